@@ -1,0 +1,1 @@
+"""Seeded benchmarks. Each module runs as `python -m benchmarks.<name>`."""

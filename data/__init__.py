@@ -1,0 +1,1 @@
+"""The example cases that `ssoa new` copies."""

@@ -1,0 +1,1 @@
+"""Flows: the stages in order, with or without Prefect."""

@@ -1,0 +1,1 @@
+"""Sustainable supplier selection and order allocation."""

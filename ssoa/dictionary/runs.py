@@ -1,0 +1,63 @@
+"""The record of each run: its stages, their lineage, and the problems found."""
+
+from ssoa.dictionary.schema import Column, Table
+
+_STAGE = Column("stage", "text", "The stage's name.")
+
+RUNS = Table(
+    "runs",
+    "One row a run.",
+    (
+        Column("status", "text", "How it ended.", choices=("succeeded", "failed")),
+        Column("started_at", "timestamp", "When it started, in UTC."),
+        Column("seconds", "number", "How long it took, up to publishing.", unit="seconds"),
+        Column("case_name", "text", "The name of the case's folder or workbook."),
+        Column("as_of", "period", "The first period of its horizon, where one was set."),
+        Column("what_if", "text", "The what-if that it ran. Empty for the base case."),
+        Column("version", "text", "The version of ssoa."),
+        Column("settings", "text", "Every setting in force, as JSON."),
+        Column("error", "text", "Why it failed."),
+    ),
+)
+
+STAGE_RUNS = Table(
+    "stage_runs",
+    "The stages of a run, in order.",
+    (
+        _STAGE,
+        Column("cached", "flag", "Whether its results came from the cache."),
+        Column("reason", "text", "Why it ran, or did not have to."),
+        Column("seconds", "number", "How long it took.", unit="seconds"),
+        Column("cache_key", "text", "A hash of its input tables, its settings and the code."),
+        Column("summary", "text", "What it found, in a line."),
+    ),
+    key=("stage",),
+)
+
+LINEAGE = Table(
+    "lineage",
+    "What each stage read and wrote.",
+    (
+        _STAGE,
+        Column("direction", "text", "Read or written.", choices=("input", "output")),
+        Column("dataset", "text", "A file or a table."),
+        Column("content_hash", "text", "A hash of its content."),
+    ),
+    key=("stage", "direction", "dataset"),
+)
+
+PROBLEMS = Table(
+    "problems",
+    "Errors, warnings and notes about the input.",
+    (
+        Column("severity", "text", "An error stops the run.", choices=("error", "warning", "note")),
+        Column("file", "text", "The file that it is in."),
+        Column("line", "whole", "The line, or a sheet's row."),
+        Column("column_name", "text", "The column, or the setting."),
+        Column("value", "text", "The cell's value."),
+        Column("message", "text", "The cause, and what to do."),
+    ),
+)
+
+INPUTS: tuple[Table, ...] = ()
+RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS)

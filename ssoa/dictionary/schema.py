@@ -1,0 +1,78 @@
+"""What the data dictionary says about a table and its columns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import polars as pl
+
+Kind = Literal["text", "number", "whole", "rate", "period", "date", "flag", "timestamp"]
+
+DTYPES: dict[Kind, pl.DataType] = {
+    "text": pl.String(),
+    "number": pl.Float64(),
+    "whole": pl.Int64(),
+    "rate": pl.Float64(),
+    "period": pl.String(),
+    "date": pl.Date(),
+    "flag": pl.Boolean(),
+    "timestamp": pl.Datetime("us"),
+}
+
+SOURCE_COLUMNS = ("source_file", "source_line")
+
+Tables = Mapping[str, pl.DataFrame]
+Rows = pl.DataFrame | Iterable[Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    meaning: str
+    _: KW_ONLY
+    unit: str = ""
+    required: bool = False
+    minimum: float | None = None
+    above: float | None = None
+    """A lower limit that the value may not touch."""
+    maximum: float | None = None
+    """A `rate` lies between 0 and 1 without saying so."""
+    choices: tuple[str, ...] = ()
+    words: Mapping[str, float] = field(default_factory=dict)
+    """Words that may stand for a number."""
+    refers_to: str | None = None
+    """The table whose key this column names, where that table is given."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    _: KW_ONLY
+    key: tuple[str, ...] = ()
+    """The columns that identify a row. Without a key, rows may repeat."""
+
+    @cached_property
+    def schema(self) -> pl.Schema:
+        return pl.Schema({column.name: DTYPES[column.kind] for column in self.columns})
+
+    def column(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    def frame(self, rows: Rows = ()) -> pl.DataFrame:
+        """`rows` with exactly this table's columns and types; a column that is left out is empty."""
+        given = rows if isinstance(rows, pl.DataFrame) else pl.DataFrame(list(rows), infer_schema_length=None)
+        if unknown := set(given.columns) - set(self.schema):
+            raise KeyError(f"{self.name} has no column {sorted(unknown)}")
+        if given.is_empty():
+            return pl.DataFrame(schema=self.schema)
+        missing = [pl.lit(None).alias(name) for name in self.schema if name not in given.columns]
+        return given.with_columns(missing).select(pl.col(name).cast(dtype) for name, dtype in self.schema.items())
+
+
+SUPPLIER = Column("supplier", "text", "The supplier's name.", required=True, refers_to="suppliers")
+ITEM = Column("item", "text", "The item's name.", required=True, refers_to="items")
+PERIOD = Column("period", "period", "A whole number, a month (2027-05) or a date.", required=True)

@@ -1,0 +1,74 @@
+"""Who sells what, and on which terms."""
+
+from dataclasses import replace
+
+from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
+
+SUPPLIERS = Table(
+    "suppliers",
+    "One row a supplier. Where this table is given, every supplier named elsewhere must be in it.",
+    (
+        replace(SUPPLIER, refers_to=None),
+        Column("supplier_group", "text", "A group that rules can name, such as a region."),
+        Column("sustainability", "number", "A score on any one scale, higher being better. Wins over a computed one."),
+        Column("risk", "number", "A risk figure, higher being worse. Wins over the total of `risks`.", minimum=0),
+        Column("capacity", "number", "The most it delivers, over all items.", unit="units a period", minimum=0),
+        Column("contract_cost", "number", "Paid once if it gets any order.", unit="money", minimum=0),
+        Column("order_cost", "number", "Paid in each period with an order.", unit="money", minimum=0),
+        Column("handling_cost", "number", "Paid on each unit ordered.", unit="money a unit", minimum=0),
+        Column("vehicle_cost", "number", "The cost of one full vehicle.", unit="money", minimum=0),
+        Column("vehicle_capacity", "number", "What one vehicle carries.", unit="weight", above=0),
+        Column("disruption_probability", "rate", "The chance that it delivers nothing in a period."),
+    ),
+    key=("supplier",),
+)
+
+ITEMS = Table(
+    "items",
+    "One row an item. Where this table is given, every item named elsewhere must be in it.",
+    (
+        replace(ITEM, refers_to=None),
+        Column("category", "text", "A category that rules can name."),
+        Column("weight", "number", "Fills vehicles.", unit="weight a unit", minimum=0),
+        Column("volume", "number", "Fills storage.", unit="volume a unit", minimum=0),
+        Column("holding_cost", "number", "Paid on end-of-period stock.", unit="money a unit and period", minimum=0),
+        Column("holding_rate", "rate", "The holding cost as a fraction of the mean offered price."),
+        Column("shortage_cost", "number", "Allows unmet demand, at this cost.", unit="money a unit", minimum=0),
+        Column("initial_stock", "number", "Stock at the start of the first period.", unit="units", minimum=0),
+        Column("safety_stock", "number", "The least stock at the end of each period.", unit="units", minimum=0),
+        Column("max_defect_rate", "rate", "Limit on the quantity-weighted defect rate of each period."),
+        Column("min_on_time_rate", "rate", "Limit on the quantity-weighted on-time rate of each period."),
+        Column("min_suppliers", "whole", "The fewest suppliers to buy it from.", minimum=0),
+        Column("max_suppliers", "whole", "The most suppliers to buy it from.", minimum=0),
+        Column("max_price", "number", "Dearer offers are barred.", unit="money a unit", minimum=0),
+        Column("max_lead_time", "number", "Slower offers are barred.", unit="days", minimum=0),
+        Column("min_quality", "number", "Offers of lower quality are barred."),
+    ),
+    key=("item",),
+)
+
+OFFERS = Table(
+    "offers",
+    "What each supplier offers for each item.",
+    (
+        SUPPLIER,
+        ITEM,
+        replace(PERIOD, required=False, meaning="A row with a period overrides, in that period, the row without."),
+        Column("price", "number", "Required to allocate orders.", unit="money a unit", minimum=0),
+        Column("capacity", "number", "The most that can be delivered.", unit="units a period", minimum=0),
+        Column("max_share", "rate", "The largest share of the item's demand in a period."),
+        Column("min_order", "number", "An order is zero or at least this.", unit="units", minimum=0),
+        Column("order_multiple", "number", "An order is a multiple of this.", unit="units", above=0),
+        Column("delivery_cost", "number", "Paid on each order line.", unit="money", minimum=0),
+        Column("defect_rate", "rate", "The share of units that are defective."),
+        Column("on_time_rate", "rate", "The share of units that arrive on time."),
+        Column("lead_time", "number", "From order to delivery.", unit="days", minimum=0),
+        Column("quality", "number", "Compared with the item's `min_quality`."),
+        Column("co2", "number", "Emissions, in any one unit.", unit="a unit", minimum=0),
+        Column("sustainability", "number", "Overrides the supplier's score for this item."),
+    ),
+    key=("supplier", "item", "period"),
+)
+
+INPUTS = (SUPPLIERS, ITEMS, OFFERS)
+RESULTS: tuple[Table, ...] = ()

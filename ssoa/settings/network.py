@@ -1,0 +1,7 @@
+"""Settings of the network design."""
+
+from ssoa.settings.base import Section
+
+
+class NetworkSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Settings of the diverse selections."""
+
+from ssoa.settings.base import Section
+
+
+class SelectionSettings(Section):
+    pass

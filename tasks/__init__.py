@@ -1,0 +1,1 @@
+"""One file a stage: what it reads, what it writes, and how it sums itself up."""

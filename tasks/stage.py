@@ -1,0 +1,56 @@
+"""A stage: a pure function from the tables and settings that it declares to the tables that it declares."""
+
+from collections.abc import Callable, Sequence, Set
+from dataclasses import dataclass
+
+import polars as pl
+
+from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Tables
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+
+
+@dataclass(frozen=True)
+class Outcome:
+    tables: Tables
+    summary: str
+    """One plain line for the terminal, such as "4 suppliers scored; S4 leads with 0.456"."""
+    problems: Sequence[Problem] = ()
+    """Warnings and notes. Errors are raised."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A stage's module imports its analysis inside `compute` and `check`, so that a cached run never loads it."""
+
+    name: str
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+    settings: tuple[str, ...]
+    """The dotted names of the settings that it depends on. It sees all others at their defaults."""
+    applies: Callable[[Set[str], Settings], bool]
+    """Whether it runs, given the names of the tables that the case gives or that earlier stages write."""
+    compute: Callable[[Tables, Settings], Outcome]
+    check: Callable[[Tables, Settings], Sequence[Problem]] | None = None
+    """What can be found wrong without solving. It runs in validation, so earlier stages' tables are still empty."""
+
+    def run(self, tables: Tables, settings: Settings) -> Outcome:
+        outcome = self.compute(self._view(tables), settings.only(self.settings))
+        if undeclared := set(outcome.tables) - set(self.writes):
+            raise KeyError(f"the {self.name} stage wrote tables that it does not declare: {sorted(undeclared)}")
+        written = {name: TABLES[name].frame(outcome.tables.get(name, ())) for name in self.writes}
+        return Outcome(written, outcome.summary, tuple(outcome.problems))
+
+    def find_problems(self, tables: Tables, settings: Settings) -> Sequence[Problem]:
+        return self.check(self._view(tables), settings.only(self.settings)) if self.check else ()
+
+    def _view(self, tables: Tables) -> Tables:
+        """Every table that it reads; one that is not there is empty."""
+        return {name: content_of(name, tables.get(name, pl.DataFrame())) for name in self.reads}
+
+
+def content_of(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """A table without its file names, line numbers and row order: all that a result may depend on."""
+    table = TABLES[name]
+    content = table.frame(frame.drop(SOURCE_COLUMNS, strict=False))
+    return content.sort(*table.key, *(column for column in content.columns if column not in table.key))
