@@ -33,20 +33,25 @@ class Stage:
     compute: Callable[[Tables, Settings], Outcome]
     check: Callable[[Tables, Settings], Sequence[Problem]] | None = None
     """What can be found wrong without solving. It runs in validation, so earlier stages' tables are still empty."""
+    check_reads: tuple[str, ...] = ()
+    """Further tables that only `check` sees. A change to them does not run the stage again."""
 
     def run(self, tables: Tables, settings: Settings) -> Outcome:
-        outcome = self.compute(self._view(tables), settings.only(self.settings))
+        outcome = self.compute(_view(self.reads, tables), settings.only(self.settings))
         if undeclared := set(outcome.tables) - set(self.writes):
             raise KeyError(f"the {self.name} stage wrote tables that it does not declare: {sorted(undeclared)}")
         written = {name: TABLES[name].frame(outcome.tables.get(name, ())) for name in self.writes}
         return Outcome(written, outcome.summary, tuple(outcome.problems))
 
     def find_problems(self, tables: Tables, settings: Settings) -> Sequence[Problem]:
-        return self.check(self._view(tables), settings.only(self.settings)) if self.check else ()
+        if self.check is None:
+            return ()
+        return self.check(_view((*self.reads, *self.check_reads), tables), settings.only(self.settings))
 
-    def _view(self, tables: Tables) -> Tables:
-        """Every table that it reads; one that is not there is empty."""
-        return {name: content_of(name, tables.get(name, pl.DataFrame())) for name in self.reads}
+
+def _view(names: Sequence[str], tables: Tables) -> Tables:
+    """Each named table; one that is not there is empty."""
+    return {name: content_of(name, tables.get(name, pl.DataFrame())) for name in names}
 
 
 def content_of(name: str, frame: pl.DataFrame) -> pl.DataFrame:
