@@ -37,5 +37,64 @@ TRAININGS = Table(
     key=("budget", "supplier", "item", "product"),
 )
 
+_SELECTION = Column("selection", "whole", "1 is the best selection; the others follow in the order found.")
+
+SELECTIONS = Table(
+    "selections",
+    "The best choice of suppliers for the items, and good alternatives that differ from it and from each other.",
+    (
+        _SELECTION,
+        Column("score", "number", "The sum of the sustainability scores of its awards."),
+        Column("gap", "number", "How far its score is below the best, as a fraction of the best."),
+        Column(
+            "diversity",
+            "number",
+            "Its distance from the earlier selections, by `selection.diversity`. Empty for the first.",
+            unit="supplier-item and supplier-product choices",
+        ),
+        Column(
+            "collective_diversity",
+            "number",
+            "The share of choices in which two of the selections so far differ, on average. Empty for the first.",
+        ),
+        Column("suppliers", "whole", "How many suppliers it uses."),
+        Column("proved", "flag", "False if the time limit passed before it was proved the best for its place."),
+        Column("cost", "number", "The cheapest order plan that buys only within it.", unit="money"),
+        Column("cost_note", "text", "Why it has no cost, or why that cost may not be the least."),
+    ),
+    key=("selection",),
+)
+
+SELECTION_AWARDS = Table(
+    "selection_awards",
+    "Which supplier each selection chooses for which item.",
+    (_SELECTION, SUPPLIER, ITEM, Column("score", "number", "The offer's sustainability score.")),
+    key=("selection", "supplier", "item"),
+)
+
+SELECTION_SUPPLIERS = Table(
+    "selection_suppliers",
+    "How often each supplier is chosen. One that is in every selection is a key supplier.",
+    (
+        SUPPLIER,
+        Column("selections", "whole", "The number of selections that it is in."),
+        Column("share", "rate", "The share of the selections that it is in."),
+        Column("mean_items", "number", "The items that it is chosen for, on average over all selections."),
+    ),
+    key=("supplier",),
+)
+
+SELECTION_BUDGETS = Table(
+    "selection_budgets",
+    "What each selection spends on training, against each budget.",
+    (
+        _SELECTION,
+        Column("budget", "text", "The budget's name."),
+        Column("spend", "number", "The cost of the trainings that the selection needs.", unit="money"),
+        Column("available", "number", "The money in the budget.", unit="money"),
+    ),
+    key=("selection", "budget"),
+)
+
 INPUTS = (PRODUCTS, COMPONENTS, TRAININGS)
-RESULTS: tuple[Table, ...] = ()
+RESULTS = (SELECTIONS, SELECTION_AWARDS, SELECTION_SUPPLIERS, SELECTION_BUDGETS)
