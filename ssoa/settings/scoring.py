@@ -2,18 +2,40 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from ssoa.settings.base import Section
+from ssoa.settings.base import Section, Strict
+
+PriorityMethod = Literal["eigenvector", "geometric_mean", "column_mean"]
+
+
+class SensitivitySettings(Strict):
+    trials: int = Field(
+        default=200, ge=0, le=100_000, description="How many times the judgements are perturbed. 0 skips the analysis."
+    )
+    spread: float = Field(
+        default=0.25,
+        gt=0,
+        le=8,
+        description="Each judgement is multiplied or divided by up to 1 + spread. At 1, a 4 may become 2 to 8.",
+    )
 
 
 class ScoringSettings(Section):
     method: Literal["ahp", "anp", "bwm"] = Field(default="ahp", description="How criteria are weighted.")
-    priority: Literal["eigenvector", "geometric_mean", "column_mean"] = Field(
-        default="eigenvector", description="How a comparison matrix becomes priorities."
-    )
+    priority: PriorityMethod = Field(default="eigenvector", description="How a comparison matrix becomes priorities.")
     max_consistency_ratio: float = Field(default=0.1, ge=0, description="Above it, a warning names what to revisit.")
-    rating_scale: tuple[float, float] = Field(default=(0, 1), description="The worst and the best rating.")
+    rating_scale: tuple[float, float] = Field(
+        default=(0, 1), description="The worst and the best rating. Scores from ratings are on the same scale."
+    )
+    sensitivity: SensitivitySettings = SensitivitySettings()
+
+    @field_validator("rating_scale")
+    @classmethod
+    def _rises(cls, scale: tuple[float, float]) -> tuple[float, float]:
+        if scale[0] >= scale[1]:
+            raise ValueError("give the worst rating and then a higher best rating, such as [1, 5]")
+        return scale
 
 
 class RiskSettings(Section):

@@ -1,0 +1,7 @@
+"""Supplier scores by AHP, ANP or the best-worst method, and probability-impact risk."""
+
+from ssoa.scoring.offers import offer_risks, offer_scores
+from ssoa.scoring.recency import recency_weights
+from ssoa.scoring.risk import normalized_risk
+
+__all__ = ["normalized_risk", "offer_risks", "offer_scores", "recency_weights"]
