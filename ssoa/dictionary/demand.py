@@ -1,8 +1,11 @@
-"""Demand: as given, as history, and as the order lines that history is derived from."""
+"""Demand: as given, as history, as the order lines that history is derived from, and as forecast and simulated."""
 
 from dataclasses import replace
 
+from ssoa.dictionary.allocation import OPEN_ORDERS
+from ssoa.dictionary.portfolio import SERVICE_HISTORY
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
+from ssoa.dictionary.sourcing import OFFERS
 
 _QUANTITY = Column("quantity", "number", "Units demanded.", unit="units", required=True, minimum=0)
 
@@ -40,6 +43,22 @@ PURCHASES = Table(
     ),
 )
 
+DERIVED = tuple(
+    replace(table, name=f"derived_{table.name}", meaning=f"`{table.name}` as derived from `purchases`, if not given.")
+    for table in (OFFERS, DEMAND_HISTORY, SERVICE_HISTORY, OPEN_ORDERS)
+)
+
+_DISTRIBUTION = Column(
+    "distribution",
+    "text",
+    "How demand varies: not at all, as a Gamma, or as the item's own past did.",
+    choices=("certain", "gamma", "resampled"),
+)
+_ZERO_PROBABILITY = Column("zero_probability", "rate", "The chance of a period with no demand at all.")
+_SHAPE = Column("shape", "number", "The Gamma's shape, in a period with demand.")
+
+FAN = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+
 DEMAND_FORECAST = Table(
     "demand_forecast",
     "The demand of each item in each period of the horizon. Its periods are the horizon.",
@@ -47,10 +66,97 @@ DEMAND_FORECAST = Table(
         ITEM,
         PERIOD,
         Column("mean", "number", "Expected demand.", unit="units"),
-        Column("quantity", "number", "What the plan is made for: the mean, or one draw.", unit="units"),
+        Column(
+            "quantity",
+            "number",
+            "What the plan is made for: the mean (in whole units, where history is), or one draw.",
+            unit="units",
+        ),
+        *(
+            Column(name, "number", f"Demand is at most this with a chance of {level:.0%}.", unit="units")
+            for name, level in FAN.items()
+        ),
+        _DISTRIBUTION,
+        _ZERO_PROBABILITY,
+        _SHAPE,
+        Column("whole", "flag", "Whether draws are rounded to whole units."),
     ),
     key=("item", "period"),
 )
 
+DEMAND_FITS = Table(
+    "demand_fits",
+    "Each item's demand in an average period of the horizon, and how well that fits its history.",
+    (
+        ITEM,
+        Column("source", "text", "Where the figures come from.", choices=("demand", "history")),
+        _DISTRIBUTION,
+        Column("mean", "number", "Expected demand.", unit="units a period"),
+        Column("cv", "number", "Standard deviation over mean, periods with no demand included."),
+        _SHAPE,
+        Column("scale", "number", "The Gamma's scale, in a period with demand.", unit="units"),
+        _ZERO_PROBABILITY,
+        Column(
+            "pattern",
+            "text",
+            "What the history shows. A `discontinued` or `one_off` item is forecast to have no demand.",
+            choices=("regular", "intermittent", "discontinued", "one_off", "no_demand"),
+        ),
+        Column("trend", "number", "The change in the mean each period; 0 if none shows.", unit="units a period"),
+        Column("seasonal", "flag", "Whether the forecast follows a season."),
+        Column("observations", "whole", "The known periods that the fit rests on."),
+        Column("ks_distance", "number", "Kolmogorov-Smirnov distance of the Gamma from history; 0 is perfect."),
+        Column("p_value", "number", "The chance of such a distance if the Gamma were right."),
+    ),
+    key=("item",),
+)
+
+DEMAND_SAMPLES = Table(
+    "demand_samples",
+    "What the demand of a `resampled` item is drawn from: one row for each past period with demand.",
+    (ITEM, Column("ratio", "number", "That period's demand over the mean of a period with demand.")),
+)
+
+DEMAND_SCENARIOS = Table(
+    "demand_scenarios",
+    "Equally likely futures. There is only one if all demand is certain; `plan_for: draw` plans for the first.",
+    (Column("scenario", "whole", "The scenario's number, from 1."), ITEM, PERIOD, _QUANTITY),
+    key=("scenario", "item", "period"),
+)
+
+
+def _estimate(name: str, meaning: str, unit: str = "") -> tuple[Column, ...]:
+    return (
+        Column(name, "number", meaning, unit=unit),
+        Column(f"{name}_low", "number", f"The lower 95% confidence limit of `{name}`.", unit=unit),
+        Column(f"{name}_high", "number", f"The upper 95% confidence limit of `{name}`.", unit=unit),
+    )
+
+
+SIMULATION = Table(
+    "simulation",
+    "How each plan fares on fresh draws of demand and supplier disruptions. All plans meet the same draws.",
+    (
+        Column("plan", "whole", "The plan, as in `plans`."),
+        *_estimate("expected_cost", "The mean cost, with rush orders, holding and shortage.", "money"),
+        *_estimate("cvar", "The mean cost of the dearest draws, those past `allocation.cvar.level`.", "money"),
+        *_estimate("fill_rate", "The share of demanded units that is served in its period."),
+        Column("draws", "whole", "How many futures were drawn."),
+    ),
+    key=("plan",),
+)
+
+SCENARIO_GAIN = Table(
+    "scenario_gain",
+    "What `plan_for: scenarios` gained over `plan_for: mean`: their recommended plans on the same fresh draws.",
+    (
+        Column("measure", "text", "What is compared.", choices=("expected_cost", "cvar", "fill_rate")),
+        Column("planned_for_scenarios", "number", "The measure of the plan made for scenarios."),
+        Column("planned_for_mean", "number", "The measure of the plan made for the mean."),
+        *_estimate("gain", "The cost saved, or the fill rate added. Negative is a loss."),
+    ),
+    key=("measure",),
+)
+
 INPUTS = (DEMAND, DEMAND_HISTORY, PURCHASES)
-RESULTS = (DEMAND_FORECAST,)
+RESULTS = (*DERIVED, DEMAND_FORECAST, DEMAND_FITS, DEMAND_SAMPLES, DEMAND_SCENARIOS, SIMULATION, SCENARIO_GAIN)
