@@ -1,0 +1,95 @@
+"""The one question that every method asks: the least weighted sum of the objectives, with caps on some of them.
+
+From here down every objective is minimised.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ssoa.solver import Deadline, Program, Solution, Solver, Vector
+
+# Objective values that agree to nine digits are the same value: the solver resolves no more.
+RESOLUTION = 1e-9
+
+
+def noise(values: Vector) -> Vector:
+    return RESOLUTION * np.maximum(np.abs(values), 1e-3)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    weights: Vector
+    caps: Vector
+    """Infinite where an objective is free."""
+    gap: float = 0.0
+    absolute_gap: float = 0.0
+    offset: float = 0.0
+    """Added to the weighted sum, of which `gap` is a share."""
+
+    def score(self, outcome: Vector) -> float:
+        return float(self.weights @ outcome) + self.offset
+
+    def admits(self, outcome: Vector) -> bool:
+        return bool((outcome - noise(outcome) <= self.caps).all())
+
+    def tolerance(self, score: float) -> float:
+        return max(self.absolute_gap, self.gap * abs(score))
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    values: Vector
+    outcome: Vector
+    """The value of each objective."""
+    gap: float
+
+
+class Search(Protocol):
+    program: Program
+
+    def minimize(self, goal: Goal, deadline: Deadline) -> Solution: ...
+
+
+class PlainSearch:
+    """Branch and bound on the whole model, started from the best solution so far that meets the caps."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._solver = Solver(program)
+        self._cap_rows: dict[int, int] = {}
+        self._known: list[tuple[Vector, Vector]] = []
+
+    def remember(self, values: Vector) -> None:
+        self._known.append((self.program.evaluate(values), values))
+
+    def minimize(self, goal: Goal, deadline: Deadline) -> Solution:
+        admitted = [(goal.score(outcome), values) for outcome, values in self._known if goal.admits(outcome)]
+        score, start = min(admitted, key=lambda pair: pair[0], default=(math.inf, None))
+        if deadline.passed:
+            return Solution("time_limit", start, score)
+        self._set_caps(goal.caps - self.program.offsets)
+        found = self._solver.minimize(
+            goal.weights @ self.program.costs,
+            offset=goal.score(self.program.offsets),
+            gap=goal.gap,
+            absolute_gap=goal.absolute_gap,
+            time_limit=deadline.remaining,
+            start=start,
+        )
+        if found.values is not None:
+            self.remember(found.values)
+        if start is None or found.objective <= score or (found.values is not None and found.status == "optimal"):
+            return found
+        # A cap at the very edge of what is possible can be called infeasible although the start meets it.
+        status = "time_limit" if found.status == "time_limit" else "optimal"
+        return Solution(status, start, score, min(found.bound, score))
+
+    def _set_caps(self, caps: Vector) -> None:
+        for objective, cap in enumerate(caps):
+            if objective in self._cap_rows:
+                self._solver.set_row_bounds(self._cap_rows[objective], upper=cap)
+            elif cap < math.inf:
+                self._cap_rows[objective] = self._solver.add_row(self.program.costs[objective], upper=cap)

@@ -1,0 +1,42 @@
+"""What the solves of one analysis share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssoa.errors import InputError
+from ssoa.pareto.search import RESOLUTION, Candidate, Goal, Search
+from ssoa.solver import Deadline, Solution, Vector
+
+
+@dataclass(eq=False)
+class Study:
+    search: Search
+    names: tuple[str, ...]
+    traded: int
+    """The first so many objectives are traded. The others are only measured and limited."""
+    limits: Vector
+    gap: float
+    deadline: Deadline
+    cut_short: bool = False
+
+    def unit(self, objective: int) -> Vector:
+        return np.eye(len(self.names))[objective]
+
+    def solve(self, goal: Goal, share: float = 1.0) -> Solution:
+        """Give the goal a share of the time that is left, or all of it if that finds no solution."""
+        found = self.search.minimize(goal, self.deadline.share(share))
+        if found.status == "time_limit" and found.values is None and not self.deadline.passed:
+            found = self.search.minimize(goal, self.deadline)
+        if found.status == "unbounded":
+            name = self.names[int(np.argmax(goal.weights))]
+            raise InputError(f"The objective {name} can improve without end. Bound the variables that it depends on.")
+        self.cut_short |= found.status == "time_limit"
+        return found
+
+    def candidate(self, values: Vector, goal: Goal, bound: float, measured: Vector) -> Candidate:
+        """A solution, with its distance from the goal's bound as a share of the `measured` objectives."""
+        outcome = self.search.program.evaluate(values)
+        distance, size = goal.score(outcome) - bound, float(measured @ np.abs(outcome))
+        gap = 0.0 if distance <= RESOLUTION * max(size, RESOLUTION) else distance / max(size, distance)
+        return Candidate(values, outcome, gap if np.isfinite(distance) else 1.0)

@@ -1,0 +1,21 @@
+"""A linear Pyomo model is compiled once to a matrix, and solved many times by a HiGHS instance that stays warm.
+
+    compiled = compile_model(model, [model.cost, model.score])
+    solver = Solver(compiled.program)
+    solution = solver.minimize(compiled.program.costs[0], gap=0.001, time_limit=60)
+    if solution.values is not None:
+        compiled.load(solution.values)                    # then read model.x[i].value
+        solution.values[compiled.columns(model.x.values())]
+
+`Program` is numbers only, and everything in it is minimised: a maximised objective is negated, and
+`compiled.objective_values` turns it back. `Solver.add_row`, `set_row_bounds` and `set_bounds` change the problem
+between solves. A `Solution` is `optimal`, `time_limit` (with or without values), `infeasible` or `unbounded`.
+`find_clash` explains an infeasible model.
+"""
+
+from ssoa.solver.compiler import CompiledModel, compile_model
+from ssoa.solver.deadline import Deadline
+from ssoa.solver.program import Program, Vector
+from ssoa.solver.solver import Solution, Solver
+
+__all__ = ["CompiledModel", "Deadline", "Program", "Solution", "Solver", "Vector", "compile_model"]

@@ -1,0 +1,241 @@
+"""A HiGHS instance that keeps its model and basis between solves."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ssoa.errors import InputError
+from ssoa.solver.deadline import Deadline
+from ssoa.solver.program import Indices, Program, Vector
+from ssoa.solver.scaling import typical_size, without_noise
+
+Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
+Option = bool | int | float | str
+_Model = highspy.HighsModelStatus
+
+# With a typical cost of 100, the dual tolerance of 1e-7 still tells apart costs that differ in the ninth digit.
+_TYPICAL_COST = 100.0
+# Rounding integers may move the objective by this share without a second look: it is below every usable gap.
+_NEGLIGIBLE = 1e-9
+_OPTIONS: Mapping[str, Option] = {"output_flag": False, "threads": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    status: Status
+    """`optimal` means within the gap asked for. At `time_limit` there may or may not be values."""
+    values: Vector | None = None
+    """One for each column. Integers are exactly whole, and the rows hold with them."""
+    objective: float = math.inf
+    bound: float = -math.inf
+    """No solution has a lower objective."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Request:
+    """What to minimise, in the solver's units."""
+
+    cost: Vector
+    offset: float
+    gap: float
+    absolute_gap: float
+    deadline: Deadline
+
+    def solution(self, status: Status, values: Vector, bound: float) -> Solution:
+        return Solution(status, values, float(self.cost @ values) + self.offset, bound)
+
+    def is_met_by(self, solution: Solution) -> bool:
+        allowed = max(self.absolute_gap, (self.gap + _NEGLIGIBLE) * abs(solution.objective))
+        return solution.values is not None and solution.objective - solution.bound <= allowed
+
+
+class Solver:
+    """Silent and deterministic. One instance serves one thread at a time."""
+
+    def __init__(self, program: Program, options: Mapping[str, Option] | None = None) -> None:
+        self.program = replace(
+            program,
+            lower=program.lower.copy(),
+            upper=program.upper.copy(),
+            row_lower=program.row_lower.copy(),
+            row_upper=program.row_upper.copy(),
+        )
+        self._row_units = np.ones(program.height)
+        self._cost_unit = 1.0
+        self._integers = np.flatnonzero(program.integer)
+        self._highs = highspy.Highs()
+        for name, setting in {**_OPTIONS, **(options or {})}.items():
+            self._highs.setOptionValue(name, setting)
+        _pass_program(self._highs, program)
+
+    def add_row(self, coefficients: Vector, lower: float = -math.inf, upper: float = math.inf) -> int:
+        """Add `lower <= coefficients @ x <= upper`, with a coefficient for every column. Returns the row's index."""
+        unit = typical_size(coefficients)
+        columns = np.flatnonzero(coefficients)
+        entries = coefficients[columns] / unit
+        self._highs.addRow(lower / unit, upper / unit, len(columns), columns.astype(np.int32), entries)
+        row = sparse.csr_array((entries, columns, [0, len(columns)]), shape=(1, self.program.width))
+        self.program = self.program.with_rows(row, np.array([lower / unit]), np.array([upper / unit]))
+        self._row_units = np.append(self._row_units, unit)
+        return self.program.height - 1
+
+    def set_row_bounds(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
+        unit = self._row_units[row]
+        self.program.row_lower[row], self.program.row_upper[row] = lower / unit, upper / unit
+        self._highs.changeRowBounds(row, lower / unit, upper / unit)
+
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        chosen = np.atleast_1d(np.asarray(columns, dtype=np.int32))
+        self.program.lower[chosen], self.program.upper[chosen] = lower, upper
+        chosen = np.unique(chosen)
+        self._highs.changeColsBounds(len(chosen), chosen, self.program.lower[chosen], self.program.upper[chosen])
+
+    @contextmanager
+    def bounded(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> Iterator[None]:
+        """Other bounds on some columns, for the solves inside the `with` block."""
+        before = self.program.lower[columns], self.program.upper[columns]
+        self.set_bounds(columns, lower, upper)
+        try:
+            yield
+        finally:
+            self.set_bounds(columns, *before)
+
+    def minimize(
+        self,
+        cost: Vector,
+        *,
+        offset: float = 0.0,
+        gap: float = 0.0,
+        absolute_gap: float = 0.0,
+        time_limit: float | None = None,
+        start: Vector | None = None,
+    ) -> Solution:
+        """Minimise `cost @ x + offset` until either gap is proved. A `start` that is not feasible does no harm."""
+        unit = self._cost_unit = typical_size(cost) / _TYPICAL_COST
+        deadline = Deadline.after(time_limit)
+        request = _Request(without_noise(cost / unit), offset / unit, gap, absolute_gap / unit, deadline)
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), request.cost)
+        self._highs.changeObjectiveOffset(request.offset)
+        self._highs.setOptionValue("mip_rel_gap", gap)
+        self._highs.setOptionValue("mip_abs_gap", request.absolute_gap)
+        found = self._solve(request, start)
+        if found.values is None:
+            return replace(found, bound=found.bound * unit)
+        objective = float(cost @ found.values) + offset
+        return Solution(found.status, found.values, objective, objective - max(found.objective - found.bound, 0) * unit)
+
+    def row_prices(self) -> Vector:
+        """After a linear program: how the optimum moves with each row's bound."""
+        return np.array(self._highs.getSolution().row_dual) * self._cost_unit / self._row_units
+
+    def _solve(self, request: _Request, start: Vector | None) -> Solution:
+        found = self._run(request, start)
+        if found.values is None or not len(self._integers):
+            return found
+        whole = found.values.copy()
+        whole[self._integers] = np.round(whole[self._integers]) + 0.0
+        if np.array_equal(whole, found.values) or not self.program.broken_rows(whole).any():
+            return request.solution(found.status, whole, found.bound)
+        return self._make_whole(request, found, whole)
+
+    def _make_whole(self, request: _Request, found: Solution, whole: Vector) -> Solution:
+        """The solver takes 1e-7 for zero, which times a capacity of 1e9 is an order that pays no fixed cost."""
+        assert found.values is not None
+        with self.bounded(self._integers, whole[self._integers], whole[self._integers]):
+            best = replace(self._run(replace(request, deadline=Deadline()), None), bound=found.bound)
+        if request.is_met_by(best):
+            return best
+        if found.status == "time_limit":
+            return replace(best, status="time_limit")
+        leverage = abs(self.program.matrix[self.program.broken_rows(whole)]).sum(axis=0)
+        column = np.argmax(leverage * np.abs(whole - found.values), keepdims=True)
+        lower, upper, near = self.program.lower[column], self.program.upper[column], whole[column]
+        if lower == upper:
+            return replace(best, bound=best.objective)
+        branches = []
+        for least, most in ((lower, near - 1), (near, near), (near + 1, upper)):
+            if least <= most:
+                with self.bounded(column, least, most):
+                    branches.append(self._solve(request, None))
+        best = min([*branches, best], key=lambda branch: branch.objective)
+        stopped = any(branch.status == "time_limit" for branch in branches)
+        bound = max(found.bound, min(branch.bound for branch in branches))
+        return replace(best, status="time_limit" if stopped else best.status, bound=bound)
+
+    def _run(self, request: _Request, start: Vector | None) -> Solution:
+        if not self.program.width:
+            nothing = np.zeros(0)
+            feasible = not self.program.broken_rows(nothing).any()
+            return request.solution("optimal", nothing, request.offset) if feasible else _INFEASIBLE
+        status = self._call_highs(request, start)
+        if status not in (_Model.kOptimal, _Model.kTimeLimit, _Model.kUnbounded):
+            # Presolve can mistake a tight model for an infeasible one, and a stale basis can stall the simplex.
+            _, presolve = self._highs.getOptionValue("presolve")
+            self._highs.clearSolver()
+            self._highs.setOptionValue("presolve", "off")
+            status = self._call_highs(request, start)
+            self._highs.setOptionValue("presolve", presolve)
+        return self._read(request, status)
+
+    def _call_highs(self, request: _Request, start: Vector | None) -> highspy.HighsModelStatus:
+        # For a linear program HiGHS holds the limit against the time of all runs so far.
+        spent = 0.0 if len(self._integers) else self._highs.getRunTime()
+        self._highs.setOptionValue("time_limit", spent + request.deadline.remaining)
+        if start is not None and len(self._integers):
+            self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _read(self, request: _Request, status: highspy.HighsModelStatus) -> Solution:
+        if status == _Model.kInfeasible:
+            return _INFEASIBLE
+        if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
+            anything = Solver(self.program).minimize(
+                np.zeros(self.program.width), time_limit=request.deadline.remaining
+            )
+            return anything if anything.values is None else Solution("unbounded", objective=-math.inf)
+        if status not in (_Model.kOptimal, _Model.kTimeLimit):
+            raise InputError(
+                f"The solver gave up ({self._highs.modelStatusToString(status)}). "
+                "Look for figures that are many orders of magnitude larger or smaller than the rest."
+            )
+        info, finished = self._highs.getInfo(), status == _Model.kOptimal
+        linear_bound = info.objective_function_value if finished else -math.inf
+        bound = info.mip_dual_bound if len(self._integers) else linear_bound
+        if not finished and info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Solution("time_limit", bound=bound)
+        values = np.clip(self._highs.getSolution().col_value, self.program.lower, self.program.upper)
+        return request.solution("optimal" if finished else "time_limit", values, bound)
+
+
+_INFEASIBLE = Solution("infeasible", bound=math.inf)
+
+
+def _pass_program(highs: highspy.Highs, program: Program) -> None:
+    matrix = program.matrix
+    status = highs.passModel(
+        program.width,
+        program.height,
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        np.zeros(program.width),
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise InputError("The model has a figure of 1e15 or more, which is too large to solve. Use larger units.")
