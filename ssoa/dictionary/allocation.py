@@ -58,5 +58,230 @@ PREVIOUS_ORDERS = Table(
     ),
 )
 
+_PLAN = Column("plan", "whole", "The plan's number in `plans`.")
+_SPEND = Column("spend", "number", "What the units cost, after price breaks.", unit="money")
+_UNIT_PRICE = Column("unit_price", "number", "Spend over quantity.", unit="money a unit")
+_OBJECTIVE = Column("objective", "text", "cost, sustainability, co2, risk, late or defects.")
+_ANY_SUPPLIER = replace(SUPPLIER, required=False, meaning="The supplier, if it concerns one.")
+_ANY_ITEM = replace(ITEM, required=False, meaning="The item, if it concerns one.")
+_OFFER_PERIOD = Column("offer_period", "period", "The `period` cell of the row of `offers` that it comes from.")
+
+PLANS = Table(
+    "plans",
+    "Every checked plan. A figure is empty where the case has no data for it.",
+    (
+        replace(_PLAN, meaning="The front from the cheapest up, then the weighted sum, then the risk transfer."),
+        Column("method", "text", "How it was found.", choices=("front", "weighted_sum", "risk_transfer")),
+        Column("cost", "number", "The sum of its `plan_costs`.", unit="money"),
+        Column("sustainability", "number", "Score × quantity, less surplus at the item's best score."),
+        Column("co2", "number", "Emissions. Unmet demand counts at the item's worst figure, as for the next three."),
+        Column("risk", "number", "Supplier risk × quantity."),
+        Column("late", "number", "Units expected late.", unit="units"),
+        Column("defects", "number", "Units expected defective.", unit="units"),
+        Column("tvsp", "number", "Total value of sustainable purchasing: 1 is the best of every objective at once."),
+        Column("gap", "number", "It is proved within this fraction of the best possible."),
+        Column("recommended", "flag", "Whether it is the plan in `orders`."),
+        Column("extra_cost", "number", "Its cost above the cheapest plan's.", unit="money"),
+    ),
+    key=("plan",),
+)
+
+ALLOCATION_SUMMARY = Table(
+    "allocation_summary",
+    "One row on the front and the recommendation.",
+    (
+        Column("front_status", "text", "`complete`, `sampled`, or `partial` if the time limit cut it short."),
+        replace(_PLAN, meaning="The recommended plan."),
+        Column("reason", "text", "Why that plan is recommended."),
+        Column("cost", "number", "The recommended plan's cost.", unit="money"),
+        Column("cheapest_cost", "number", "The cheapest plan's cost.", unit="money"),
+        Column("extra_cost", "number", "The first less the second.", unit="money"),
+    ),
+)
+
+ALLOCATION_OBJECTIVES = Table(
+    "allocation_objectives",
+    "The objectives that were traded off.",
+    (
+        _OBJECTIVE,
+        Column("position", "whole", "Its place among the objectives, from 1."),
+        Column("maximized", "flag", "Whether higher is better."),
+        Column("weight", "number", "Its weight. The weights sum to 1."),
+        Column("best", "number", "The value that counts as 1 in TVSP."),
+        Column("worst", "number", "The value that counts as 0 in TVSP."),
+    ),
+    key=("objective",),
+)
+
+PAYOFF_TABLE = Table(
+    "payoff_table",
+    "What each objective comes to when one of them is put first.",
+    (Column("optimized", "text", "The objective put first."), _OBJECTIVE, Column("value", "number", "Its value then.")),
+    key=("optimized", "objective"),
+)
+
+PLAN_ORDERS = Table(
+    "plan_orders",
+    "Each plan's order lines, with no zero rows.",
+    (_PLAN, SUPPLIER, ITEM, PERIOD, _QUANTITY, _UNIT_PRICE, _SPEND),
+    key=("plan", "supplier", "item", "period"),
+)
+
+PLAN_COSTS = Table(
+    "plan_costs",
+    "Each plan's cost by component. A component that no plan pays is left out.",
+    (
+        _PLAN,
+        Column(
+            "component",
+            "text",
+            "purchase, handling, order, delivery, contract, transport, holding, shortage or change; "
+            "for scenarios also rush and cvar.",
+        ),
+        Column("cost", "number", "What the plan pays for it.", unit="money"),
+    ),
+    key=("plan", "component"),
+)
+
+PLAN_STOCK = Table(
+    "plan_stock",
+    "How each plan meets demand. For a plan made for scenarios, their mean.",
+    (
+        _PLAN,
+        ITEM,
+        PERIOD,
+        Column("demand", "number", "The demand planned for.", unit="units"),
+        Column("delivered", "number", "Units delivered.", unit="units"),
+        Column("stock", "number", "Stock at the end of the period.", unit="units"),
+        Column("unmet", "number", "Demand not met: the shortage.", unit="units"),
+        Column("unreachable", "number", "The part of `unmet` that no offer could deliver in time.", unit="units"),
+        Column("surplus", "number", "Units bought that no demand in the horizon uses.", unit="units"),
+    ),
+    key=("plan", "item", "period"),
+)
+
+ORDERS = Table(
+    "orders",
+    "The recommended plan's order lines, with no zero rows.",
+    (
+        SUPPLIER,
+        ITEM,
+        PERIOD,
+        _QUANTITY,
+        _UNIT_PRICE,
+        Column("order_by", "date", "The last day to place the order. Empty for numbered periods."),
+        _SPEND,
+        Column("committed", "number", "The part that is an open or a frozen order already.", unit="units"),
+    ),
+    key=("supplier", "item", "period"),
+)
+
+OFFER_TERMS = Table(
+    "offer_terms",
+    "Each offer in each period as the plans saw it, and what the recommended plan orders.",
+    (
+        SUPPLIER,
+        ITEM,
+        PERIOD,
+        _OFFER_PERIOD,
+        Column("price", "number", "The offered price.", unit="money a unit"),
+        Column(
+            "effective_price",
+            "number",
+            "The price after the breaks that the order reaches, with handling and transport, before fixed costs.",
+            unit="money a unit",
+        ),
+        Column("score", "number", "The sustainability score that it counts with."),
+        replace(_QUANTITY, meaning="What the recommended plan orders."),
+        Column("barred", "text", "Why it cannot be ordered from, in words. Empty if it can."),
+        Column("barred_by", "text", "The column or setting that bars it."),
+    ),
+    key=("supplier", "item", "period"),
+)
+
+CAPACITY_USE = Table(
+    "capacity_use",
+    "How much of each capacity the recommended plan uses. Offers that get no order are left out.",
+    (
+        SUPPLIER,
+        replace(_ANY_ITEM, meaning="Empty for the supplier's capacity over all items."),
+        PERIOD,
+        _QUANTITY,
+        Column("capacity", "number", "The capacity.", unit="units"),
+        Column("utilization", "number", "Quantity over capacity."),
+    ),
+    key=("supplier", "item", "period"),
+)
+
+BINDING_LIMITS = Table(
+    "binding_limits",
+    "The limits that the recommended plan touches, each with the input cell that sets it.",
+    (
+        Column("table_name", "text", "The input table that sets the limit. Empty for a setting."),
+        Column("column_name", "text", "The column there, or the setting's dotted name."),
+        _ANY_SUPPLIER,
+        _ANY_ITEM,
+        replace(PERIOD, required=False, meaning="The period, if it concerns one."),
+        _OFFER_PERIOD,
+        Column("rule", "text", "The rule, if it is one."),
+        Column("value", "number", "What the plan comes to."),
+        Column("bound", "number", "What is allowed."),
+        Column("description", "text", "The limit in words."),
+    ),
+)
+
+TRANSFERS = Table(
+    "transfers",
+    "What the risk transfer moved from riskier suppliers to safer ones.",
+    (
+        ITEM,
+        PERIOD,
+        Column("from_supplier", "text", "The riskier supplier."),
+        Column("to_supplier", "text", "The safer supplier."),
+        replace(_QUANTITY, meaning="Units moved."),
+    ),
+    key=("item", "period", "from_supplier", "to_supplier"),
+)
+
+RULE_COSTS = Table(
+    "rule_costs",
+    "What each rule costs. Empty where the time limit left no time to find out.",
+    (
+        Column("rule", "text", "The rule's name."),
+        Column("binding", "flag", "Whether a cheaper plan exists without it."),
+        Column("cost", "number", "The cheapest plan with it, less the cheapest plan without it.", unit="money"),
+    ),
+    key=("rule",),
+)
+
+PLAN_CHANGES = Table(
+    "plan_changes",
+    "The order lines that differ from the previous plan, in the periods that both plans cover.",
+    (
+        SUPPLIER,
+        ITEM,
+        PERIOD,
+        Column("previous", "number", "The previous plan's quantity.", unit="units"),
+        replace(_QUANTITY, meaning="This plan's quantity."),
+    ),
+    key=("supplier", "item", "period"),
+)
+
 INPUTS = (PRICE_BREAKS, OPEN_ORDERS, RULES)
-RESULTS = (PREVIOUS_ORDERS,)
+RESULTS = (
+    PREVIOUS_ORDERS,
+    PLANS,
+    ALLOCATION_SUMMARY,
+    ALLOCATION_OBJECTIVES,
+    PAYOFF_TABLE,
+    PLAN_ORDERS,
+    PLAN_COSTS,
+    PLAN_STOCK,
+    ORDERS,
+    OFFER_TERMS,
+    CAPACITY_USE,
+    BINDING_LIMITS,
+    TRANSFERS,
+    RULE_COSTS,
+    PLAN_CHANGES,
+)

@@ -1,20 +1,90 @@
 """Settings of order allocation and of monthly re-planning."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from ssoa.settings.base import Section, Strict
 
+Objective = Literal["cost", "sustainability", "co2", "risk", "late", "defects"]
+
+
+class CvarSettings(Strict):
+    weight: float = Field(default=0, ge=0, le=1, description="The weight of the costliest scenarios against the mean.")
+    level: float = Field(default=0.95, ge=0, lt=1, description="At 0.95, the costliest scenarios are the worst 5%.")
+
 
 class AllocationSettings(Section):
-    plan_for: Literal["mean", "draw", "scenarios"] = Field(
-        default="mean", description="The demand that is planned for."
+    objectives: dict[Objective, Annotated[float, Field(ge=0)]] = Field(
+        default={"cost": 0.5, "sustainability": 0.5},
+        description="What is traded off, with weights: cost, sustainability, co2, risk, late, defects. "
+        "Without scores, sustainability is left out.",
     )
+    normalize: bool = Field(default=True, description="Weigh objectives by their range, not in their own units.")
+    bounds: dict[Objective, tuple[float, float]] = Field(
+        default={}, description="An objective's `[best, worst]`, instead of the payoff table's."
+    )
+    limits: dict[Objective, float] = Field(
+        default={}, description="The worst value allowed for an objective: a budget, a CO2 cap, a sustainability floor."
+    )
+    points: int = Field(default=20, ge=2, description="The levels of each objective at which the front is sampled.")
+    max_extra_cost: float | None = Field(
+        default=None, ge=0, description="0.02 recommends the best plan within 2% of the cheapest."
+    )
+    adopt: int | None = Field(default=None, ge=1, description="The number of a plan to recommend instead.")
+    within_selection: int | None = Field(
+        default=None, ge=1, description="The number of a supplier selection. Orders go only to its awards."
+    )
+    plan_for: Literal["mean", "draw", "scenarios"] = Field(
+        default="mean", description="The demand that is planned for: its mean, one draw, or all scenarios at once."
+    )
+    cvar: CvarSettings = CvarSettings()
+    rush_premium: float | None = Field(
+        default=None, ge=0, description="0.25 allows rush orders at 25% over the price, once demand is known."
+    )
+    storage_capacity: float | None = Field(
+        default=None, ge=0, description="The most volume of opening stock plus deliveries in a period."
+    )
+    carry_stock: bool = Field(default=True, description="Items with a holding cost may be bought ahead.")
+    discounts: Literal["all_units", "incremental"] = Field(
+        default="all_units", description="Whether a price break lowers the whole order line, or the units above it."
+    )
+    deliver_by: Literal["start", "end"] = Field(
+        default="start", description="Whether a period's deliveries are due on its first day or its last."
+    )
+    min_award_share: float = Field(
+        default=0.05, ge=0, le=1, description="The share that a supplier needs to count toward a minimum number."
+    )
+    whole_units: bool = Field(default=True, description="Orders are whole numbers.")
+    whole_vehicles: bool = Field(default=False, description="A part-filled vehicle costs as much as a full one.")
+    gap: float = Field(default=0.001, ge=0, lt=1, description="Each plan is proved within this fraction of the best.")
+    time_limit: float = Field(default=600, gt=0, description="Seconds for the stage.")
+
+    @model_validator(mode="after")
+    def _objectives_make_sense(self) -> Self:
+        if not any(self.objectives.values()):
+            raise ValueError("give at least one objective a weight above 0, such as objectives: {cost: 1}")
+        for name, (best, worst) in self.bounds.items():
+            if best <= worst if name == "sustainability" else best >= worst:
+                better = "higher" if name == "sustainability" else "lower"
+                raise ValueError(f"bounds are [best, worst], so for {name} the first must be the {better}")
+        return self
 
 
 class ReplanSettings(Strict):
     frozen_periods: int = Field(default=0, ge=0, description="Periods in which the last plan's orders cannot be cut.")
-    change_cost: float = Field(default=0, ge=0, description="The cost of each unit moved in later periods.")
+    change_cost: float = Field(
+        default=0, ge=0, description="The cost of each unit taken off one of the last plan's later orders."
+    )
     cron: str = Field(default="0 6 1 * *", description="When `ssoa serve` re-plans.")
     timezone: str = Field(default="UTC", description="The time zone of the schedule, and of the month it plans for.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("this is not a time zone; use a name such as Europe/Berlin") from None
+        return name
