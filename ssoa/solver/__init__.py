@@ -10,12 +10,29 @@
 `Program` is numbers only, and everything in it is minimised: a maximised objective is negated, and
 `compiled.objective_values` turns it back. `Solver.add_row`, `set_row_bounds` and `set_bounds` change the problem
 between solves. A `Solution` is `optimal`, `time_limit` (with or without values), `infeasible` or `unbounded`.
-`find_clash` explains an infeasible model.
+
+`find_clashes` explains an infeasible model in the caller's own terms:
+
+    for clash in find_clashes(model, {("demand", "A"): [model.demand["A"]], "two sources": model.sources.values()}):
+        clash.members                                     # keys that cannot all hold
+        clash.mends[("demand", "A")][0].amount            # -1200: its lower bound would have to fall by 1,200
 """
 
+from ssoa.solver.clash import Clash, Shift, find_clashes
 from ssoa.solver.compiler import CompiledModel, compile_model
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import Program, Vector
 from ssoa.solver.solver import Solution, Solver
 
-__all__ = ["CompiledModel", "Deadline", "Program", "Solution", "Solver", "Vector", "compile_model"]
+__all__ = [
+    "Clash",
+    "CompiledModel",
+    "Deadline",
+    "Program",
+    "Shift",
+    "Solution",
+    "Solver",
+    "Vector",
+    "compile_model",
+    "find_clashes",
+]
