@@ -5,7 +5,7 @@ from dataclasses import replace
 from ssoa.dictionary.schema import PERIOD, SUPPLIER, Column, Table
 
 SAATY_WORDS = {"equal": 1, "moderate": 3, "strong": 5, "very strong": 7, "extreme": 9}
-RATING_WORDS = {"very poor": 0, "poor": 0.25, "fair": 0.5, "good": 0.75, "very good": 1}
+RATING_WORDS = {"very poor": 0.0, "poor": 0.25, "fair": 0.5, "good": 0.75, "very good": 1.0}
 """Each word's place on `scoring.rating_scale`, from its low end (0) to its high end (1)."""
 LIKELIHOOD_WORDS = {"rare": 1, "unlikely": 2, "moderate": 3, "possible": 3, "likely": 4, "almost certain": 5}
 IMPACT_WORDS = {"insignificant": 1, "minor": 2, "moderate": 3, "major": 4, "catastrophic": 5}
@@ -140,11 +140,11 @@ CONSISTENCY = Table(
         *_GROUP,
         _EXPERT_OR_ALL,
         Column("elements", "whole", "How many elements were compared."),
-        Column("ratio", "number", "The consistency ratio; 0 is perfect. Saaty's, or for BWM the input-based one."),
+        Column("ratio", "number", "The consistency ratio; 0 is perfect. Saaty's, or for BWM the linear model's ξ."),
         Column("acceptable", "flag", "Whether the ratio is within `scoring.max_consistency_ratio`."),
         Column("lambda_max", "number", "The matrix's largest eigenvalue (not for BWM)."),
         Column("random_index", "number", "The random index that the ratio divides by (not for BWM)."),
-        Column("xi", "number", "BWM: the linear model's largest deviation, ξ."),
+        Column("input_ratio", "number", "BWM: the input-based consistency ratio."),
         Column("disagreement", "number", "The share of priority that this expert places elsewhere than the group."),
         Column("revisit_element", "text", "Where the ratio is too high: the judgement to revisit is this element..."),
         Column("revisit_other", "text", "...against this one."),
@@ -234,7 +234,7 @@ RISK_INDICES = Table(
 )
 
 INPUTS = (CRITERIA, COMPARISONS, PRIORITIES, RATINGS, RISKS)
-RESULTS = (
+SCORING_RESULTS = (
     CRITERIA_WEIGHTS,
     SUPPLIER_SCORES,
     SCORE_CONTRIBUTIONS,
@@ -243,6 +243,5 @@ RESULTS = (
     FILLED_COMPARISONS,
     RANK_STABILITY,
     *SUPERMATRICES,
-    SUPPLIER_RISK,
-    RISK_INDICES,
 )
+RESULTS = (*SCORING_RESULTS, SUPPLIER_RISK, RISK_INDICES)

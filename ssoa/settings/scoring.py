@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 from ssoa.settings.base import Section, Strict
 
 PriorityMethod = Literal["eigenvector", "geometric_mean", "column_mean"]
+SinkRule = Literal["rescale", "absorb"]
 
 
 class SensitivitySettings(Strict):
@@ -14,10 +15,10 @@ class SensitivitySettings(Strict):
         default=200, ge=0, le=100_000, description="How many times the judgements are perturbed. 0 skips the analysis."
     )
     spread: float = Field(
-        default=0.25,
+        default=0.5,
         gt=0,
         le=8,
-        description="Each judgement is multiplied or divided by up to 1 + spread. At 1, a 4 may become 2 to 8.",
+        description="In each trial, every local priority is multiplied or divided by up to 1 + spread.",
     )
 
 
@@ -27,6 +28,13 @@ class ScoringSettings(Section):
     max_consistency_ratio: float = Field(default=0.1, ge=0, description="Above it, a warning names what to revisit.")
     rating_scale: tuple[float, float] = Field(
         default=(0, 1), description="The worst and the best rating. Scores from ratings are on the same scale."
+    )
+    sinks: SinkRule = Field(
+        default="rescale",
+        description="ANP: a node without links either drops the priority that reaches it (`rescale`) or keeps it.",
+    )
+    supplier_cluster: str = Field(
+        default="suppliers", description="ANP: the name of the cluster that suppliers form as nodes of the network."
     )
     sensitivity: SensitivitySettings = SensitivitySettings()
 

@@ -1,0 +1,74 @@
+"""One rating for each supplier and criterion, from those of several experts and periods."""
+
+from collections.abc import Collection, Iterator
+
+import polars as pl
+
+from ssoa.errors import Problem
+from ssoa.periods import kind_of, position
+from ssoa.scoring.wording import counted, did_you_mean
+
+_PAIR = ("supplier", "criterion")
+
+
+def rating_errors(ratings: pl.DataFrame, criteria: Collection[str], scale: tuple[float, float]) -> Iterator[Problem]:
+    for name in sorted(set(ratings["criterion"]) - set(criteria)):
+        message = f"{name!r} is not a criterion.{did_you_mean(name, criteria) or ' Add it to the criteria table.'}"
+        yield Problem(message, table="ratings", row={"criterion": name}, column="criterion")
+    worst, best = scale
+    off_scale = ratings.filter(~pl.col("rating").is_between(worst, best))
+    if not off_scale.is_empty():
+        message = (
+            f"The rating scale runs from {worst:g} to {best:g}, which leaves {counted(len(off_scale), 'rating')} "
+            f"outside it. Correct the rating, or set scoring.rating_scale to the scale that you use."
+        )
+        yield Problem(message, table="ratings", row=off_scale.drop("rating").row(0, named=True), column="rating")
+
+
+def period_errors(ratings: pl.DataFrame, as_of: str | None) -> Iterator[Problem]:
+    """Numbered periods cannot be put in order with months or dates, and some rating must be known by `as_of`."""
+    periods = ratings["period"].drop_nulls().unique().sort().to_list()
+    if not periods:
+        return
+    reference = as_of or periods[0]
+    if odd := [one for one in periods if (kind_of(one) == "number") != (kind_of(reference) == "number")]:
+        message = (
+            f"The period {odd[0]} cannot be put in order with {reference}. Use numbers for all, or months or dates."
+        )
+        yield Problem(message, table="ratings", row={"period": odd[0]}, column="period")
+    elif known_by(ratings, as_of).is_empty():
+        message = f"Every rating is later than {as_of}, the period to plan from. Add earlier ones, or plan from later."
+        yield Problem(message, table="ratings", row={"period": periods[0]}, column="period")
+
+
+def known_by(ratings: pl.DataFrame, as_of: str | None) -> pl.DataFrame:
+    """The ratings without a period, and those of `as_of` or earlier."""
+    return ratings if as_of is None else ratings.filter(_time(ratings) <= position(as_of))
+
+
+def current_ratings(ratings: pl.DataFrame) -> pl.DataFrame:
+    """`supplier, criterion, rating, spread`: experts averaged within each period, and then periods by recency."""
+    timed = ratings.with_columns(time=_time(ratings))
+    by_period = timed.group_by(*_PAIR, "time", maintain_order=True).agg(pl.col("rating").mean())
+    rating = pl.col("rating")
+    spreads = (
+        _by_recency(timed, *_PAIR, "expert")
+        .group_by(_PAIR)
+        .agg(spread=pl.when(pl.len() > 1).then(rating.max() - rating.min()))
+    )
+    return _by_recency(by_period, *_PAIR).join(spreads, on=_PAIR, maintain_order="left")
+
+
+def _by_recency(timed: pl.DataFrame, *key: str) -> pl.DataFrame:
+    """Kellner's eq. 2 over each key's own periods, so that no supplier's rating depends on when others were rated."""
+    return (
+        timed.with_columns(t=pl.col("time").rank("dense").over(key).cast(pl.Float64))
+        .group_by(key, maintain_order=True)
+        .agg(rating=(pl.col("t") * pl.col("rating")).sum() / pl.col("t").sum())
+    )
+
+
+def _time(ratings: pl.DataFrame) -> pl.Expr:
+    """A rating without a period is the oldest."""
+    positions = {period: float(position(period)) for period in ratings["period"].drop_nulls().unique()}
+    return pl.col("period").replace_strict(positions, default=float("-inf"), return_dtype=pl.Float64)
