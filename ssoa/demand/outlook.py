@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from ssoa.demand.streams import Floats, stratified, stream
@@ -29,10 +31,22 @@ class Outlook:
     @property
     def size(self) -> Floats:
         """The mean demand of a period that has any."""
-        return self.mean / (1 - self.zero_probability) if self.zero_probability < 1 else self.mean
+        return self.mean / (1 - self.zero_probability)
 
     @property
-    def varies(self) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+    def size_cv(self) -> Floats:
+        if self.ratios is not None:
+            return np.full(len(self.periods), self.ratios.std())
+        return np.nan_to_num(self.shape**-0.5)
+
+    @property
+    def distribution(self) -> Literal["certain", "gamma", "resampled"]:
+        if not self.varies.any():
+            return "certain"
+        return "gamma" if self.ratios is None else "resampled"
+
+    @property
+    def varies(self) -> NDArray[np.bool_]:
         return (self.mean > 0) & (np.isfinite(self.shape) | (self.ratios is not None))
 
     def quantiles(self, levels: Floats) -> Floats:
@@ -78,9 +92,9 @@ def published_outlooks(tables: Tables) -> dict[str, Outlook]:
             periods,
             rows["mean"].to_numpy(),
             rows["shape"].to_numpy(),
-            rows["zero_probability"][0] or 0.0,
+            rows["zero_probability"][0],
             ratios.get(item),
-            rows["whole"][0] is not False,
+            rows["whole"][0],
         )
         for (item,), rows in in_time.group_by("item", maintain_order=True)
     }

@@ -1,0 +1,55 @@
+"""The tables that a case does not give, made from its purchases."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ssoa.case.purchases.lines import Grid, Ledger, known_lines
+from ssoa.case.purchases.notes import counted
+from ssoa.case.purchases.offers import derive_offers
+from ssoa.case.purchases.service import derive_service_history
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+
+
+@dataclass(frozen=True)
+class Derived:
+    tables: Tables
+    problems: Sequence[Problem]
+
+
+def derive_tables(
+    purchases: pl.DataFrame, wanted: Collection[str], grid: Grid, as_of: str | None, history_periods: int
+) -> Derived:
+    """The `wanted` tables, from what was known before `as_of`."""
+    ledger, problems = known_lines(purchases, grid, as_of, history_periods)
+    tables = {}
+    for name in wanted:
+        tables[name], notes = _DERIVATIONS[name](ledger)
+        problems += notes
+    return Derived(tables, problems)
+
+
+def _derive_demand_history(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
+    """The units due in each period, with a zero for each period in which an item had none."""
+    totals = ledger.past.group_by("item", "due").agg(pl.col("quantity").sum())
+    cells = totals.select("item").unique().join(pl.DataFrame({"due": ledger.window}), how="cross")
+    history = cells.join(totals, on=["item", "due"], how="left").fill_null(0).sort("item", "due")
+    return ledger.with_period(history), []
+
+
+def _derive_open_orders(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
+    coming = ledger.lines.filter(pl.col("due") >= ledger.now)
+    early = pl.col("delivered").is_not_null()
+    orders = coming.filter(~early).group_by("supplier", "item", "due").agg(pl.col("quantity").sum())
+    notes = counted(coming, early, "Lines not yet due that have already arrived, and so are not open")
+    return ledger.with_period(orders.sort("supplier", "item", "due")), notes
+
+
+_DERIVATIONS: dict[str, Callable[[Ledger], tuple[pl.DataFrame, list[Problem]]]] = {
+    "demand_history": _derive_demand_history,
+    "offers": derive_offers,
+    "service_history": derive_service_history,
+    "open_orders": _derive_open_orders,
+}

@@ -1,0 +1,103 @@
+"""Order lines as they were known on the day of planning."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import polars as pl
+
+from ssoa.case.purchases.notes import counted
+from ssoa.errors import InputError, Problem
+
+_TIMES = {"order_date": "ordered", "due_date": "due", "delivered_date": "delivered"}
+
+
+class Grid(Protocol):
+    """Numbers the periods that dates fall in."""
+
+    def index(self, period: str) -> int: ...
+
+    def period(self, index: int) -> str: ...
+
+
+@dataclass(frozen=True)
+class Ledger:
+    lines: pl.DataFrame
+    """The known lines. `ordered`, `due` and `delivered` are the periods of their dates, as numbers on `grid`."""
+    grid: Grid
+    now: int
+    """The first period about which nothing is known."""
+    window: range
+    """The periods of history that are used."""
+
+    @property
+    def past(self) -> pl.DataFrame:
+        return self.lines.filter(pl.col("due").is_between(self.window.start, self.window.stop - 1))
+
+    @property
+    def recent(self) -> pl.DataFrame:
+        """The lines of the window, and those ordered for later."""
+        return self.lines.filter(pl.col("due") >= self.window.start)
+
+    def with_period(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """`due` written as `period`."""
+        names = {index: self.grid.period(index) for index in rows["due"].unique()}
+        return rows.with_columns(period=pl.col("due").replace_strict(names, return_dtype=pl.String)).drop("due")
+
+
+def known_lines(purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods: int) -> tuple[Ledger, list[Problem]]:
+    """Drops the lines placed from `as_of` on, and blanks what only happened to the others from then on."""
+    timed = purchases.with_columns(_on_grid(purchases[date], grid).alias(time) for date, time in _TIMES.items())
+    now = grid.index(as_of) if as_of else _end_of_export(timed)
+    # Without `as_of` the file is taken as it stands, so each of its lines has been placed.
+    placed = pl.coalesce("ordered", pl.min_horizontal("due", "delivered")) < now if as_of else pl.lit(True)
+    arrived = pl.coalesce("delivered", "due") < now
+    lines = timed.filter(placed, pl.col("quantity") > 0).with_columns(
+        pl.when(arrived).then(pl.col("delivered_date", "delivered", "rejected")),
+        price=pl.when(pl.col("price") > 0).then("price"),
+    )
+    ledger = Ledger(lines, grid, now, _window(lines, now, periods, grid.period(now)))
+    start, undated = grid.period(now), pl.col("ordered").is_null()
+    return ledger, [
+        *([] if as_of else [_planning_from(start)]),
+        *counted(timed, ~placed & ~undated, f"Lines ordered in {start} or later, and so not used"),
+        *counted(timed, ~placed & undated, f"Lines due in {start} or later with no order date, and so not used"),
+        *counted(timed, pl.col("quantity") == 0, "Lines for no units, which were skipped"),
+        *counted(timed, pl.col("due") < ledger.window.start, f"Lines older than the {periods:,} periods of history"),
+        *_stale_warning(ledger),
+    ]
+
+
+def _on_grid(dates: pl.Series, grid: Grid) -> pl.Series:
+    days = dates.drop_nulls().unique()
+    indices = pl.Series([grid.index(day.isoformat()) for day in days], dtype=pl.Int64)
+    return dates.replace_strict(days, indices, default=None, return_dtype=pl.Int64)
+
+
+def _end_of_export(timed: pl.DataFrame) -> int:
+    """The period after the last in which anything is recorded as having happened, and anything was due."""
+    has_deliveries = timed["delivered"].is_not_null().any()
+    happened = pl.coalesce("delivered", "ordered") if has_deliveries else pl.coalesce("ordered", "due")
+    return int(timed.select(pl.min_horizontal(happened.max(), pl.col("due").max())).item()) + 1
+
+
+def _window(lines: pl.DataFrame, now: int, periods: int, start: str) -> range:
+    """Periods before the file's first line or after its last are unknown, not periods without demand."""
+    due = lines["due"].to_numpy()
+    if not len(due) or due.min() >= now:
+        message = f"No order line was due before {start}, so there is no history to plan from. Give a later --as-of."
+        raise InputError("The purchases hold no history.", [Problem(message, table="purchases", column="due_date")])
+    end = min(now, due.max() + 1)
+    return range(max(due.min(), end - periods), end)
+
+
+def _planning_from(start: str) -> Problem:
+    message = f"The purchases were taken to be complete before {start}. Give --as-of to plan from another period."
+    return Problem(message, "note", table="purchases")
+
+
+def _stale_warning(ledger: Ledger) -> list[Problem]:
+    if ledger.window.stop == ledger.now:
+        return []
+    last, start = ledger.grid.period(ledger.window.stop - 1), ledger.grid.period(ledger.now)
+    message = f"The last line was due in {last}, and the plan starts in {start}. The time between counts as unknown."
+    return [Problem(message, "warning", table="purchases")]

@@ -1,0 +1,48 @@
+"""Which periods are planned."""
+
+import polars as pl
+
+from ssoa.demand.calendar import Calendar
+from ssoa.dictionary import Tables
+from ssoa.errors import InputError, Problem
+from ssoa.periods import first_day, in_order, kind_of, month_of, position
+from ssoa.settings import Settings
+
+
+def horizon_problems(tables: Tables, settings: Settings) -> list[Problem]:
+    """Why `as_of` leaves nothing to plan, if it does not."""
+    as_of = settings.as_of
+    given, past = (in_order(tables[name]["period"].unique()) for name in ("demand", "demand_history"))
+    if as_of is None or not (given or past):
+        return []
+    example = (given or past)[0]
+    if (kind_of(example) == "number") != (kind_of(as_of) == "number"):
+        message = f"Demand has periods like {example}. Give --as-of in the same form."
+    elif given and not _from(given, as_of):
+        message = f"The last period of demand is {given[-1]}. Add later demand, or give an earlier --as-of."
+    elif not given and Calendar.of(past).index(as_of) <= 0:
+        message = f"The demand history starts in {past[0]}, so none of it is known yet. Give a later --as-of."
+    else:
+        return []
+    return [Problem(message, setting="as_of", value=as_of)]
+
+
+def horizon_of(tables: Tables, settings: Settings) -> list[str]:
+    """The periods of `demand` from `as_of` on; without that table, `demand.periods` from `as_of` or history's end."""
+    if problems := horizon_problems(tables, settings):
+        raise InputError("There is no period to plan.", problems)
+    if given := in_order(tables["demand"]["period"].unique()):
+        return _from(given, settings.as_of) if settings.as_of else given
+    known = in_order(tables["demand_history"].filter(pl.col("quantity").is_not_null())["period"].unique())
+    if not known:
+        raise InputError("There is no demand to plan for: neither `demand` nor `demand_history` has a quantity.")
+    calendar = Calendar.of(tables["demand_history"]["period"].unique().to_list())
+    start = calendar.index(settings.as_of) if settings.as_of else calendar.index(known[-1]) + 1
+    return [calendar.period(start + step) for step in range(settings.demand.periods)]
+
+
+def _from(periods: list[str], as_of: str) -> list[str]:
+    """A day counts as its month where the periods are months."""
+    day = first_day(as_of)
+    start = month_of(day) if day and kind_of(periods[0]) == "month" else as_of
+    return [period for period in periods if position(period) >= position(start)]
