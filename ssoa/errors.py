@@ -66,3 +66,7 @@ class TimeLimitError(SsoaError):
     """The time limit passed before any plan was found."""
 
     exit_code = 4
+
+
+class StorageError(SsoaError):
+    """The output folder could not be read or written. Such faults often pass, so a flow tries again."""

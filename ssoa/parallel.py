@@ -18,6 +18,10 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def cluster_is_set() -> bool:
+    return _cluster.get() is not None
+
+
 def parallel_map(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
     """`work` on each piece, in the pieces' order. Both must pickle, and no piece may depend on another."""
     if len(pieces) < 2:

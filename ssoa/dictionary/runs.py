@@ -17,6 +17,9 @@ RUNS = Table(
         Column("version", "text", "The version of ssoa."),
         Column("settings", "text", "Every setting in force, as JSON."),
         Column("error", "text", "Why it failed."),
+        Column("uuid", "text", "Its name in OpenLineage events."),
+        Column("previous_run", "whole", "The run whose plan it started from."),
+        Column("basis", "text", "A hash of its files, overrides and code. What-ifs are compared on the same basis."),
     ),
 )
 
@@ -59,5 +62,21 @@ PROBLEMS = Table(
     ),
 )
 
+COMPARISON = Table(
+    "comparison",
+    "The base case beside each what-if that was run on the same files.",
+    (
+        Column("what_if", "text", "The what-if's name. Empty for the base case."),
+        Column("compared_run", "whole", "The run that the figures are from."),
+        Column("analysis", "text", "The stage that the measure is from, or `run` for a what-if that failed."),
+        Column(
+            "measure", "text", "Such as `cost`. For portfolios, an extreme's mean over items; for scoring, a supplier."
+        ),
+        Column("value", "number", "The measure in the recommended plan or design."),
+        Column("change", "number", "The value less the base case's."),
+        Column("error", "text", "Why the what-if has no result. It then has one row, with no value."),
+    ),
+)
+
 INPUTS: tuple[Table, ...] = ()
-RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS)
+RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS, COMPARISON)

@@ -1,0 +1,22 @@
+"""The Prefect flow that compares a case's what-ifs. Each is a run of the plan flow beneath it."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from ssoa.flows.pipeline import Request
+from ssoa.flows.plan import case_label, run_flow
+from ssoa.flows.what_ifs import run_all
+from ssoa.store.run import Run
+
+
+def _run_name() -> str:
+    return f"{case_label(flow_run.get_parameters()['case'])}, what-ifs"
+
+
+@flow(name="ssoa-compare", flow_run_name=_run_name, persist_result=False)
+def compare(case: str, out: str | None = None, overrides: dict[str, Any] | None = None, force: bool = False) -> Run:
+    """Run every what-if of a case, and set them beside the base plan."""
+    return run_all(Request(Path(case), Path(out) if out else None, overrides or {}, force=force), run_flow)

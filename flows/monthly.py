@@ -1,0 +1,39 @@
+"""The flow that re-plans on a schedule."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from ssoa import periods
+from ssoa.errors import SsoaError
+from ssoa.flows.pipeline import Request
+from ssoa.flows.plan import case_label, run_as_tasks
+
+
+def month_at(moment: datetime, timezone: str) -> str:
+    return periods.month_of(moment.astimezone(ZoneInfo(timezone)).date())
+
+
+def _scheduled_month(case: str, overrides: dict[str, Any] | None) -> str:
+    """From the scheduled time, not the clock, so that a late or repeated run still plans its own month."""
+    try:
+        timezone = Request(Path(case), overrides=overrides or {}).open().settings.replan.timezone
+    except SsoaError:  # the pipeline meets the same fault, and records it
+        timezone = "UTC"
+    return month_at(flow_run.get_scheduled_start_time(), timezone)
+
+
+def _run_name() -> str:
+    given = flow_run.get_parameters()
+    return f"{case_label(given['case'])}, as of {_scheduled_month(given['case'], given['overrides'])}"
+
+
+@flow(name="ssoa-monthly", flow_run_name=_run_name, persist_result=False)
+def monthly(case: str, out: str | None = None, overrides: dict[str, Any] | None = None) -> int:
+    """Plan from the scheduled month on, keeping to last month's plan as the case's `replan` settings say."""
+    rolled = {**(overrides or {}), "as_of": _scheduled_month(case, overrides)}
+    return run_as_tasks(Request(Path(case), Path(out) if out else None, rolled)).run_id

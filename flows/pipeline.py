@@ -1,0 +1,152 @@
+"""The stages in order, from a case's files to its published results. Who runs each step is the caller's choice."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from ssoa.case import Case, open_case
+from ssoa.errors import SsoaError, StorageError
+from ssoa.flows.observers import observed_by, observers
+from ssoa.flows.open_lineage import LineageEvents
+from ssoa.store.cache import Cache
+from ssoa.store.hashing import hash_code, hash_value
+from ssoa.store.run import Run
+from ssoa.store.warehouse import DATABASE
+from ssoa.tasks.ingest import ingest_step
+from ssoa.tasks.previous import find_previous_run, previous_step
+from ssoa.tasks.publish import publish, publish_failure
+from ssoa.tasks.record import Record
+from ssoa.tasks.stage import Stage
+from ssoa.tasks.stages import stages_for
+from ssoa.tasks.step import StageResult, Step, Workspace, sources_of, step_for
+from ssoa.tasks.validate import refuse_errors, validate_step
+
+CACHE = "cache"
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for."""
+
+    case: Path
+    out: Path | None = None
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    what_if: str | None = None
+    force: bool = False
+
+    @property
+    def out_folder(self) -> Path:
+        beside = self.case.parent if self.case.is_file() else self.case
+        return (self.out or beside / "results").absolute()
+
+    def open(self) -> Case:
+        return open_case(self.case, self.overrides, self.what_if)
+
+
+class Runner(Protocol):
+    """Runs a step. `after` are the results that it builds on."""
+
+    def stage(self, name: str, work: Callable[[], StageResult], after: Sequence[StageResult]) -> StageResult: ...
+
+    def publish(self, work: Callable[[], Run], after: Sequence[StageResult]) -> Run: ...
+
+
+class Direct:
+    """Runs each step here and now."""
+
+    def stage(self, name: str, work: Callable[[], StageResult], after: Sequence[StageResult]) -> StageResult:
+        return work()
+
+    def publish(self, work: Callable[[], Run], after: Sequence[StageResult]) -> Run:
+        return work()
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    workspace: Workspace
+    out: Path
+    record: Record
+    runner: Runner = field(default_factory=Direct)
+
+    def read_and_validate(self) -> list[Stage]:
+        """Gives the stages that follow. Errors in the input are in the record, and are not raised."""
+        case = self.workspace.case
+        ingested = self._run("ingest", lambda: ingest_step(case), [])
+        stages = stages_for((name for name, table in ingested.tables.items() if table.rows), case.settings)
+        self._run("validate", lambda: validate_step(case, ingested, stages), [ingested])
+        return stages
+
+    def compute(self, until: str | None = None) -> None:
+        """Run every stage that applies, or only those before the one named."""
+        stages = self.read_and_validate()
+        refuse_errors(self.record.problems())
+        for stage in stages:
+            self.fetch_previous_plan(stage)
+            if stage.name == until:
+                return
+            self._run_stage(stage)
+
+    def fetch_previous_plan(self, stage: Stage) -> None:
+        if "previous_orders" not in stage.reads or self.record.previous_run is not None:
+            return
+        run_id = self.record.previous_run = find_previous_run(self.out, self.workspace.case.settings.as_of)
+        if run_id is not None:
+            self._run("previous_plan", lambda: previous_step(self.out, run_id), [])
+
+    def _run_stage(self, stage: Stage) -> None:
+        results = list(self.record.results)
+        datasets = {dataset for dataset, _ in sources_of(stage.reads, results).values()}
+        # The input tables reach a stage through the gate, so validation stands for ingest here.
+        after = [result for result in results[1:] if result.stage == "validate" or datasets & set(result.tables)]
+        self._run(stage.name, lambda: step_for(stage, results, self.workspace.case.settings), after)
+
+    def _run(self, name: str, step: Callable[[], Step], after: Sequence[StageResult]) -> StageResult:
+        for observer in observers():
+            observer.stage_started(self.record, name)
+        result = self.runner.stage(name, lambda: step().run(self.workspace), after)
+        self.record.results.append(result)
+        for observer in observers():
+            observer.stage_finished(self.record, result)
+        return result
+
+
+def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
+    """Compute and publish. A failure is recorded and raised, and leaves the last good results as they are."""
+    out = request.out_folder
+    record = Record(request.case.absolute().stem, request.what_if)
+    with observed_by(LineageEvents(out)), _recording(record, out):
+        case = record.case = request.open()
+        record.case_name = case.name
+        record.basis = hash_value([case.fingerprint, dict(request.overrides), hash_code()])
+        pipeline = Pipeline(Workspace(case, Cache(out / CACHE), request.force), out, record, runner or Direct())
+        pipeline.compute()
+        for observer in observers():
+            observer.stage_started(record, "publish")
+        return pipeline.runner.publish(lambda: publish(record, case.settings, out), record.results[1:])
+
+
+@contextmanager
+def naming_lines(record: Record) -> Iterator[None]:
+    """A failure leaves this block with the file and line of each of its problems."""
+    try:
+        yield
+    except SsoaError as failure:
+        raise type(failure)(failure.message, record.locate(failure.problems)) from failure
+
+
+@contextmanager
+def _recording(record: Record, out: Path) -> Iterator[None]:
+    try:
+        with naming_lines(record):
+            yield
+    except BaseException as failure:
+        # A mistyped path is no reason to make a results folder there.
+        if record.case or (out / DATABASE).exists():
+            publish_failure(record, failure, out, defer=isinstance(failure, StorageError | KeyboardInterrupt))
+        for observer in observers():
+            observer.run_ended(record, failure)
+        raise
+    for observer in observers():
+        observer.run_ended(record, None)

@@ -1,0 +1,66 @@
+"""The Prefect flow that plans a case."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
+from prefect.runtime import flow_run
+
+from ssoa.errors import SsoaError
+from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.report import as_markdown
+from ssoa.store.run import Run
+from ssoa.tasks.prefect_runner import PrefectRunner
+
+
+def case_label(case: str) -> str:
+    """The case's name without braces, which Prefect would read as a template in a run's name."""
+    return re.sub(r"[{}]", "", Path(case).stem)
+
+
+def _run_name() -> str:
+    given = flow_run.get_parameters()
+    as_of = (given["overrides"] or {}).get("as_of")
+    parts = [case_label(given["case"]), as_of and f"as of {as_of}", given["what_if"] and f"what if {given['what_if']}"]
+    return ", ".join(part for part in parts if part)
+
+
+@flow(name="ssoa-plan", flow_run_name=_run_name, persist_result=False)
+def plan(
+    case: str,
+    out: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    what_if: str | None = None,
+    force: bool = False,
+) -> Run:
+    """Validate a case, score its suppliers, draw demand, optimise, and publish the results."""
+    return run_as_tasks(Request(Path(case), Path(out) if out else None, overrides or {}, what_if, force))
+
+
+def run_flow(request: Request) -> Run:
+    return plan(*flow_arguments(request), request.what_if, request.force)
+
+
+def flow_arguments(request: Request) -> tuple[str, str, dict[str, Any]]:
+    return str(request.case.absolute()), str(request.out_folder), dict(request.overrides)
+
+
+def run_as_tasks(request: Request) -> Run:
+    """The pipeline inside a flow, with artifacts for whoever watches the UI."""
+    try:
+        run = run_pipeline(request, PrefectRunner())
+    except SsoaError as failure:
+        # An indented block shows users' text as it is.
+        lines = re.split(r"\r\n?|\n", str(failure))[:200]
+        _attach(request, "validation", "The run failed.\n\n" + "\n".join(f"    {line}" for line in lines))
+        raise
+    for topic, markdown in as_markdown(run).items():
+        _attach(request, topic, markdown)
+    return run
+
+
+def _attach(request: Request, topic: str, markdown: str) -> None:
+    key = re.sub(r"[^a-z0-9]+", "-", f"{request.case.absolute().stem} {request.what_if or ''} {topic}".lower())
+    create_markdown_artifact(markdown, key=key.strip("-"), description=topic.capitalize())

@@ -1,0 +1,3 @@
+from ssoa.cli import main
+
+main()

@@ -1,0 +1,53 @@
+"""The `ssoa` command. Each command imports what it needs when it is called, so that `--help` is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from ssoa.cli import buyer, examples, inspect, plan
+from ssoa.cli.terminal import show_failure
+from ssoa.errors import SsoaError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
+
+for _command in (
+    examples.new,
+    inspect.validate,
+    plan.run,
+    inspect.status,
+    plan.compare,
+    buyer.check,
+    buyer.export,
+    plan.serve,
+    inspect.prune,
+):
+    app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"ssoa {version('ssoa')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Choose suppliers and allocate orders, weighing cost against sustainability and risk.
+
+    Start with `ssoa new my-case`, then `ssoa run my-case`.
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="ssoa")
+    except SsoaError as failure:
+        show_failure(failure)
+        sys.exit(failure.exit_code)

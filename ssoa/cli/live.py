@@ -1,0 +1,49 @@
+"""A run's progress on the terminal: a line for each finished stage, and a bar for the one that is going."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from ssoa.cli.terminal import errors, plain
+from ssoa.flows.observers import observed_by
+from ssoa.progress import listening
+from ssoa.tasks.record import Record, describe
+from ssoa.tasks.step import StageResult
+
+
+class _Display:
+    def __init__(self, bar: Progress) -> None:
+        self._bar = bar
+        self._task = bar.add_task("starting", total=None)
+        self._stage = ""
+
+    def advance(self, activity: str, done: int, total: int | None) -> None:
+        count = f" {done:,} of {total:,}" if total else f" {done:,}" if done else ""
+        label = f"{self._stage}: {activity}{count}" if self._stage else activity
+        self._bar.update(self._task, description=plain(label).plain, completed=done, total=total and total + 1)
+
+    def stage_started(self, record: Record, stage: str) -> None:
+        if stage == "ingest" and record.case and (record.what_if or self._stage):
+            errors.print(plain(f"what-if {record.what_if}" if record.what_if else "base case", "bold"))
+        self._stage = stage
+        self._bar.remove_task(self._task)
+        self._task = self._bar.add_task(stage, total=None)
+
+    def stage_finished(self, record: Record, result: StageResult) -> None:
+        took = "cached" if result.cached else f"{result.seconds:.1f} s"
+        errors.print(Text.assemble(f"  {result.stage:<14}", (f"{took:>8}  ", "dim"), plain(result.summary)))
+
+    def run_ended(self, record: Record, failure: BaseException | None) -> None:
+        if failure and record.what_if:
+            errors.print(plain(f"  no result: {describe(failure)}", "yellow"))
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        display = _Display(bar)
+        with observed_by(display), listening(display.advance):
+            yield

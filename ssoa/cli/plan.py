@@ -1,0 +1,105 @@
+"""`ssoa run`, `ssoa compare` and `ssoa serve`."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Annotated
+
+import typer
+
+from ssoa.cli import options
+from ssoa.cli.terminal import console, plain
+
+
+def run(
+    case: options.Case,
+    out: options.Out = None,
+    sets: options.Set = None,
+    what_if: options.WhatIf = None,
+    as_of: options.AsOf = None,
+    force: options.Force = False,
+    direct: options.Direct = False,
+    dask: options.Dask = None,
+) -> None:
+    """Plan a case, publish the results, and print the recommendation."""
+    from ssoa.flows.pipeline import run_pipeline
+    from ssoa.report import print_summary
+
+    request = options.request(case, out, sets, what_if, as_of, force)
+    with working(direct, dask):
+        if direct:
+            finished = run_pipeline(request)
+        else:
+            from ssoa.flows.plan import run_flow
+
+            finished = run_flow(request)
+    print_summary(finished, console)
+
+
+def compare(
+    case: options.Case,
+    out: options.Out = None,
+    sets: options.Set = None,
+    as_of: options.AsOf = None,
+    force: options.Force = False,
+    direct: options.Direct = False,
+    dask: options.Dask = None,
+) -> None:
+    """Run every what-if of a case, and set them beside the base plan."""
+    from ssoa.flows.what_ifs import run_all
+    from ssoa.report import print_summary
+
+    request = options.request(case, out, sets, None, as_of, force)
+    with working(direct, dask):
+        if direct:
+            finished = run_all(request)
+        else:
+            from ssoa.flows.compare import compare as compare_flow
+            from ssoa.flows.plan import flow_arguments
+
+            finished = compare_flow(*flow_arguments(request), force)
+    print_summary(finished, console)
+
+
+def serve(
+    case: options.Case,
+    out: options.Out = None,
+    sets: options.Set = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The UI's port on 127.0.0.1, if no server is set.")
+    ] = 4200,
+) -> None:
+    """Re-plan on the case's schedule until stopped, and start the Prefect UI if no server is set."""
+    from ssoa.flows.server import prefect_server, without_password
+
+    request = options.request(case, out, sets)
+    opened = request.open()
+    console.print("Starting Prefect ...")
+    with prefect_server(ui_port=port) as url:
+        from ssoa.flows.serving import serve_schedule
+
+        replan = opened.settings.replan
+        serve_schedule(
+            request,
+            opened,
+            when_ready=lambda: console.print(
+                plain(
+                    f"Serving {opened.name} on the schedule {replan.cron} ({replan.timezone}). Ctrl-C stops it.\n"
+                    f"Watch or start runs at {without_password(url).removesuffix('/api')}/deployments"
+                )
+            ),
+        )
+
+
+@contextmanager
+def working(direct: bool, dask: str | None) -> Iterator[None]:
+    """Progress on the terminal, a Prefect server unless `direct`, and the cluster if one is named."""
+    from ssoa.cli.live import showing_progress
+    from ssoa.flows.cluster import dask_cluster
+    from ssoa.flows.server import prefect_server
+
+    with showing_progress(), ExitStack() as stack:
+        if not direct:
+            stack.enter_context(prefect_server())
+        if dask:
+            stack.enter_context(dask_cluster(dask))
+        yield

@@ -1,0 +1,64 @@
+"""A run's headline figures beside those of the what-ifs that were run on the same files."""
+
+import polars as pl
+
+from ssoa.dictionary import RESULTS
+from ssoa.store.history import History
+
+Figures = dict[tuple[str, str], float]
+
+_HEADLINES = {
+    "allocation": ("plans", ("cost", "sustainability", "co2", "risk", "late", "defects")),
+    "network": ("network_designs", ("cost", "co2", "jobs", "sustainability")),
+}
+
+
+def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFrame:
+    what_ifs = (
+        history.runs()
+        .filter(pl.col("basis") == pl.lit(basis, pl.String), pl.col("what_if").is_not_null())
+        .unique("what_if", keep="last")
+        .sort("what_if")
+    )
+    if what_ifs.is_empty():
+        return RESULTS["comparison"].frame()
+    base = _figures(history, base_run)
+    rows = _rows(None, base_run, base, base)
+    for name, run_id, error in what_ifs.select("what_if", "run_id", "error").iter_rows():
+        failed = [{"what_if": name, "compared_run": run_id, "analysis": "run", "error": error}]
+        rows += failed if error else _rows(name, run_id, _figures(history, run_id), base)
+    return RESULTS["comparison"].frame(rows)
+
+
+def _rows(what_if: str | None, run_id: int, figures: Figures, base: Figures) -> list[dict[str, object]]:
+    return [
+        {
+            "what_if": what_if,
+            "compared_run": run_id,
+            "analysis": analysis,
+            "measure": measure,
+            "value": value,
+            "change": value - base[analysis, measure] if (analysis, measure) in base else None,
+        }
+        for (analysis, measure), value in figures.items()
+    ]
+
+
+def _figures(history: History, run_id: int) -> Figures:
+    figures: dict[tuple[str, str], float | None] = {}
+    for analysis, (table, measures) in _HEADLINES.items():
+        for chosen in history.table(table, run_id).filter("recommended").iter_rows(named=True):
+            figures |= {(analysis, measure): chosen[measure] for measure in measures}
+    if ("allocation", "cost") in figures:
+        orders = history.table("orders", run_id)
+        figures["allocation", "suppliers"] = orders["supplier"].n_unique()
+        figures["allocation", "quantity"] = float(orders["quantity"].sum())
+    for score in history.table("selections", run_id).filter(selection=1)["score"]:
+        figures["selection", "score"] = score
+    portfolios = history.table("portfolios", run_id)
+    for measure, label in (("cost", "min_cost"), ("service", "max_service"), ("sustainability", "max_sustainability")):
+        if (extremes := portfolios.filter(label=label)).height:
+            figures["portfolio", label] = float(extremes[measure].sum()) / extremes.height
+    for supplier, score in history.table("supplier_scores", run_id).select("supplier", "score").iter_rows():
+        figures["scoring", supplier] = score
+    return {name: value for name, value in figures.items() if value is not None}

@@ -1,0 +1,41 @@
+"""Hashes of content. They are the same in every process and on every machine."""
+
+import hashlib
+import json
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import polars as pl
+
+import ssoa
+
+# Their versions can change a result, or which of several equally good plans is found.
+_DECISIVE_LIBRARIES = ("highspy", "pyomo", "scipy", "numpy", "polars", "great-expectations")
+_NOT_COMPUTING = ("cli", "data", "report")
+
+
+def hash_value(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def hash_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_frame(frame: pl.DataFrame) -> str:
+    # Unlike Parquet or Arrow bytes, CSV text does not depend on how the frame is laid out in memory.
+    return hashlib.sha256(frame.write_csv().encode()).hexdigest()
+
+
+@cache
+def hash_code() -> str:
+    """Changes with any source file that a stage might call, and with the solver's version."""
+    package = Path(ssoa.__file__).parent
+    parts = [part for part in package.iterdir() if part.name not in _NOT_COMPUTING]
+    files = [file for part in parts for file in (part.rglob("*") if part.is_dir() else [part])]
+    sources = {
+        file.relative_to(package).as_posix(): hash_file(file) for file in files if file.suffix in (".py", ".json")
+    }
+    return hash_value([sources, [version(library) for library in _DECISIVE_LIBRARIES]])

@@ -1,0 +1,123 @@
+"""The warehouse's tables and views, made from the data dictionary, and the steps from one format to the next."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from importlib.resources import files
+
+import duckdb
+
+from ssoa.dictionary import INPUTS, RESULTS, Column, Table
+from ssoa.errors import InputError
+from ssoa.store.hashing import hash_value
+
+FORMAT_VERSION = 1
+
+MIGRATIONS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {}
+"""The step from each format to the next. New tables and columns need none: `bring_up_to_date` adds them."""
+
+_SQL_TYPES = {
+    "text": "VARCHAR",
+    "number": "DOUBLE",
+    "whole": "BIGINT",
+    "rate": "DOUBLE",
+    "period": "VARCHAR",
+    "date": "DATE",
+    "flag": "BOOLEAN",
+    "timestamp": "TIMESTAMP",
+}
+_RUN_ID = Column("run_id", "whole", "The run's number, counted from 1 in the order of publishing.")
+_SOURCE = (
+    Column("source_file", "text", "The file that the row was read from."),
+    Column("source_line", "whole", "Its line in that file, or its row in a sheet."),
+)
+_LATEST_RUN = "SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if IS NULL"
+
+
+def input_name(table: str) -> str:
+    return f"input_{table}"
+
+
+PUBLISHED: dict[str, Table] = RESULTS | {
+    input_name(name): replace(table, name=input_name(name), columns=(*table.columns, *_SOURCE))
+    for name, table in INPUTS.items()
+}
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def stored_format(db: duckdb.DuckDBPyConnection) -> tuple[int, str] | None:
+    """The file's format version and the hash of its layout; nothing where ssoa has not written to it yet."""
+    try:
+        version, layout = db.execute("SELECT version, layout FROM meta.format").fetchall()[0]
+    except duckdb.CatalogException:
+        return None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"The results database has format {version}, and this version of ssoa knows formats up to "
+            f"{FORMAT_VERSION}. Upgrade ssoa, or choose another folder with --out."
+        )
+    return version, layout
+
+
+def bring_up_to_date(db: duckdb.DuckDBPyConnection) -> None:
+    """Create or migrate the layout. Stored rows, and tables of the analysts' own, are left as they are."""
+    analysts_views = files("ssoa.store").joinpath("views.sql").read_text(encoding="utf-8")
+    statements = [statement for table in PUBLISHED.values() for statement in _view_and_comments(table)]
+    layout = hash_value([statements, analysts_views])
+    stored = stored_format(db)
+    if stored == (FORMAT_VERSION, layout):
+        return
+    for version in range(stored[0] if stored else FORMAT_VERSION, FORMAT_VERSION):
+        MIGRATIONS[version](db)
+    db.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS history; CREATE SCHEMA IF NOT EXISTS meta")
+    db.execute(";".join([*_missing_tables_and_columns(db), *statements, analysts_views]))
+    db.execute(
+        """
+        CREATE OR REPLACE TABLE meta.format (version INTEGER, layout VARCHAR);
+        COMMENT ON TABLE meta.format IS 'How this file is laid out.';
+        COMMENT ON COLUMN meta.format.version IS 'The format version. Later releases of ssoa migrate from it.';
+        COMMENT ON COLUMN meta.format.layout IS 'A hash of the tables, views and comments that ssoa last made.';
+        """
+    )
+    db.execute("INSERT INTO meta.format VALUES (?, ?)", [FORMAT_VERSION, layout])
+    db.execute("COMMIT")
+
+
+def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
+    present = set(
+        db.execute(
+            "SELECT table_name, column_name FROM duckdb_columns() "
+            "WHERE schema_name = 'history' AND database_name = current_database()"
+        ).fetchall()
+    )
+    for table in PUBLISHED.values():
+        missing = [
+            f"{quoted(column.name)} {_SQL_TYPES[column.kind]}"
+            for column in (_RUN_ID, *table.columns)
+            if (table.name, column.name) not in present
+        ]
+        if (table.name, _RUN_ID.name) in present:
+            yield from (f"ALTER TABLE history.{table.name} ADD COLUMN {column}" for column in missing)
+        else:
+            yield f"CREATE TABLE history.{table.name} ({', '.join(missing)})"
+
+
+def _view_and_comments(table: Table) -> Iterator[str]:
+    shown = (_RUN_ID, *table.columns) if table.name == "runs" else table.columns
+    names = ", ".join(quoted(column.name) for column in shown)
+    yield (
+        f"CREATE OR REPLACE VIEW main.{table.name} AS "
+        f"SELECT {names} FROM history.{table.name} WHERE run_id = ({_LATEST_RUN})"
+    )
+    yield f"COMMENT ON TABLE history.{table.name} IS {literal(f'{table.meaning} Of every run.')}"
+    yield f"COMMENT ON VIEW main.{table.name} IS {literal(f'{table.meaning} Of the latest good run.')}"
+    for schema, columns in (("history", (_RUN_ID, *table.columns)), ("main", shown)):
+        for column in columns:
+            meaning = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning
+            yield f"COMMENT ON COLUMN {schema}.{table.name}.{quoted(column.name)} IS {literal(meaning)}"

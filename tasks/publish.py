@@ -1,0 +1,74 @@
+"""The last step: a run goes into the warehouse, and its report and workbook into the output folder."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from ssoa.dictionary import INPUTS
+from ssoa.errors import SsoaError
+from ssoa.report import write_documents
+from ssoa.settings import Settings
+from ssoa.store.comparison import comparison
+from ssoa.store.documents import move_in
+from ssoa.store.files import unfinished_name
+from ssoa.store.history import History
+from ssoa.store.run import Run
+from ssoa.store.schema import PUBLISHED, input_name
+from ssoa.store.warehouse import as_files, keep_for_later, locked, publishing
+from ssoa.tasks.record import Record
+
+
+def publish(record: Record, settings: Settings, out: Path) -> Run:
+    results = {
+        input_name(name) if name in INPUTS else name: table
+        for result in record.results
+        for name, table in result.tables.items()
+        if table.rows
+    }
+    tables = {name: pl.DataFrame(schema=table.schema) for name, table in PUBLISHED.items()}
+    tables |= {name: table.load() for name, table in results.items()}
+    own = record.tables()
+    with locked(out), _scratch(out) as scratch:
+        with publishing(out) as draft:
+            run_id = draft.add_run({name: table.path for name, table in results.items()} | as_files(own, scratch))
+            if record.what_if is None and settings.what_if:
+                own["comparison"] = comparison(History(draft.db), run_id, record.basis)
+                draft.add_tables(run_id, as_files({"comparison": own["comparison"]}, scratch))
+            own["runs"] = own["runs"].with_columns(run_id=pl.lit(run_id, pl.Int64))
+            run = Run(run_id, out, settings, tables | own)
+            # Written before the run becomes visible, so that a full disk leaves the old results whole.
+            documents = write_documents(run, scratch)
+        files, kept = move_in(documents, _documents_folder(out, record.what_if))
+    return replace(run, files=files, kept_edits=kept)
+
+
+def publish_failure(record: Record, failure: BaseException, out: Path, *, defer: bool) -> None:
+    """Record a failed run as far as the disk allows. Whatever goes wrong here must not hide the failure itself."""
+    with suppress(SsoaError), locked(out):
+        keep_for_later(out, record.tables(failure))
+        if not defer:
+            with publishing(out):
+                pass
+
+
+def _documents_folder(out: Path, what_if: str | None) -> Path:
+    if what_if is None:
+        return out
+    safe = "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in what_if)[:60]
+    unique = "" if safe == what_if.lower() else "-" + hashlib.sha256(what_if.encode()).hexdigest()[:6]
+    return out / "what-if" / (safe + unique)
+
+
+@contextmanager
+def _scratch(out: Path) -> Iterator[Path]:
+    folder = unfinished_name(out / "run")
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,23 @@
+"""The one list of stages. It drives the flow, `--direct`, `status`, the cache keys and the lineage."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from importlib.util import find_spec
+
+from ssoa.settings import Settings
+from ssoa.tasks.stage import Stage
+from ssoa.tasks.step import DERIVED
+
+_NAMES = ("history", "scoring", "risk", "demand", "selection", "allocation", "simulation", "portfolio", "network")
+STAGES = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES if find_spec(f"ssoa.tasks.{name}"))
+
+
+def stages_for(given: Iterable[str], settings: Settings) -> list[Stage]:
+    """The stages that a case with these tables and settings runs, in order."""
+    available = set(given)
+    chosen = []
+    for stage in STAGES:
+        if stage.applies(frozenset(available), settings):
+            chosen.append(stage)
+            available |= {*stage.writes, *(name.removeprefix(DERIVED) for name in stage.writes)}
+    return chosen
