@@ -57,7 +57,7 @@ RATINGS = Table(
     "ratings",
     "How well each supplier does on each criterion.",
     (
-        SUPPLIER,
+        replace(SUPPLIER, refers_to=None, meaning="The supplier's name, or that of a site of the network."),
         replace(_CRITERION, refers_to="criteria"),
         Column("rating", "number", "A number on `scoring.rating_scale`, or a word.", required=True, words=RATING_WORDS),
         _EXPERT,

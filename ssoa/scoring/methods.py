@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -20,8 +21,13 @@ class AhpResult:
     matrix: Array
     """The judgements as used: experts combined, and gaps filled."""
     consistency: Consistency
-    revision: Revision | None
-    """The one change that would lower the consistency ratio most, if any would."""
+    judged: Array
+    """The same, with NaN in the gaps."""
+
+    @cached_property
+    def revision(self) -> Revision | None:
+        """The one change that would lower the consistency ratio most, if any would."""
+        return pairwise_revision(self.judged)
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ def ahp(*matrices: ArrayLike, priority: PriorityMethod = "eigenvector") -> AhpRe
     _require(len(groups) == 1, f"No judgement connects these groups of rows: {groups}. Compare one from each.")
     filled = pairwise.completed(matrix, priority)
     weights = pairwise.priorities(filled, priority)
-    return AhpResult(weights, filled, pairwise.consistency(matrix), pairwise_revision(matrix))
+    return AhpResult(weights, filled, pairwise.consistency(matrix), matrix)
 
 
 def bwm(best_to_others: ArrayLike, others_to_worst: ArrayLike) -> BwmResult:

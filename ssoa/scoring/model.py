@@ -12,7 +12,7 @@ from ssoa.scoring.judgements import Priorities, block_errors, read_judgements
 from ssoa.scoring.local import Local, best_worst_errors, local_priorities, local_warnings
 from ssoa.scoring.network import Network
 from ssoa.scoring.network_reader import read_network
-from ssoa.scoring.ratings import current_ratings, known_by, period_errors, rating_errors
+from ssoa.scoring.ratings import current_ratings, known_by, period_errors, scale_errors, unknown_criteria
 from ssoa.scoring.scorecard import Scorecard
 from ssoa.scoring.wording import counted, did_you_mean
 from ssoa.settings.scoring import ScoringSettings
@@ -34,26 +34,25 @@ class ScoringModel:
 def read_model(tables: Tables, settings: ScoringSettings, as_of: str | None) -> ScoringModel:
     """The model, or an `InputError` with every error that does not just follow from another."""
     structure, problems = _read_structure(tables, settings)
-    is_sound = not _errors(problems)
     problems += period_errors(tables["ratings"], as_of)
-    ratings = tables["ratings"].clear() if _errors(problems) else known_by(tables["ratings"], as_of)
+    faults = list(scale_errors(tables["ratings"], settings.rating_scale))
+    for block in structure.blocks:
+        faults += block_errors(block) or best_worst_errors(block, settings)
+    if _errors(problems):
+        _stop_at_errors([*problems, *faults])
+
+    ratings = known_by(tables["ratings"], as_of)
+    later = len(tables["ratings"]) - len(ratings)
     compared = {block.context: block for block in structure.blocks if block.of_suppliers}
     scorecard = Scorecard(list(structure.scored), current_ratings(ratings), compared, settings.rating_scale)
-    later = len(tables["ratings"]) - len(ratings)
-    if is_sound and not _errors(problems):
-        problems += scorecard.errors(as_of if later else None)
-    for block in structure.blocks:
-        problems += block_errors(block) or best_worst_errors(block, settings)
-    _stop_at_errors(problems)
-
-    model = ScoringModel(structure, scorecard, [local_priorities(block, settings) for block in structure.blocks], ())
-    if not structure.weights(model.priorities).any():
-        message = (
-            "The network's limit gives no weight to any criterion that suppliers are scored on. Add links to them."
-        )
-        _stop_at_errors([Problem(message, table="criteria")])
+    _stop_at_errors([*faults, *scorecard.errors(as_of if later else None)])
     if later:
         problems.append(Problem(f"Left out as later than {as_of}: {counted(later, 'rating')}.", "note", "ratings"))
+
+    model = ScoringModel(structure, scorecard, [local_priorities(block, settings) for block in structure.blocks], ())
+    if isinstance(structure, Network):
+        problems += structure.limit_problems(model.priorities)
+        _stop_at_errors(problems)
     return replace(model, problems=[*problems, *_remarks(model, settings)])
 
 
@@ -63,7 +62,7 @@ def _read_structure(tables: Tables, settings: ScoringSettings) -> tuple[Hierarch
     if not parents:
         message = "No criterion is named. List them in a criteria table, or judge them with the context 'goal'."
         _stop_at_errors([Problem(message, table=judgements[0].table if judgements else "criteria")])
-    wrong_ratings = list(rating_errors(tables["ratings"], parents, settings.rating_scale))
+    wrong_ratings = list(unknown_criteria(tables["ratings"], parents))
     if wrong_parents := list(parent_errors(parents)):
         _stop_at_errors([*wrong_parents, *wrong_ratings])
     if settings.method == "anp":
@@ -85,8 +84,6 @@ def _remarks(model: ScoringModel, settings: ScoringSettings) -> Iterator[Problem
     if gaps := sum(len(local.filled) for local in model.locals):
         message = f"Filled in from the others: {counted(gaps, 'missing comparison')}. See the table filled_comparisons."
         yield Problem(message, "note", "comparisons")
-    if isinstance(model.structure, Network):
-        yield from model.structure.warnings(model.priorities)
     if not model.scorecard.suppliers:
         message = "The criteria are weighted, but no supplier is scored. Add ratings, or compare suppliers under them."
         yield Problem(message, "warning", "criteria")

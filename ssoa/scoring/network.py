@@ -76,7 +76,7 @@ class Network:
     def _places(self, names: Sequence[str]) -> list[int]:
         return [self._place[name] for name in names]
 
-    def warnings(self, local: Priorities) -> Iterator[Problem]:
+    def limit_problems(self, local: Priorities) -> Iterator[Problem]:
         readings = supermatrix.rescaled(self._readings(local))
         if np.ptp(readings, axis=1).max() > SAME_LIMIT:
             message = (
@@ -89,4 +89,4 @@ class Network:
                 f"The limit gives no weight to {listed(weightless)}: no loop of the network keeps passing priority "
                 "there. If that is not meant, add links there from other criteria, or see the setting scoring.sinks."
             )
-            yield Problem(message, "warning", "criteria", {"criterion": weightless[0]})
+            yield Problem(message, "warning" if readings.any() else "error", "criteria", {"criterion": weightless[0]})

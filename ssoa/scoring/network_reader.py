@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 import polars as pl
 
+from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.scoring.hierarchy import children_of, unknown_context, unweighed
 from ssoa.scoring.judgements import Block, Judgement, goal_of, names_in
@@ -29,7 +30,7 @@ class _Names:
 
 
 def read_network(
-    tables: Mapping[str, pl.DataFrame],
+    tables: Tables,
     parents: Mapping[str, str],
     judgements: Sequence[Judgement],
     settings: ScoringSettings,
@@ -135,6 +136,8 @@ def _place(judgement: Judgement, names: _Names) -> tuple[str, str | None] | Prob
 def _goal_clusters(cluster_blocks: Sequence[Block], names: _Names) -> list[tuple[str, str, tuple[str, ...]]]:
     """The clusters that the goal gives weight to, whose criteria it must therefore weigh too."""
     members = children_of({name: cluster for name, cluster in names.cluster_of.items() if name != names.goal})
+    if names.goal in members:  # here it names a cluster, whose node has a name of its own
+        return []
     weighed = names_in(
         row for block in cluster_blocks for row in block.judgements if row.context == names.goal and row.value
     )

@@ -137,7 +137,8 @@ def _principal(matrix: Array) -> tuple[float, Array]:
 def random_index(size: int, gaps: int = 0) -> float:
     """The mean consistency index of random matrices: Saaty's table, and past it Alonso and Lamata's fit.
 
-    Filled gaps are as consistent as can be, so the index falls with each, to 0 where no judgement checks another.
+    Filled gaps are as consistent as can be, so the index falls with each (nearly linearly: Ágoston and Csató 2022),
+    to 0 where no judgement checks another.
     """
     if size < 3:
         return 0.0

@@ -6,23 +6,31 @@ import polars as pl
 
 from ssoa.errors import Problem
 from ssoa.periods import kind_of, position
-from ssoa.scoring.wording import counted, did_you_mean
+from ssoa.scoring.wording import did_you_mean
 
 _PAIR = ("supplier", "criterion")
+SLIPS = 10
+"""More ratings than this off the scale mean that the scale is wrong, which is one error."""
 
 
-def rating_errors(ratings: pl.DataFrame, criteria: Collection[str], scale: tuple[float, float]) -> Iterator[Problem]:
+def unknown_criteria(ratings: pl.DataFrame, criteria: Collection[str]) -> Iterator[Problem]:
     for name in sorted(set(ratings["criterion"]) - set(criteria)):
         message = f"{name!r} is not a criterion.{did_you_mean(name, criteria) or ' Add it to the criteria table.'}"
         yield Problem(message, table="ratings", row={"criterion": name}, column="criterion")
+
+
+def scale_errors(ratings: pl.DataFrame, scale: tuple[float, float]) -> Iterator[Problem]:
     worst, best = scale
-    off_scale = ratings.filter(~pl.col("rating").is_between(worst, best))
-    if not off_scale.is_empty():
-        message = (
-            f"The rating scale runs from {worst:g} to {best:g}, which leaves {counted(len(off_scale), 'rating')} "
-            f"outside it. Correct the rating, or set scoring.rating_scale to the scale that you use."
-        )
-        yield Problem(message, table="ratings", row=off_scale.drop("rating").row(0, named=True), column="rating")
+    outside = ratings.filter(~pl.col("rating").is_between(worst, best)).drop("rating")
+    subject = "This rating is"
+    if len(outside) > SLIPS:
+        subject, outside = f"This and {len(outside) - 1:,} more ratings are", outside.head(1)
+    message = (
+        f"{subject} outside the scale of {worst:g} to {best:g}. "
+        "Correct it, or set scoring.rating_scale to the worst and best rating that you use."
+    )
+    for row in outside.iter_rows(named=True):
+        yield Problem(message, table="ratings", row=row, column="rating")
 
 
 def period_errors(ratings: pl.DataFrame, as_of: str | None) -> Iterator[Problem]:

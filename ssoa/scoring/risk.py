@@ -1,5 +1,6 @@
 """Probability-impact risk (Amanita, section 3.3)."""
 
+from collections import Counter
 from collections.abc import Iterator
 from math import isclose
 
@@ -66,7 +67,7 @@ def risk_errors(risks: pl.DataFrame) -> Iterator[Problem]:
 
 
 def risk_warnings(tables: Tables) -> Iterator[Problem]:
-    """Where a typed risk hides a computed one, and where a supplier with offers has neither."""
+    """Where a typed risk hides a computed one, and where a supplier's risks are missing in whole or in part."""
     typed = set(tables["suppliers"].drop_nulls("risk")["supplier"])
     assessed = set(tables["risks"]["supplier"])
     if both := sorted(typed & assessed):
@@ -81,3 +82,11 @@ def risk_warnings(tables: Tables) -> Iterator[Problem]:
             "Add its rows to the risks table; a score of 0 says that it has no risk."
         )
         yield Problem(message, "warning", "offers", {"supplier": missing[0]}, "supplier")
+    counts = Counter(name for name in tables["risks"]["supplier"] if name not in typed)
+    most = max(counts.values(), default=0)
+    if fewer := sorted(name for name, count in counts.items() if count < most):
+        message = (
+            f"Fewer risks are listed for {listed(fewer)} than the {most:,} of another supplier. "
+            "Totals add up, so a risk that is left out counts as none."
+        )
+        yield Problem(message, "note", "risks", {"supplier": fewer[0]})

@@ -26,7 +26,7 @@ class Trials:
 def ranks_of(scores: Array) -> NDArray[np.int_]:
     """1 plus the number of better scores."""
     tie = TIE * np.abs(scores).max(initial=0)
-    return 1 + len(scores) - np.searchsorted(np.sort(scores), scores + tie, side="right")
+    return np.asarray(1 + len(scores) - np.searchsorted(np.sort(scores), scores + tie, side="right"))
 
 
 def perturbed_trials(model: ScoringModel, settings: SensitivitySettings, seed: int) -> Trials:

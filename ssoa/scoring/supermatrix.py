@@ -53,7 +53,7 @@ def _growth_rates(matrix: Array) -> Array:
 def _settled(matrix: Array, rate: float) -> Array:
     identity = np.eye(len(matrix))
     if rate == 0:
-        return rescaled(np.linalg.solve(identity - matrix, matrix))
+        return rescaled(np.asarray(np.linalg.solve(identity - matrix, matrix)))
     # This inverse sums all powers with slowly fading weights, which evens out any period.
     fading_sum = np.linalg.inv((1 + SHIFT) * identity - matrix / rate)
     return rescaled(np.linalg.matrix_power(fading_sum, STEPS))
