@@ -1,0 +1,51 @@
+"""The best selection of suppliers and its diverse alternatives, priced where the case allows."""
+
+from ssoa.dictionary import Tables
+from ssoa.dictionary.selection import RESULTS
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+from ssoa.tasks.stage import Outcome, Stage
+
+_READS = ("suppliers", "items", "offers", "supplier_scores", "products", "components", "trainings")
+_SCORED_FROM = ("comparisons", "priorities", "ratings")
+
+
+def _compute(tables: Tables, settings: Settings) -> Outcome:
+    from ssoa.selection import select
+
+    result = select(tables, settings.selection)
+    return Outcome(result.tables, _summary(result.tables), result.problems)
+
+
+def _summary(results: Tables) -> str:
+    from ssoa.case.names import counted, listed
+
+    selections = results["selections"]
+    line = f"{counted(len(selections), 'selection')}; the best scores {selections['score'][0]:,.6g}"
+    key = results["selection_suppliers"].filter(share=1)["supplier"]
+    if len(selections) > 1 and len(key):
+        line += f"; in all of them: {listed(key, most=4)}"
+    return line if selections["proved"].all() else f"{line}; not proved best in the time allowed"
+
+
+def _check(tables: Tables, settings: Settings) -> list[Problem]:
+    from ssoa.selection import find_problems
+
+    return find_problems(
+        tables,
+        settings.selection,
+        offers_follow=not tables["purchases"].is_empty(),
+        scores_follow=any(not tables[name].is_empty() for name in _SCORED_FROM),
+    )
+
+
+STAGE = Stage(
+    name="selection",
+    reads=_READS,
+    writes=tuple(table.name for table in RESULTS),
+    settings=("selection",),
+    applies=lambda _, settings: settings.selection.enabled,
+    compute=_compute,
+    check=_check,
+    check_reads=("purchases", *_SCORED_FROM),
+)
