@@ -18,10 +18,14 @@
 Both raise `InfeasibleError` if the model has no solution, its subclass `UnreachableLimitsError` if only `limits`
 are to blame, `TimeLimitError` if time ran out before any solution, and `InputError` for a model that is not linear
 or not bounded. If time runs out later, the status is `partial` and each point has its true gap.
+
+A model with a method of its own subclasses `Search` and passes it as `search=`; `search_for` gives the usual one.
 """
 
 from ssoa.pareto.analysis import front, trade_off
 from ssoa.pareto.limits import UnreachableLimitsError
 from ssoa.pareto.results import Front, Point, TradeOff
+from ssoa.pareto.search import Goal, Search
+from ssoa.pareto.strategy import search_for
 
-__all__ = ["Front", "Point", "TradeOff", "UnreachableLimitsError", "front", "trade_off"]
+__all__ = ["Front", "Goal", "Point", "Search", "TradeOff", "UnreachableLimitsError", "front", "search_for", "trade_off"]

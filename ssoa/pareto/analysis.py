@@ -1,7 +1,7 @@
 """The two ways in: a front alone, or a front with a recommendation."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from ssoa.pareto.dominance import efficient
 from ssoa.pareto.epsilon import sweep
 from ssoa.pareto.payoff import Ranges, payoff_table
 from ssoa.pareto.results import Front, FrontStatus, Point, TradeOff
-from ssoa.pareto.search import Candidate, PlainSearch, noise
+from ssoa.pareto.search import Candidate, Search, noise
+from ssoa.pareto.strategy import search_for
 from ssoa.pareto.study import Study
 from ssoa.pareto.weighted import weighted_sum
 from ssoa.progress import report_progress
-from ssoa.solver import Deadline, Vector, compile_model
+from ssoa.solver import CompiledModel, Deadline, Vector, compile_model
 
 Objectives = Sequence[Any] | Mapping[str, Any]
 """Pyomo `Objective` components, active or not: a list, or a mapping that gives them other names."""
@@ -48,6 +49,8 @@ def trade_off(
     max_extra: tuple[str, float] | None = None,
     gap: float = 0.0,
     time_limit: float | None = None,
+    mixes: Sequence[Mapping[str, float]] = (),
+    search: Callable[[CompiledModel], Search] | None = None,
 ) -> TradeOff:
     """The payoff table, the front, and the best weighted sum.
 
@@ -55,15 +58,18 @@ def trade_off(
     in the order of `objectives`. `normalize` divides each by its range before weighting. `bounds` gives an
     objective's (best, worst) in place of the payoff table's, for that, for TVSP and for the sweep's levels.
     `limits` gives the worst value allowed. `max_extra=("cost", 0.02)` keeps the recommendation within 2% of the
-    best cost.
+    best cost. `mixes` are more weightings of the traded objectives, each solved too. `search` makes a `Search` of
+    the caller's own, through which every solve then goes.
     """
     named = _named(objectives)
     shares = _shares(dict.fromkeys(named, 1.0) if weights is None else weights, named)
     _require_known([*(bounds or {}), *(max_extra or ())[:1]], named)
-    analysis = _Analysis(model, named, list(shares), limits or {}, gap, time_limit)
+    analysis = _Analysis(model, named, list(shares), limits or {}, gap, time_limit, search)
     ranges = analysis.ranges(bounds or {})
-    factors = np.array([shares.get(name, 0.0) for name in analysis.study.names])
-    factors *= ranges.per_span if normalize else 1.0
+    factors, *mixed = (
+        np.array([mix.get(name, 0.0) for name in analysis.study.names]) * (ranges.per_span if normalize else 1.0)
+        for mix in (shares, *(_shares(mix, shares) for mix in mixes))
+    )
     found = analysis.explore(points, ranges)
     best = chosen = analysis.weigh(factors, analysis.study.limits, found)
     if max_extra is not None:
@@ -71,11 +77,13 @@ def trade_off(
         if (best.outcome - noise(best.outcome) > caps).any():
             chosen = analysis.weigh(factors, caps, found)
     weighted = analysis.point(best)
+    others = tuple(analysis.point(analysis.weigh(mix, analysis.study.limits, found)) for mix in mixed)
     signs = analysis.compiled.signs
     return TradeOff(
         analysis.front(found, points, rivals=[best, chosen]),
         weighted,
         weighted if chosen is best else analysis.point(chosen),
+        others,
         shares,
         {name: (float(signs[i] * ranges.best[i]), float(signs[i] * ranges.worst[i])) for i, name in enumerate(shares)},
     )
@@ -92,6 +100,7 @@ class _Analysis:
         limits: Mapping[str, float],
         gap: float,
         time_limit: float | None,
+        search: Callable[[CompiledModel], Search] | None = None,
     ) -> None:
         deadline = Deadline.after(time_limit)
         _require_known(limits, objectives)
@@ -101,7 +110,8 @@ class _Analysis:
         self.compiled = compile_model(model, [objectives[name] for name in names])
         signs = self.compiled.signs
         caps = np.array([signs[i] * limits[name] if name in limits else math.inf for i, name in enumerate(names)])
-        self.study = Study(PlainSearch(self.compiled.program), names, len(traded), caps, gap, deadline)
+        searcher = search(self.compiled) if search else search_for(self.compiled.program)
+        self.study = Study(searcher, names, len(traded), caps, gap, deadline)
         report_progress("Finding the best of each objective")
         self.ends = payoff_table(self.study, signs)
 

@@ -53,6 +53,8 @@ class TradeOff:
     weighted_sum: Point
     recommended: Point
     """`weighted_sum` itself, unless that is beyond `max_extra`: then the best weighted sum within it."""
+    mixes: tuple[Point, ...]
+    """The best weighted sum for each of the other weightings asked for."""
     weights: Mapping[str, float]
     """Of the traded objectives. They sum to 1."""
     bounds: Mapping[str, tuple[float, float]]

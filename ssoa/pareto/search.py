@@ -4,8 +4,9 @@ From here down every objective is minimised.
 """
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -47,27 +48,36 @@ class Candidate:
     gap: float
 
 
-class Search(Protocol):
-    program: Program
+class Search(ABC):
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._known: list[tuple[Vector, Vector]] = []
 
+    @abstractmethod
     def minimize(self, goal: Goal, deadline: Deadline) -> Solution: ...
 
+    def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:  # noqa: B027
+        """Notice of the goals to come, for a search that can share work between them."""
 
-class PlainSearch:
+    def remember(self, values: Vector) -> None:
+        """A solution to start from."""
+        self._known.append((self.program.evaluate(values), values))
+
+    def best_known(self, goal: Goal) -> tuple[float, Vector | None]:
+        admitted = [(goal.score(outcome), values) for outcome, values in self._known if goal.admits(outcome)]
+        return min(admitted, key=lambda pair: pair[0], default=(math.inf, None))
+
+
+class PlainSearch(Search):
     """Branch and bound on the whole model, started from the best solution so far that meets the caps."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program
+        super().__init__(program)
         self._solver = Solver(program)
         self._cap_rows: dict[int, int] = {}
-        self._known: list[tuple[Vector, Vector]] = []
-
-    def remember(self, values: Vector) -> None:
-        self._known.append((self.program.evaluate(values), values))
 
     def minimize(self, goal: Goal, deadline: Deadline) -> Solution:
-        admitted = [(goal.score(outcome), values) for outcome, values in self._known if goal.admits(outcome)]
-        score, start = min(admitted, key=lambda pair: pair[0], default=(math.inf, None))
+        score, start = self.best_known(goal)
         if deadline.passed:
             return Solution("time_limit", start, score)
         self._set_caps(goal.caps - self.program.offsets)

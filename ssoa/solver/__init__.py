@@ -22,9 +22,10 @@ from ssoa.solver.clash import Clash, Shift, find_clashes
 from ssoa.solver.compiler import CompiledModel, compile_model
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import Program, Vector
-from ssoa.solver.solver import Solution, Solver
+from ssoa.solver.solver import LEAN, Solution, Solver
 
 __all__ = [
+    "LEAN",
     "Clash",
     "CompiledModel",
     "Deadline",

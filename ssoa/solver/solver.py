@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 import highspy
@@ -24,13 +25,26 @@ _Model = highspy.HighsModelStatus
 _TYPICAL_COST = 100.0
 # Rounding integers may move the objective by this share without a second look: it is below every usable gap.
 _NEGLIGIBLE = 1e-9
-_OPTIONS: Mapping[str, Option] = {"output_flag": False, "threads": 1}
+_OPTIONS: Mapping[str, Option] = {"output_flag": False, "parallel": "off"}
+_STOPPED = (_Model.kTimeLimit, _Model.kSolutionLimit)
+
+LEAN: Mapping[str, Option] = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+"""For small models solved many times, where the machinery meant for hard ones takes most of the time."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     status: Status
-    """`optimal` means within the gap asked for. At `time_limit` there may or may not be values."""
+    """`optimal` means within the gap asked for. At `time_limit`, of seconds or nodes, there may be no values."""
     values: Vector | None = None
     """One for each column. Integers are exactly whole, and the rows hold with them."""
     objective: float = math.inf
@@ -77,14 +91,18 @@ class Solver:
 
     def add_row(self, coefficients: Vector, lower: float = -math.inf, upper: float = math.inf) -> int:
         """Add `lower <= coefficients @ x <= upper`, with a coefficient for every column. Returns the row's index."""
-        unit = typical_size(coefficients)
-        columns = np.flatnonzero(coefficients)
-        entries = coefficients[columns] / unit
-        self._highs.addRow(lower / unit, upper / unit, len(columns), columns.astype(np.int32), entries)
-        row = sparse.csr_array((entries, columns, [0, len(columns)]), shape=(1, self.program.width))
-        self.program = self.program.with_rows(row, np.array([lower / unit]), np.array([upper / unit]))
-        self._row_units = np.append(self._row_units, unit)
+        self.add_rows(sparse.csr_array(coefficients[None, :]), np.array([lower]), np.array([upper]))
         return self.program.height - 1
+
+    def add_rows(self, rows: sparse.csr_array, lower: Vector, upper: Vector) -> None:
+        """Each is scaled by its typical coefficient, since it may be a sum of money."""
+        units = np.array([typical_size(rows.data[start:end]) for start, end in pairwise(rows.indptr)])
+        starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
+        entries = rows.data / np.repeat(units, np.diff(starts))
+        self._highs.addRows(len(units), lower / units, upper / units, len(entries), starts, columns, entries)
+        scaled = sparse.csr_array((entries, columns, starts), shape=rows.shape)
+        self.program = self.program.with_rows(scaled, lower / units, upper / units)
+        self._row_units = np.concatenate([self._row_units, units])
 
     def set_row_bounds(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
         unit = self._row_units[row]
@@ -175,7 +193,7 @@ class Solver:
             feasible = not self.program.broken_rows(nothing).any()
             return request.solution("optimal", nothing, request.offset) if feasible else _INFEASIBLE
         status = self._call_highs(request, start)
-        if status not in (_Model.kOptimal, _Model.kTimeLimit, _Model.kUnbounded):
+        if status not in (_Model.kOptimal, _Model.kUnbounded, *_STOPPED):
             # Presolve can mistake a tight model for an infeasible one, and a stale basis can stall the simplex.
             _, presolve = self._highs.getOptionValue("presolve")
             self._highs.clearSolver()
@@ -201,7 +219,7 @@ class Solver:
                 np.zeros(self.program.width), time_limit=request.deadline.remaining
             )
             return anything if anything.values is None else Solution("unbounded", objective=-math.inf)
-        if status not in (_Model.kOptimal, _Model.kTimeLimit):
+        if status not in (_Model.kOptimal, *_STOPPED):
             raise InputError(
                 f"The solver gave up ({self._highs.modelStatusToString(status)}). "
                 "Look for figures that are many orders of magnitude larger or smaller than the rest."
