@@ -1,16 +1,163 @@
 """`orders.xlsx`: a summary, and the orders ready to filter and send."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from io import BytesIO
 from pathlib import Path
+from typing import Any
 
+import polars as pl
 from xlsxwriter import Workbook
 
+from ssoa.report.wording import phrases
+from ssoa.report.wording.changes import changes_of
+from ssoa.report.wording.decision import MEASURES, Decision, in_time_order, run_title, supplier_totals
+from ssoa.report.wording.grid import first_rows
+from ssoa.report.wording.problems import remarks
 from ssoa.store.run import Run
 
+SHEET_ROWS = 1_048_575
+"""What a sheet holds under its headings."""
 
-def write_workbook(run: Run, path: Path) -> None:
-    with Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
-        book.add_worksheet("Summary")
-        sheet = book.add_worksheet("Orders")
-        orders = run["orders"].select("supplier", "item", "period", "quantity")
-        for at, row in enumerate([orders.columns, *orders.iter_rows()]):
-            sheet.write_row(at, 0, row)
+_WHOLE, _CENTS, _TEXT = "#,##0", "#,##0.00", "@"
+_SUMMARY_WIDTHS = (36, 18, 18, 18, 14)
+_LINE_HEIGHT = 15
+_HOW_TO_CHECK = (
+    "To try other orders, edit the sheet Orders and run: ssoa check CASE orders.xlsx. "
+    "That prices them afresh; the prices and totals in this workbook do not follow your edits."
+)
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    cells: pl.Series
+    number_format: str = _TEXT
+
+
+def write_workbook(run: Run, decision: Decision, path: Path) -> None:
+    # Built in memory, so that a full disk is an OSError and leaves no temporary files.
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        _write_summary(_Sheet(book, "Summary"), run, decision)
+        _write_orders(_Sheet(book, "Orders"), run["orders"])
+    path.write_bytes(content.getvalue())
+
+
+class _Sheet:
+    """A worksheet that is filled from the top down."""
+
+    def __init__(self, book: Any, name: str) -> None:
+        self._book = book
+        self.cells = book.add_worksheet(name)
+        self.cells.fit_to_pages(1, 0)
+        self.row = 0
+
+    def paragraph(self, text: str, **font: object) -> None:
+        style = self._book.add_format({"text_wrap": True, "valign": "top", **font})
+        self.cells.merge_range(self.row, 0, self.row, len(_SUMMARY_WIDTHS) - 1, "", style)
+        self._text(self.row, 0, text, style)
+        # Excel does not fit a merged row to its text.
+        self.cells.set_row(self.row, _LINE_HEIGHT * (1 + len(text) // (sum(_SUMMARY_WIDTHS) - 10)) + 3)
+        self.row += 1
+
+    def table(self, columns: Sequence[_Column]) -> None:
+        for at, column in enumerate(columns):
+            align = "left" if column.number_format == _TEXT else "right"
+            heading = {"bold": True, "font_color": "white", "bg_color": "#17324d", "align": align}
+            self._text(self.row, at, column.heading, self._book.add_format(heading))
+            style = self._book.add_format({"num_format": column.number_format})
+            for row, value in enumerate(column.cells, self.row + 1):
+                if isinstance(value, str):
+                    self._text(row, at, value, style)
+                elif isinstance(value, date):
+                    self.cells.write_datetime(row, at, value, style)
+                elif value is not None:
+                    self.cells.write_number(row, at, value, style)
+        self.row += len(columns[0].cells) + 2
+
+    def _text(self, row: int, column: int, text: str, style: Any) -> None:
+        """Never a formula, a link or a number."""
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this through as XML
+            self.cells.write_rich_string(row, column, text[0], text[1], text[2:], style)
+        else:
+            self.cells.write_string(row, column, text, style)
+
+
+def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
+    sheet.cells.hide_gridlines(2)
+    for at, width in enumerate(_SUMMARY_WIDTHS):
+        sheet.cells.set_column(at, at, width)
+    changes = changes_of(run, 0)
+    warnings, more = remarks(run, "warning", 5)
+    cut = first_rows(SHEET_ROWS, run["orders"].height, "orders")
+    sheet.paragraph(run_title(run), font_color="#5b6875")
+    sheet.paragraph(decision.headline, bold=True)
+    for line in filter(None, [decision.trade_off, decision.reason, changes and changes.summary]):
+        sheet.paragraph(line)
+    for line in filter(None, [*decision.cautions, cut, *warnings, more and f"The report has {more:,} more warnings."]):
+        sheet.paragraph(line, font_color="#9a4a00")
+    sheet.row += 1
+    for table in (_suppliers(run), _against_the_cheapest(decision), _costs(run, decision)):
+        sheet.table(table)
+    sheet.paragraph(_HOW_TO_CHECK, font_color="#5b6875")
+
+
+def _suppliers(run: Run) -> list[_Column]:
+    totals = supplier_totals(run["orders"])
+    return [
+        _Column("Supplier", totals["supplier"]),
+        _Column("Items", totals["items"], _WHOLE),
+        _Column("Units", totals["quantity"], _units_format(totals["quantity"])),
+        _Column("Spend", totals["spend"], _CENTS),
+        _Column("Share", totals["share"], "0.0%"),
+    ]
+
+
+def _against_the_cheapest(decision: Decision) -> list[_Column]:
+    known = [name for name in MEASURES if decision.plan[name] is not None]
+    chosen, cheapest = (pl.Series([plan[name] for name in known]) for plan in (decision.plan, decision.cheapest))
+    return [
+        _Column("Measure", pl.Series(list(map(phrases.heading, known)))),
+        _Column("This plan", chosen, _CENTS),
+        _Column("Cheapest plan", cheapest, _CENTS),
+        _Column("Difference", chosen - cheapest, f"+{_CENTS};-{_CENTS};0"),
+    ]
+
+
+def _costs(run: Run, decision: Decision) -> list[_Column]:
+    costs = run["plan_costs"].filter(plan=decision.plan["plan"]).sort("cost", descending=True)
+    names = pl.Series(list(map(phrases.component, costs["component"])), dtype=pl.String)
+    return [_Column("Cost", names), _Column("Amount", costs["cost"], _CENTS)]
+
+
+def _write_orders(sheet: _Sheet, orders: pl.DataFrame) -> None:
+    orders = in_time_order(orders, "supplier", "item").head(SHEET_ROWS)
+    units = _units_format(orders["quantity"])
+    columns = [
+        _Column("Supplier", orders["supplier"]),
+        _Column("Item", orders["item"]),
+        _Column("Period", orders["period"]),
+        _Column("Quantity", orders["quantity"], units),
+        _Column("Unit price", orders["unit_price"], f"{_CENTS}##"),
+        _Column("Spend", orders["spend"], _CENTS),
+    ]
+    if orders["order_by"].count():
+        columns.append(_Column("Order by", orders["order_by"], "yyyy-mm-dd"))
+    if orders["committed"].sum():
+        committed = orders["committed"].fill_null(0)
+        columns.append(_Column("Already committed", committed, units))
+        columns.append(_Column("Still to order", orders["quantity"] - committed, units))
+    for at, column in enumerate(columns):
+        longest = max(map(len, column.cells), default=0) if column.number_format == _TEXT else 12
+        sheet.cells.set_column(at, at, min(max(longest, len(column.heading) + 2), 60) + 3)
+    sheet.table(columns)
+    sheet.cells.autofilter(0, 0, orders.height, len(columns) - 1)
+    sheet.cells.freeze_panes(1, 0)
+    sheet.cells.repeat_rows(0)
+    sheet.cells.set_landscape()
+
+
+def _units_format(quantities: pl.Series) -> str:
+    return _WHOLE if (quantities == quantities.round()).all() else _CENTS

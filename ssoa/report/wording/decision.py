@@ -1,26 +1,24 @@
 """The recommended order plan in plain words."""
 
-from collections.abc import Iterator, Mapping
+import shlex
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import polars as pl
 
+from ssoa import periods
 from ssoa.report.wording import phrases
-from ssoa.report.wording.grid import Grid, grid
+from ssoa.report.wording.grid import Grid, Row, grid
 from ssoa.report.wording.phrases import counted, money, number, percent, ratio
 from ssoa.store.run import Run
 
-Plan = Mapping[str, Any]
-
 MEASURES = ("cost", "sustainability", "co2", "risk", "late", "defects")
-HALF_A_CENT = 0.005
 
 
 @dataclass(frozen=True)
 class Decision:
-    plan: Plan
-    cheapest: Plan
+    plan: Row
+    cheapest: Row
     headline: str
     trade_off: str
     """What the plan costs over the cheapest, and what that buys."""
@@ -45,6 +43,27 @@ def decision_of(run: Run) -> Decision | None:
         f"Why plan {plan['plan']}: {reason[:1].lower()}{reason[1:].rstrip('.')}." if reason else "",
         (*_search_cautions(run, plan), *_shortages(run, plan)),
     )
+
+
+def run_title(run: Run) -> str:
+    """Which case, and which of its runs."""
+    record = run["runs"].row(0, named=True)
+    what_if = record["what_if"] and f"what-if {record['what_if']}"
+    as_of = record["as_of"] and f"as of {phrases.period(record['as_of'])}"
+    started = f"run {run.run_id}, {record['started_at']:%Y-%m-%d %H:%M} UTC"
+    return " · ".join(filter(None, [record["case_name"], what_if, as_of, started]))
+
+
+def command_for(run: Run, setting: str) -> str:
+    """The command that repeats this run with one setting changed."""
+    record = run["runs"].row(0, named=True)
+    options = {"--what-if": record["what_if"], "--as-of": record["as_of"], "--set": setting}
+    return shlex.join(["ssoa", "run", "CASE", *(word for option in options.items() if option[1] for word in option)])
+
+
+def in_time_order(rows: pl.DataFrame, *then: str) -> pl.DataFrame:
+    ordered = pl.Enum(periods.in_order(rows["period"].unique()))
+    return rows.sort(pl.col("period").cast(ordered), *then)
 
 
 def objectives(run: Run) -> list[str]:
@@ -85,7 +104,7 @@ def _bought_scores(run: Run) -> pl.DataFrame:
     return bought.group_by("supplier").agg(score=pl.col("score").dot("quantity") / pl.col("quantity").sum())
 
 
-def _headline(run: Run, plan: Plan) -> str:
+def _headline(run: Run, plan: Row) -> str:
     suppliers = supplier_totals(run["orders"])["supplier"].to_list()
     when = phrases.span(horizon(run))
     if not suppliers:
@@ -94,37 +113,22 @@ def _headline(run: Run, plan: Plan) -> str:
     return f"Buy from {whom} for {when}, at a total cost of {money(plan['cost'])}."
 
 
-def _trade_off(run: Run, plan: Plan, cheapest: Plan) -> str:
-    extra = plan["cost"] - cheapest["cost"]
-    if extra < HALF_A_CENT:
-        return "No plan that was found costs less."
-    share = ratio(extra, cheapest["cost"])
-    price = f"That is {money(extra)}{f' ({percent(share)})' if share else ''} more than the cheapest plan"
+def _trade_off(run: Run, plan: Row, cheapest: Row) -> str:
     traded = {*objectives(run), *(["risk"] if plan["method"] == "risk_transfer" else [])}
-    gains = [_difference(name, plan[name], cheapest[name]) for name in MEASURES[1:] if name in traded]
-    return f"{price}, for {bought}." if (bought := phrases.listed(list(filter(None, gains)), 5)) else f"{price}."
+    return phrases.price_of(plan, cheapest, [name for name in MEASURES if name in traded], "plan")
 
 
-def _difference(name: str, value: float | None, base: float | None) -> str:
-    if value is None or base is None or round(value - base, 9) == 0:
-        return ""
-    up, down = ("more", "fewer") if name in ("late", "defects") else ("higher", "lower")
-    size = percent(abs(value - base) / abs(base)) if base else number(abs(value))
-    return f"{size} {up if value > base else down} {phrases.measure(name)}"
-
-
-def _search_cautions(run: Run, plan: Plan) -> Iterator[str]:
+def _search_cautions(run: Run, plan: Row) -> Iterator[str]:
     if "partial" in run["allocation_summary"]["front_status"]:
         yield (
             "The time limit cut the search short, so the list of plans is partial and a better plan may exist. "
             "Raise allocation.time_limit to finish it."
         )
-    asked = run.settings.allocation.gap
-    if plan["gap"] is not None and plan["gap"] > asked + 1e-6:  # a solver stops a hair past the gap asked for
-        yield f"This plan is proved only within {percent(plan['gap'])} of the best possible, not {percent(asked)}."
+    if open_gap := phrases.open_gap("plan", plan["gap"], run.settings.allocation.gap):
+        yield open_gap
 
 
-def _shortages(run: Run, plan: Plan) -> Iterator[str]:
+def _shortages(run: Run, plan: Row) -> Iterator[str]:
     stock = run["plan_stock"].filter(plan=plan["plan"])
     short = stock.group_by("item").agg(pl.sum("unmet", "unreachable")).filter(pl.col("unmet").round(6) > 0)
     if short.is_empty():

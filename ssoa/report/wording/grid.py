@@ -1,7 +1,11 @@
 """A small table of finished text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+Row = Mapping[str, Any]
+"""A row of a published table."""
 
 
 @dataclass(frozen=True)

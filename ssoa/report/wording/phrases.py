@@ -4,8 +4,11 @@ import math
 from collections.abc import Sequence
 
 from ssoa import periods
+from ssoa.report.wording.grid import Row
 
 MISSING = "–"
+HALF_A_CENT = 0.005
+MAXIMISED = ("sustainability", "jobs")
 
 _MEASURES = {
     "co2": "CO₂",
@@ -13,6 +16,18 @@ _MEASURES = {
     "defects": "defective units",
     "quantity": "units ordered",
     "risk": "supplier risk",
+}
+_COMPONENTS = {
+    "purchase": "Purchases",
+    "order": "Ordering",
+    "contract": "Contracts",
+    "holding": "Holding stock",
+    "shortage": "Unmet demand",
+    "change": "Changing the last plan",
+    "rush": "Rush orders",
+    "cvar": "Allowance for the dearest scenarios",
+    "fixed": "Keeping sites open",
+    "throughput": "Work at sites",
 }
 
 
@@ -34,20 +49,28 @@ def money(value: float | None, *, signed: bool = False) -> str:
     return f"{value:{'+' if signed else ''},.{2 if abs(value) >= 0.1 else 4}f}"
 
 
+def price(value: float | None) -> str:
+    """A unit price keeps its cents, however large."""
+    return f"{value:,.2f}" if value is not None and value >= 1000 else money(value)
+
+
 def score(value: float | None) -> str:
     """A fixed number of digits, so that scores line up and close ones can be told apart."""
     return MISSING if value is None else f"{value:,.{3 if abs(value) < 10 else 1}f}"
 
 
 def percent(fraction: float | None, *, signed: bool = False) -> str:
-    """With one decimal, or two where that would show something as nothing."""
+    """With one decimal, or two where that would show something as nothing, or nearly all as all."""
     if fraction is None:
         return MISSING
     if round(fraction, 9) == 0:
         return "0%"
     if abs(fraction) < 0.00005 and not signed:
         return "under 0.01%"
-    return f"{fraction:{'+' if signed else ''},.{2 if abs(fraction) < 0.001 else 1}%}"
+    if 0.99995 <= round(fraction, 9) < 1 and not signed:
+        return "over 99.99%"
+    near_an_end = abs(fraction) < 0.001 or 0.999 < round(fraction, 9) < 1
+    return f"{fraction:{'+' if signed else ''},.{2 if near_an_end else 1}%}"
 
 
 def ratio(part: float | None, whole: float | None) -> float | None:
@@ -74,9 +97,23 @@ def heading(name: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def component(name: str) -> str:
+    """A part of a plan's or a design's cost."""
+    return _COMPONENTS.get(name, name.capitalize())
+
+
 def amount(name: str, value: float | None, *, signed: bool = False) -> str:
     """A value of the named measure."""
     return (money if name.endswith("cost") else number)(value, signed=signed)
+
+
+def with_change(name: str, value: float | None, base: float | None) -> str:
+    """A measure's value and, in brackets, how far it is from `base`."""
+    text = amount(name, value)
+    if value is None or base is None or round(value - base, 6) == 0:
+        return text
+    share = None if name == "suppliers" else ratio(value - base, base)
+    return f"{text} ({percent(share, signed=True) if share else number(value - base, signed=True)})"
 
 
 def period(name: str) -> str:
@@ -87,7 +124,39 @@ def period(name: str) -> str:
     return f"{day:%b %Y}" if periods.kind_of(name) == "month" else f"{day.day} {day:%b %Y}"
 
 
+def period_heading(name: str) -> str:
+    return period(name).replace("period", "Period")
+
+
 def span(names: Sequence[str]) -> str:
     """From the earliest of some periods to the latest."""
     ordered = periods.in_order(names)
     return " to ".join(dict.fromkeys(period(name) for name in ordered[:1] + ordered[-1:]))
+
+
+def price_of(chosen: Row, cheapest: Row, measures: Sequence[str], noun: str) -> str:
+    """What a plan or a design costs over the cheapest, and what that buys in each of `measures`."""
+    extra = chosen["cost"] - cheapest["cost"]
+    if extra < HALF_A_CENT:
+        return f"It is the cheapest {noun} found."
+    share = ratio(extra, cheapest["cost"])
+    price = f"That is {money(extra)}{f' ({percent(share)})' if share else ''} more than the cheapest {noun}"
+    gains = [_difference(name, chosen[name], cheapest[name]) for name in measures if name != "cost"]
+    bought = listed(list(filter(None, gains)), len(gains))
+    return f"{price}, for {bought}." if bought else f"{price}."
+
+
+def _difference(name: str, value: float | None, base: float | None) -> str:
+    if value is None or base is None or round(value - base, 9) == 0:
+        return ""
+    up, down = ("more", "fewer") if name in ("late", "defects", "jobs") else ("higher", "lower")
+    size = percent(abs(value - base) / abs(base)) if base else number(abs(value))
+    return f"{size} {up if value > base else down} {measure(name)}"
+
+
+def open_gap(noun: str, gap: float | None, asked: float) -> str:
+    """Says so if a result is proved less closely than was asked."""
+    if gap is None or gap <= asked + 1e-6:  # a solver stops a hair past the gap asked for
+        return ""
+    proved = f"only within {percent(gap)} of the best possible" if math.isfinite(gap) else "feasible, but not the best"
+    return f"This {noun} is proved {proved}; {percent(asked)} was asked for."

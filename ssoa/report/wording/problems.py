@@ -1,27 +1,35 @@
 """Warnings and notes about the input, each with its place."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
+import polars as pl
+
+from ssoa.report.wording.grid import Grid, first_rows, grid
+from ssoa.report.wording.phrases import counted, listed
 from ssoa.store.run import Run
 
 
-@dataclass(frozen=True)
-class Remark:
-    severity: str
-    place: str
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
-
-
-def remarks(run: Run, severity: str, most: int) -> tuple[list[Remark], int]:
+def remarks(run: Run, severity: str, most: int) -> tuple[list[str], int]:
     """The first few of one severity, and how many more there are."""
     found = run["problems"].filter(severity=severity)
-    rows = found.head(most).select("file", "line", "column_name", "message").iter_rows()
-    shown = [Remark(severity, _place(file, line, column), message) for file, line, column, message in rows]
+    shown = [f"{place}: {message}" if place else message for _, place, message in _rows(found.head(most))]
     return shown, found.height - len(shown)
 
 
-def _place(file: str | None, line: int | None, column: str | None) -> str:
-    return ", ".join(filter(None, [file, f"line {line}" if line else None, column]))
+def verdict(run: Run) -> str:
+    severities = run["problems"]["severity"].to_list()
+    found = [counted(severities.count(name), name) for name in ("warning", "note") if name in severities]
+    return f"The input passed every check, with {listed(found) or 'no warnings'}."
+
+
+def problems_grid(run: Run, most: int) -> Grid:
+    rows = [[severity.capitalize(), place, message] for severity, place, message in _rows(run["problems"].head(most))]
+    return grid(["", "Where", "What"], rows, 3, first_rows(len(rows), run["problems"].height, "problems"))
+
+
+def _rows(problems: pl.DataFrame) -> Iterator[tuple[str, str, str]]:
+    for row in problems.iter_rows(named=True):
+        line = row["line"] and f"line {row['line']}"
+        value = row["value"] is not None and repr(row["value"])
+        cell = " ".join(filter(None, [row["column_name"], value]))
+        yield row["severity"], ", ".join(filter(None, [row["file"], line, cell])), row["message"]

@@ -1,0 +1,78 @@
+"""From a run to the page's file."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ssoa.report.page.blocks import Section
+from ssoa.report.page.sections import (
+    demand,
+    network,
+    orders,
+    overview,
+    plans,
+    portfolio,
+    provenance,
+    risk,
+    scoring,
+    selection,
+)
+from ssoa.report.wording.decision import decision_of, run_title
+from ssoa.report.wording.findings import findings_of
+from ssoa.store.run import Run
+
+_ASSETS = Path(__file__).with_name("assets")
+_END = "</body>\n</html>\n"
+
+_SECTIONS = {
+    "Shortlists": selection.section,
+    "Network": network.section,
+    "Splits": portfolio.section,
+    "Simulation": demand.simulation_section,
+    "Scores": scoring.section,
+    "Risk": risk.section,
+    "Demand": demand.section,
+}
+
+
+def sections_of(run: Run) -> list[Section]:
+    """The decision, then each analysis that the case has, then where it all came from."""
+    decision, findings = decision_of(run), findings_of(run)
+    analyses = [_SECTIONS[topic](run, finding) for topic, finding in findings.items()]
+    if decision is None:
+        opening = [overview.without_a_plan(run, findings)]
+    else:
+        opening = [
+            overview.section(run, decision, findings),
+            plans.section(run, decision),
+            orders.section(run, decision),
+        ]
+    return [*opening, *overview.what_ifs(run), *analyses, provenance.section(run)]
+
+
+def write_page(run: Run, path: Path) -> None:
+    templates = Environment(
+        loader=FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    style = (_ASSETS / "page.css").read_text(encoding="utf-8")
+    body = templates.get_template("page.html").render(title=run_title(run), sections=sections_of(run), style=style)
+    # The scripts come last, so that the decision shows while the browser still reads them.
+    with path.open("wb") as page:
+        page.write(body.encode())
+        for script in (_plotly(), *(_ASSETS / name for name in ("lines.js", "surface.js", "page.js"))):
+            page.writelines([b"<script>", script.read_bytes(), b"</script>\n"])
+        page.write(_END.encode())
+
+
+def _plotly() -> Path:
+    """The plotly package's own copy of plotly.js, found without importing the package."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("plotly is not installed")
+    return Path(package.origin).with_name("package_data") / "plotly.min.js"

@@ -1,0 +1,158 @@
+"""The demand that was planned for, and how the plans fare when it turns out otherwise."""
+
+import math
+from collections.abc import Iterator
+
+import polars as pl
+
+from ssoa import periods
+from ssoa.report.page import charts
+from ssoa.report.page.blocks import Block, Chart, Columns, Json, Section, Select, Table, Text, Views
+from ssoa.report.page.tables import ranked, split_by
+from ssoa.report.wording import phrases
+from ssoa.report.wording.decision import in_time_order
+from ssoa.report.wording.findings import Finding
+from ssoa.report.wording.grid import Grid, Row, first_rows
+from ssoa.report.wording.phrases import money, number, percent
+from ssoa.store.run import Run
+
+MOST_ITEMS = 100
+
+_BANDS = (("p05", "p95", "9 times in 10", 0.13), ("p25", "p75", "Half the time", 0.24))
+_PATTERNS = {
+    "intermittent": "It comes only in some periods.",
+    "discontinued": "It seems to be discontinued, so no more is expected.",
+    "one_off": "It was a one-off, so no more is expected.",
+    "no_demand": "Its history has no demand.",
+}
+
+
+def section(run: Run, finding: Finding) -> Section:
+    everything = ranked(run["demand_forecast"], "item", pl.sum("mean"))
+    items = everything[:MOST_ITEMS]
+    shown = pl.col("item").is_in(items)
+    forecasts = split_by(in_time_order(run["demand_forecast"].filter(shown)), "item")
+    history = pl.concat([run["derived_demand_history"], run["input_demand_history"]], how="diagonal").filter(shown)
+    pasts = split_by(in_time_order(history), "item")
+    fits = {fit["item"]: fit for fit in run["demand_fits"].filter(shown).iter_rows(named=True)}
+    select = Select("demand-item", "Item", dict(enumerate(items)))
+    views: dict[int, list[Block]] = {}
+    for at, item in enumerate(items):
+        fan = _fan(forecasts[item], pasts[item], run.settings.demand.history_periods)
+        views[at] = [Chart("", fan), Text(_fit_in_words(fits[item]) if item in fits else "", "note")]
+    cut = Text(first_rows(len(items), len(everything), "demand_forecast", "largest"), "note")
+    return Section("Demand", "The demand to be met", str(finding), [select, Views(select, views), cut])
+
+
+def _fan(forecast: pl.DataFrame, history: pl.DataFrame, remembered: int) -> Json:
+    ahead = forecast["period"].to_list()
+    start = periods.position(ahead[0])
+    past = [row for row in history.select("period", "quantity").iter_rows() if periods.position(row[0]) < start]
+    past = past[-remembered:]
+    traces = []
+    if past:
+        traces.append(_line("Past", [period for period, _ in past], [units for _, units in past], charts.MUTED))
+    traces.append(_line("Expected", ahead, forecast["mean"].to_list(), charts.BLUE))
+    if ((forecast["quantity"] - forecast["mean"]).abs() >= 1).any():  # more than rounding to whole units
+        traces.append(_line("Planned for", ahead, forecast["quantity"].to_list(), charts.ORANGE))
+    if (forecast["p95"] > forecast["p05"]).any():
+        traces[:0] = [_band(ahead, forecast[low], forecast[high], name, alpha) for low, high, name, alpha in _BANDS]
+    shown = [*(period for period, _ in past), *ahead]
+    ticks = shown[:: math.ceil(len(shown) / 12)]
+    across = charts.axis("", type="category", categoryarray=shown, tickvals=ticks, showgrid=False)
+    across["ticktext"] = list(map(phrases.period_heading, ticks))
+    return charts.figure(traces, xaxis=across, yaxis=charts.axis("Units", rangemode="tozero"), showlegend=True)
+
+
+def _line(name: str, when: list[str], units: list[float | None], colour: str) -> Json:
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": name,
+        "x": when,
+        "y": [value and round(value, 3) for value in units],
+        "line": {"color": colour, "width": 2},
+        "marker": {"size": 5},
+        "hovertemplate": f"{name}, %{{x}}: %{{y:,}}<extra></extra>",
+    }
+
+
+def _band(when: list[str], low: pl.Series, high: pl.Series, name: str, alpha: float) -> Json:
+    colour = f"rgba(0, 114, 178, {alpha})"
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": [*when, *reversed(when)],
+        "y": [round(units, 3) for units in (*high, *low.reverse())],
+        "fill": "toself",
+        "fillcolor": colour,
+        "line": {"color": colour, "width": 16 if len(when) == 1 else 0},  # one period has no area to fill
+        "hoverinfo": "skip",
+    }
+
+
+def _fit_in_words(fit: Row) -> str:
+    spread = f"typically {percent(fit['cv'])} either way" if fit["cv"] else "taken as certain"
+    trend = fit["trend"] and f"It {'rises' if fit['trend'] > 0 else 'falls'} by {number(abs(fit['trend']))} a period."
+    sentences = [
+        f"Demand averages {number(fit['mean'])} a period, {spread}.",
+        fit["observations"] and f"That rests on {phrases.counted(fit['observations'], 'period')} of history.",
+        _PATTERNS.get(fit["pattern"]),
+        trend,
+        fit["seasonal"] and "It follows a season.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def simulation_section(run: Run, finding: Finding) -> Section:
+    tried = run["simulation"].join(run["plans"].select("plan", "cost"), on="plan").sort("plan")
+    tail = f"Dearest {number(100 * (1 - run.settings.allocation.cvar.level))}%"
+    costs = [
+        _estimates(tried, "cvar", tail, charts.ORANGE, "triangle-up"),
+        _estimates(tried, "expected_cost", "Average", charts.BLUE, "circle"),
+        _estimates(tried, "cost", "As planned", charts.MUTED, "square-open"),
+    ]
+    met = _estimates(tried, "fill_rate", "Demand met", charts.BLUE, "circle", ".2%")
+    plans = charts.axis("Plan", type="category", showgrid=False)
+    blocks = [
+        Columns(
+            [Chart("Cost", charts.figure(costs, xaxis=plans, yaxis=charts.axis("")))],
+            [
+                Chart(
+                    "Demand met in its period",
+                    charts.figure([met], xaxis=plans, yaxis=charts.axis("", tickformat=".2~%")),
+                )
+            ],
+        ),
+        Text("Every plan meets the same futures of demand and disruption. Whiskers are 95% confidence limits.", "note"),
+        *_scenario_gain(run, tail),
+    ]
+    return Section("Simulation", "When demand turns out otherwise", str(finding), blocks)
+
+
+def _estimates(tried: pl.DataFrame, column: str, name: str, colour: str, symbol: str, form: str = ",.0f") -> Json:
+    trace: Json = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": tried["plan"].to_list(),
+        "y": tried[column].to_list(),
+        "marker": {"color": colour, "symbol": symbol, "size": 8},
+        "hovertemplate": f"Plan %{{x}}, {name.lower()}: %{{y:{form}}}<extra></extra>",
+    }
+    if f"{column}_low" in tried.columns:
+        up, down = tried[f"{column}_high"] - tried[column], tried[column] - tried[f"{column}_low"]
+        trace["error_y"] = {"array": up.to_list(), "arrayminus": down.to_list(), "thickness": 1, "color": colour}
+    return trace
+
+
+def _scenario_gain(run: Run, tail: str) -> Iterator[Block]:
+    labels = {"expected_cost": "Average cost", "cvar": f"{tail} of futures", "fill_rate": "Demand met"}
+    rows = []
+    for row in run["scenario_gain"].iter_rows(named=True):
+        text = percent if row["measure"] == "fill_rate" else money
+        figures = (text(row[name]) for name in ("planned_for_scenarios", "planned_for_mean", "gain"))
+        rows.append([labels[row["measure"]], *figures, f"{text(row['gain_low'])} to {text(row['gain_high'])}"])
+    headings = ["", "Planned for scenarios", "Planned for the mean", "Gain", "95% confidence"]
+    yield Table("What planning for scenarios gained", Grid(headings, rows))

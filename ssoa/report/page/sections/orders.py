@@ -1,0 +1,97 @@
+"""The recommended plan's orders, the capacity that they use, and what the rules cost."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ssoa import periods
+from ssoa.report.page.blocks import Block, Fold, Section, Table
+from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked, values_of
+from ssoa.report.wording import phrases
+from ssoa.report.wording.changes import changes_of
+from ssoa.report.wording.decision import Decision, horizon, in_time_order
+from ssoa.report.wording.grid import Grid, first_rows
+from ssoa.report.wording.phrases import money, number
+from ssoa.store.run import Run
+
+MOST_LINES = 60_000
+
+
+def section(run: Run, decision: Decision) -> Section:
+    orders = run["orders"]
+    columns = {period: phrases.period_heading(period) for period in periods.in_order(horizon(run))}
+    suppliers = ranked(orders, "supplier", pl.sum("spend"))
+    spend = values_of(orders.group_by("supplier", "period").agg(pl.sum("spend")), "supplier", "period", "spend")
+    changes = changes_of(run, 15)
+    blocks = [
+        cross_table("Spend by supplier and period", "", suppliers, columns, spend, text=money, source="orders"),
+        Fold(f"All {phrases.counted(orders.height, 'order line')}", [order_lines(orders, MOST_LINES, "orders")]),
+        *([Table("What changed since the last plan", changes.largest, changes.summary)] if changes else []),
+        _rules(run),
+        _capacity(run, suppliers, columns),
+        *_shortages(run, decision),
+        *_transfers(run),
+        *_limits(run),
+    ]
+    lead = "The workbook orders.xlsx has the same orders, ready to filter and send."
+    return Section("Orders", "The orders of the recommended plan", lead, blocks)
+
+
+def _rules(run: Run) -> Table:
+    rules = run["rule_costs"].sort("cost", "rule", descending=[True, False], nulls_last=True).head(MOST_ROWS)
+    effects = {True: "Raises the cost", False: "Costs nothing", None: "Unknown: the time limit passed"}
+    rows = [
+        [rule, effects[binding], money(cost)]
+        for rule, binding, cost in rules.select("rule", "binding", "cost").iter_rows()
+    ]
+    note = first_rows(len(rows), run["rule_costs"].height, "rule_costs", "dearest")
+    intro = "What the cheapest plan would save without the rule. A dearer plan may save more, or less."
+    return Table(
+        "What each rule costs", Grid(["Rule", "Effect", "Cost"], rows, 2, note), intro, rules["cost"].to_list()
+    )
+
+
+def _capacity(run: Run, suppliers: list[str], columns: dict[str, str]) -> Table:
+    tightest = run["capacity_use"].group_by("supplier", "period").agg(pl.max("utilization").fill_nan(None))
+    use = values_of(tightest, "supplier", "period", "utilization")
+    limited = {supplier for supplier, _ in use}
+    return cross_table(
+        "Capacity used",
+        "Each supplier's tightest capacity, for one item or for all. At 100% it has no more of that to give.",
+        [supplier for supplier in suppliers if supplier in limited],
+        columns,
+        use,
+        text=lambda share: f"{share:.0%}",
+        source="capacity_use",
+        scale=(0, 1),
+    )
+
+
+def _shortages(run: Run, decision: Decision) -> Iterator[Block]:
+    short = run["plan_stock"].filter(pl.col("unmet").round(6) > 0, plan=decision.plan["plan"])
+    if short.height:
+        largest = in_time_order(short.sort("unmet", "item", descending=[True, False]).head(MOST_ROWS), "item")
+        rows = [
+            [item, phrases.period(period), *map(number, units)]
+            for item, period, *units in largest.select("item", "period", "demand", "unmet", "unreachable").iter_rows()
+        ]
+        note = first_rows(len(rows), short.height, "plan_stock", "largest")
+        grid = Grid(["Item", "Period", "Demand", "Unmet", "Beyond any offer's reach"], rows, 2, note)
+        yield Fold("Demand left unmet", [Table("", grid)])
+
+
+def _transfers(run: Run) -> Iterator[Block]:
+    moves = run["transfers"].group_by("from_supplier", "to_supplier").agg(pl.sum("quantity"))
+    if moves.height:
+        largest = moves.sort(-pl.col("quantity"), "from_supplier", "to_supplier").head(MOST_ROWS)
+        rows = [[source, target, number(units)] for source, target, units in largest.iter_rows()]
+        grid = Grid(["From", "To", "Units"], rows, 2, first_rows(len(rows), moves.height, "transfers", "largest"))
+        yield Table("Moved from riskier suppliers to safer ones", grid, bars=largest["quantity"].to_list())
+
+
+def _limits(run: Run) -> Iterator[Block]:
+    limits = run["binding_limits"]
+    if limits.height:
+        rows = [[description] for description in limits["description"].head(MOST_ROWS)]
+        grid = Grid(["Limit"], rows, note=first_rows(len(rows), limits.height, "binding_limits"))
+        yield Fold("The limits that the plan runs up against", [Table("", grid)])

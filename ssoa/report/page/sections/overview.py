@@ -1,0 +1,92 @@
+"""The first screen: the decision, and whatever should be known before acting on it."""
+
+from collections.abc import Iterator, Mapping
+
+from ssoa.report.page.blocks import Block, Columns, KeyFigure, KeyFigures, Points, Section, Table, Text
+from ssoa.report.wording import alternatives, phrases
+from ssoa.report.wording.changes import changes_of
+from ssoa.report.wording.decision import Decision, objectives, supplier_grid, supplier_totals
+from ssoa.report.wording.findings import Finding
+from ssoa.report.wording.phrases import counted, money, percent, ratio
+from ssoa.report.wording.problems import remarks
+from ssoa.report.wording.what_ifs import what_ifs_of
+from ssoa.store.run import Run
+
+_SUPPLIERS = 12
+_WARNINGS = 3
+_TOPIC = "Decision"
+
+
+def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Section:
+    suppliers = supplier_grid(run, _SUPPLIERS)
+    shares = supplier_totals(run["orders"])["share"].to_list()
+    bars = [*shares[: len(suppliers.rows) - 1], sum(filter(None, shares[len(suppliers.rows) - 1 :]))]
+    changes = changes_of(run, 0)
+    beside: list[Block] = [
+        *_choices(run, decision),
+        Points("Since the last plan", [changes.summary] if changes else []),
+        Points("Also found", [finding.headline for finding in findings.values()][:3]),
+    ]
+    cautions = [*decision.cautions, *(finding.caution for finding in findings.values() if finding.caution)]
+    blocks = [
+        KeyFigures(list(_key_figures(run, decision))),
+        _before_acting(run, cautions),
+        Columns([Table("Whom to buy from", suppliers, bars=bars)], beside),
+    ]
+    return Section(_TOPIC, decision.headline, decision.trade_off, blocks)
+
+
+def without_a_plan(run: Run, findings: Mapping[str, Finding]) -> Section:
+    first, *others = findings.values() or [Finding("The input is in order, but its tables call for no analysis.")]
+    blocks = [
+        _before_acting(run, [finding.caution for finding in findings.values() if finding.caution]),
+        Points("Also found", [finding.headline for finding in others]),
+    ]
+    return Section(_TOPIC, first.headline, first.detail, blocks)
+
+
+def what_ifs(run: Run) -> Iterator[Section]:
+    title = "What if things were different?"
+    if compared := what_ifs_of(run, 40):
+        lead = "Each what-if is planned afresh on the same files. In brackets is the change from the base case."
+        blocks = [Table("", compared.grid), *(Text(failure, "caution") for failure in compared.failures)]
+        yield Section("What-ifs", title, lead, blocks)
+    elif run.settings.what_if and run["runs"]["what_if"][0] is None:
+        names = phrases.listed(list(run.settings.what_if))
+        lead = f"Not yet run on these files: {names}. This command sets every what-if beside the base case:"
+        yield Section("What-ifs", title, lead, [Text("ssoa compare CASE", "code")])
+
+
+def _before_acting(run: Run, cautions: list[str]) -> Points:
+    warnings, more = remarks(run, "warning", _WARNINGS)
+    rest = [f"{counted(more, 'more warning is', 'more warnings are')} under Checks."] if more else []
+    return Points("Before you act", [*cautions, *warnings, *rest], "caution")
+
+
+def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
+    plan, cheapest, orders = decision.plan, decision.cheapest, run["orders"]
+    lines = f"{counted(orders.height, 'order line')}, {counted(orders['item'].n_unique(), 'item')}"
+    yield KeyFigure("Total cost", money(plan["cost"]), lines)
+    dearer = plan["cost"] - cheapest["cost"] >= phrases.HALF_A_CENT
+    if dearer:
+        extra = money(plan["cost"] - cheapest["cost"], signed=True)
+        yield KeyFigure("Over the cheapest plan", extra, f"which costs {money(cheapest['cost'])}")
+    shown = [name for name in dict.fromkeys([*objectives(run), "co2"]) if name != "cost" and plan[name] is not None]
+    for name in shown[:2]:
+        change = ratio(plan[name] - cheapest[name], cheapest[name])
+        if dearer and change is not None:
+            yield KeyFigure(phrases.heading(name), percent(change, signed=True), "against the cheapest plan")
+        else:
+            yield KeyFigure(phrases.heading(name), phrases.number(plan[name]), "over all units bought")
+    for tried in run["simulation"].filter(plan=plan["plan"]).iter_rows(named=True):
+        yield KeyFigure("Demand met", percent(tried["fill_rate"]), f"in {counted(tried['draws'], 'simulated future')}")
+
+
+def _choices(run: Run, decision: Decision) -> Iterator[Block]:
+    roles = alternatives.landmarks(run, decision)
+    if len(roles) > 1:
+        plans = [plan for plan in run["plans"].sort("cost", "plan").iter_rows(named=True) if plan["plan"] in roles]
+        grid = alternatives.plans_grid(plans, decision.cheapest, roles, objectives(run)[:3])
+        yield Table("The main choices", grid, marked=plans.index(dict(decision.plan)))
+    if decision.reason:
+        yield Text(decision.reason, "note")

@@ -1,0 +1,102 @@
+"""The trade-off: every plan found, and for the one that the reader picks, its suppliers, costs and orders."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import polars as pl
+
+from ssoa.report.page import charts
+from ssoa.report.page.blocks import Block, Chart, Columns, Fold, Section, Select, Table, Text, Views
+from ssoa.report.page.tables import costs_table, evenly_spaced, order_lines, split_by
+from ssoa.report.wording import alternatives, phrases
+from ssoa.report.wording.decision import MEASURES, Decision, command_for, objectives
+from ssoa.report.wording.grid import Grid, Row, first_rows
+from ssoa.store.run import Run
+
+MOST_PLANS = 200
+MOST_LINES = 100_000
+"""Of all plans together: about 3 MB of the page."""
+
+_SUPPLIERS = 12
+_MEANINGS = {
+    "sustainability": "Sustainability adds up the supplier's score of every unit bought.",
+    "risk": "Supplier risk adds up the supplier's risk of every unit bought.",
+}
+
+
+def section(run: Run, decision: Decision) -> Section:
+    plans = run["plans"].sort("plan").rows(named=True)
+    if len(plans) == 1:
+        costs = costs_table(run["plan_costs"])
+        return Section(
+            "Costs", "What the plan costs", "There is one plan, and so no trade-off.", [Columns([costs], [])]
+        )
+    roles = alternatives.landmarks(run, decision)
+    detailed = evenly_spaced(plans, MOST_PLANS, lambda plan: plan["plan"] in roles)
+    names = {plan["plan"]: alternatives.plan_name(plan["plan"], roles) for plan in detailed}
+    select = Select("plan", "Show", names, decision.plan["plan"])
+    measures = _measures(run, decision)
+    orders, costs = (split_by(run[table], "plan") for table in ("plan_orders", "plan_costs"))
+    spend = _spend_by_plan(run["plan_orders"])
+    chart = Chart("", charts.trade_off(detailed, "plan", measures), picks=select.name)
+    summaries = {
+        plan["plan"]: [
+            *_in_words(run, plan, decision.cheapest, measures),
+            _suppliers(spend[plan["plan"]], spend[select.selected], plan["recommended"]),
+        ]
+        for plan in detailed
+    }
+    lines = {plan: [order_lines(orders[plan], MOST_LINES // len(names), "plan_orders")] for plan in names}
+    known = [name for name in MEASURES if decision.plan[name] is not None]
+    blocks = [
+        Columns(
+            [chart, Views(select, {plan: [costs_table(costs[plan])] for plan in names})],
+            [select, Views(select, summaries)],
+        ),
+        Text(first_rows(len(detailed), len(plans), "plans", "evenly spaced"), "note"),
+        Fold("The order lines of the plan shown", [Views(select, lines)]),
+        Fold("All plans in one table", [Table("", alternatives.plans_grid(detailed, decision.cheapest, roles, known))]),
+    ]
+    lead = "Each point is a complete order plan that keeps every limit. Click one to see it, and how to adopt it."
+    meanings = [_MEANINGS[name] for name in measures if name in _MEANINGS]
+    return Section("Trade-off", "What paying more would buy", " ".join([lead, *meanings]), blocks)
+
+
+def _measures(run: Run, decision: Decision) -> list[str]:
+    """Cost, and at least one measure to draw against it: with cost alone, plans differ only by the risk transfer."""
+    others = [name for name in objectives(run) if name != "cost"]
+    known = [name for name in ("risk", *MEASURES[1:]) if decision.plan[name] is not None]
+    return ["cost", *(others or known[:1] or ["cost"])]
+
+
+def _spend_by_plan(orders: pl.DataFrame) -> dict[int, dict[str, float]]:
+    spend: dict[int, dict[str, float]] = defaultdict(dict)
+    for plan, supplier, amount in orders.group_by("plan", "supplier").agg(pl.sum("spend")).iter_rows():
+        spend[plan][supplier] = amount
+    return spend
+
+
+def _in_words(run: Run, plan: Row, cheapest: Row, measures: list[str]) -> Iterator[Block]:
+    price = phrases.price_of(plan, cheapest, measures, "plan")
+    yield Text(f"Plan {plan['plan']} costs {phrases.money(plan['cost'])}. {price}")
+    yield Text(phrases.open_gap("plan", plan["gap"], run.settings.allocation.gap), "caution")
+    if not plan["recommended"]:
+        yield Text("To adopt it, run this. A plan keeps its number only while the input stays the same.", "note")
+        yield Text(command_for(run, f"allocation.adopt={plan['plan']}"), "code")
+
+
+def _suppliers(spend: dict[str, float], recommended: dict[str, float], is_recommended: bool) -> Table:
+    names = sorted({*spend, *recommended}, key=lambda name: (-spend.get(name, 0), name))
+    shown = names[:_SUPPLIERS]
+    rows = [
+        [
+            name,
+            phrases.money(spend.get(name, 0)),
+            phrases.money(spend.get(name, 0) - recommended.get(name, 0), signed=True),
+        ]
+        for name in shown
+    ]
+    width = 2 if is_recommended else 3
+    note = first_rows(len(shown), len(names), "plan_orders", "largest")
+    grid = Grid(["Supplier", "Spend", "Against recommended"][:width], [row[:width] for row in rows], note=note)
+    return Table("", grid, bars=[spend.get(name, 0) for name in shown])

@@ -1,0 +1,142 @@
+"""What each analysis other than the order plan found, in a sentence or two."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from ssoa.report.wording import phrases
+from ssoa.report.wording.alternatives import open_sites
+from ssoa.report.wording.phrases import counted, listed, money, number, percent
+from ssoa.store.run import Run
+
+
+@dataclass(frozen=True)
+class Finding:
+    headline: str
+    detail: str = ""
+    caution: str = ""
+    """Says that a search was cut short."""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.headline, self.detail, self.caution]))
+
+
+def findings_of(run: Run) -> Mapping[str, Finding]:
+    """By topic, those nearest to a decision first. Without an order plan, the first one opens the report."""
+    topics = {
+        "Shortlists": ("selections", _selection),
+        "Network": ("network_designs", _network),
+        "Splits": ("portfolios", _portfolio),
+        "Simulation": ("simulation", _simulation),
+        "Scores": ("supplier_scores", _scores) if run["supplier_scores"].height else ("criteria_weights", _weights),
+        "Risk": ("supplier_risk", _risk),
+        "Demand": ("demand_forecast", _demand),
+    }
+    return {topic: find(run) for topic, (table, find) in topics.items() if run[table].height}
+
+
+def _selection(run: Run) -> Finding:
+    selections = run["selections"].sort("selection")
+    best = run["selection_awards"].filter(selection=1)["supplier"].unique().sort().to_list()
+    whom = listed(best) if 0 < len(best) <= 4 else counted(len(best), "supplier")
+    headline = f"The best shortlist has {whom}, with a total score of {number(selections['score'][0])}."
+    unproved = "" if selections["proved"].all() else "The time limit passed before every shortlist was proved best."
+    if selections.height == 1:
+        return Finding(headline, caution=unproved)
+    key = run["selection_suppliers"].filter(selections=selections.height)["supplier"].sort().to_list()
+    others = counted(selections.height - 1, "alternative comes", "alternatives come")
+    gap = selections.select(pl.max("gap")).item()
+    near = f"{others} within {percent(gap)} of it." if gap else f"{others} level with it."
+    always = f"On every list: {listed(key, 3)}." if key else "No supplier is on every list."
+    return Finding(headline, f"{near} {always}", unproved)
+
+
+def _network(run: Run) -> Finding:
+    designs = run["network_designs"]
+    chosen = designs.row(by_predicate=pl.col("recommended"), named=True)
+    cheapest = designs.sort("cost", "design").row(0, named=True)
+    names = open_sites(run).filter(design=chosen["design"])["site"].sort().to_list()
+    sites = listed(names) if 0 < len(names) <= 4 else counted(len(names), "site")
+    asked = run.settings.network.gap
+    return Finding(
+        f"Run {sites}, at a total cost of {money(chosen['cost'])}.",
+        phrases.price_of(chosen, cheapest, list(run.settings.network.objectives), "design"),
+        phrases.open_gap("design", chosen["gap"], asked),
+    )
+
+
+def _portfolio(run: Run) -> Finding:
+    portfolios = run["portfolios"]
+    pairs = portfolios.filter(label="min_risk").join(portfolios.filter(label="min_cost"), on="item", suffix="_cheap")
+    pairs = pairs.filter(pl.col("risk_cheap") > pl.col("risk"))
+    if pairs.is_empty():
+        items = counted(portfolios["item"].n_unique(), "item")
+        return Finding(
+            f"The best ways to split {items} among suppliers were found.", "None is steadier than the cheapest."
+        )
+    row = pairs.sort(pl.col("risk") / pl.col("risk_cheap"), "item").row(0, named=True)
+    calmer = 1 - math.sqrt(max(row["risk"], 0) / row["risk_cheap"])
+    dearer = phrases.ratio(row["cost"] - row["cost_cheap"], row["cost_cheap"])
+    count = portfolios["item"].n_unique()
+    return Finding(
+        f"Splitting {row['item']} among {counted(row['suppliers'], 'supplier')} cuts the swing in its service "
+        f"by {percent(calmer)} against the cheapest split, at {money(row['cost'])} a unit"
+        + (f" ({percent(dearer, signed=True)})." if dearer else "."),
+        f"Of {count:,} items, it gains the most." if count > 1 else "",
+    )
+
+
+def _simulation(run: Run) -> Finding:
+    tried = run["simulation"].join(run["plans"].filter("recommended").select("plan"), on="plan")
+    row = (tried if tried.height else run["simulation"]).row(0, named=True)
+    tail = 100 * (1 - run.settings.allocation.cvar.level)
+    return Finding(
+        f"In {counted(row['draws'], 'simulated future')}, plan {row['plan']} meets {percent(row['fill_rate'])} of "
+        f"demand and costs {money(row['expected_cost'])} on average.",
+        f"The dearest {number(tail)}% of them average {money(row['cvar'])}.",
+    )
+
+
+def _scores(run: Run) -> Finding:
+    scores = run["supplier_scores"].sort("rank", "supplier")
+    leaders = scores.filter(rank=1)["supplier"].to_list()
+    verb = "scores" if len(leaders) == 1 else "score"
+    headline = f"{listed(leaders, 3)} {verb} highest of {scores.height:,}, with {phrases.score(scores['score'][0])}."
+    return Finding(headline, _weights(run).headline if run["criteria_weights"].height else "")
+
+
+def _weights(run: Run) -> Finding:
+    weights = run["criteria_weights"]
+    heaviest = weights.filter(pl.col("weight").round(9) == pl.col("weight").round(9).max()).sort("criterion")
+    verb = "counts" if heaviest.height == 1 else "count"
+    return Finding(f"{listed(heaviest['criterion'].to_list(), 3)} {verb} most ({percent(heaviest['weight'][0])}).")
+
+
+def _risk(run: Run) -> Finding:
+    totals = run["supplier_risk"].sort("total", "supplier", descending=[True, False])
+    worst = totals.filter(pl.col("total") == pl.col("total").max())
+    total = number(worst["total"][0])
+    headline = (
+        f"Every supplier has a risk total of {total}."
+        if worst.height == totals.height
+        else f"Risk is highest at {listed(worst['supplier'].to_list(), 3)}, with a total of {total}."
+    )
+    grave = run["risk_indices"].filter(band="unacceptable").height
+    moved = float(run["transfers"]["quantity"].sum())
+    details = [
+        f"{counted(grave, 'risk is', 'risks are')} rated unacceptable." if grave else "",
+        f"The risk transfer moves {counted(moved, 'unit')} to safer suppliers." if moved else "",
+    ]
+    return Finding(headline, " ".join(filter(None, details)))
+
+
+def _demand(run: Run) -> Finding:
+    forecast = run["demand_forecast"]
+    fitted = run["demand_fits"].filter(source="history").height
+    return Finding(
+        f"Demand for {phrases.span(forecast['period'].unique().to_list())} is expected to be "
+        f"{counted(float(forecast['mean'].sum()), 'unit')} of {counted(forecast['item'].n_unique(), 'item')}.",
+        f"{counted(fitted, 'item is', 'items are')} forecast from history." if fitted else "",
+    )

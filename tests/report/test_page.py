@@ -1,0 +1,111 @@
+import json
+import re
+import subprocess
+import sys
+from html import escape
+
+import plotly.graph_objects as go
+import pytest
+
+from ssoa.report import write_documents
+from ssoa.report.page import sections_of, tables
+from ssoa.report.page.sections import plans
+from tests.report.runs import (
+    ANALYSES,
+    AWKWARD,
+    EVERYTHING,
+    ORDER_PLAN,
+    RISKS,
+    SPLITS,
+    changed,
+    run_of,
+    with_awkward_names,
+)
+from tests.support import ROOT
+
+
+def markup(run, folder):
+    """The page up to its scripts."""
+    return write_documents(run, folder)[0].read_text(encoding="utf-8").partition("<script>")[0]
+
+
+def figures(page):
+    data = map(json.loads, re.findall(r'<script type="application/json">(.*?)</script>', page))
+    return [found.get("figure", found) for found in data if "rows" not in found]
+
+
+def test_a_full_run_has_every_section_after_the_decision():
+    assert [section.topic for section in sections_of(run_of(*EVERYTHING))] == [
+        *("Decision", "Trade-off", "Orders", "What-ifs", "Shortlists", "Network", "Splits"),
+        *("Simulation", "Scores", "Risk", "Demand", "Checks"),
+    ]
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_an_analysis_on_its_own_opens_the_page(analysis, tmp_path):
+    page = markup(run_of(ANALYSES[analysis]), tmp_path)
+    assert re.search("<h1>.*(Ash|Birch|Hub|Bolt)", page)
+    assert "None" not in page
+
+
+def test_a_run_with_no_analysis_says_so(tmp_path):
+    assert "no analysis.</h1>" in markup(run_of(), tmp_path)
+
+
+def test_every_figure_holds_to_the_schema_of_plotly(tmp_path):
+    checked = [go.Figure(figure) for figure in figures(markup(run_of(*EVERYTHING), tmp_path))]
+    assert {trace.type for figure in checked for trace in figure.data} == {"scatter", "sankey", "mesh3d", "scatter3d"}
+
+
+def test_names_stay_text(tmp_path):
+    page = markup(with_awkward_names(run_of(*EVERYTHING)), tmp_path)
+    assert escape(AWKWARD["Cedar"]) in page
+    assert not re.search("<b>|<img|<r>|<i>", page)
+    assert not re.search("<b>bold|<img|<i>", json.dumps(figures(page)))
+
+
+def test_every_plan_but_the_recommended_says_how_to_adopt_it(tmp_path):
+    assert re.findall(r"allocation\.adopt=(\d+)", markup(run_of(ORDER_PLAN), tmp_path)) == ["1", "2"]
+
+
+def test_a_plan_of_a_what_if_is_adopted_within_that_what_if(tmp_path):
+    page = markup(changed(run_of(ORDER_PLAN), "runs", what_if="no strike", as_of="2027-01"), tmp_path)
+    assert escape("--what-if 'no strike' --as-of 2027-01 --set allocation.adopt=1").replace("x27", "39") in page
+
+
+def test_what_is_cut_is_said(tmp_path, monkeypatch):
+    monkeypatch.setattr(plans, "MOST_LINES", 6)
+    monkeypatch.setattr(tables, "MOST_COLUMNS", 1)
+    page = markup(run_of(ORDER_PLAN), tmp_path)
+    assert "The largest 2 of 3 are shown. Table plan_orders" in page
+    assert "The first 1 of 2 columns are shown. Table orders" in page
+
+
+def test_the_risk_matrix_counts_each_risk_in_its_cell():
+    (section,) = (section for section in sections_of(run_of(RISKS)) if section.topic == "Risk")
+    matrix = section.blocks[0].right[0].grid
+    counts = {
+        (row[0], impact)
+        for row in matrix.rows
+        for impact, cell in zip(matrix.headings, row, strict=True)
+        if cell == "1"
+    }
+    assert counts == {("Likely", "Catastrophic"), ("Rare", "Minor")}
+    assert "1 risk" in matrix.note
+
+
+def test_splits_without_service_figures_have_no_surface(tmp_path):
+    page = markup(changed(run_of(SPLITS), "portfolios", risk=None, service=None), tmp_path)
+    assert "Cheapest" in page
+    assert not figures(page)
+
+
+def test_writing_loads_no_heavy_library(tmp_path):
+    script = (
+        "import sys, pathlib, ssoa.report, tests.report.runs as runs;"
+        f"ssoa.report.write_documents(runs.run_of(*runs.EVERYTHING), pathlib.Path({str(tmp_path)!r}));"
+        "print(*{'plotly', 'pandas', 'scipy', 'pyomo'} & set(sys.modules))"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, cwd=ROOT).stdout.split() == []
+    )
