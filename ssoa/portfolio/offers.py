@@ -1,0 +1,53 @@
+"""The offers that portfolios are made from: one set of terms for each supplier and item."""
+
+import polars as pl
+
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+from ssoa.periods import position
+from ssoa.scoring import offer_scores
+from ssoa.scoring.wording import counted, listed
+
+_PAIR = ["item", "supplier"]
+_TERMS = ["price", "max_share", "on_time_rate", "lead_time", "quality", "score"]
+
+
+def usable_offers(tables: Tables, as_of: str | None) -> tuple[pl.DataFrame, list[Problem]]:
+    """The offers that are not barred, for the items that have two or more; and notes on what was left out."""
+    offers = _terms_in_force(tables["offers"].with_columns(offer_scores(tables)["score"]), as_of)
+    limits = tables["items"].select("item", "max_price", "max_lead_time", "min_quality")
+    barred = pl.any_horizontal(
+        pl.col("price") > pl.col("max_price"),
+        pl.col("lead_time") > pl.col("max_lead_time"),
+        pl.col("quality") < pl.col("min_quality"),
+        pl.col("max_share") == 0,
+    )
+    allowed = offers.join(limits, on="item", how="left").filter(~barred.fill_null(False))
+    usable = allowed.filter(pl.len().over("item") > 1).sort(_PAIR)
+
+    notes = []
+    if tables["offers"]["period"].is_not_null().any():
+        when = f"of {as_of}" if as_of else "without a period"
+        notes.append(f"Offers differ by period. Portfolios use the terms {when}, else those of an offer's next period.")
+    if count := len(offers) - len(allowed):
+        notes.append(
+            f"Portfolios leave out {counted(count, 'offer')} barred by an item's max_price, max_lead_time or "
+            "min_quality, or by a max_share of 0."
+        )
+    if lone := sorted(set(tables["offers"]["item"]) - set(usable["item"])):
+        notes.append(f"No portfolios for {counted(len(lone), 'item')} with fewer than two offers: {listed(lone)}.")
+    return usable, [Problem(note, "note") for note in notes]
+
+
+def _terms_in_force(offers: pl.DataFrame, as_of: str | None) -> pl.DataFrame:
+    """The row of `as_of` over the row without a period. An offer that has neither counts from its next period."""
+    places = {period: position(period) for period in offers["period"].drop_nulls().unique()}
+    place = pl.col("period").replace_strict(places, default=None, return_dtype=pl.Int64)
+    standing = pl.col("period").is_null()
+    if as_of:
+        offers = offers.filter(standing | (place >= position(as_of)))
+    offers = offers.with_columns(place=place)
+    now = pl.col("place") == position(as_of) if as_of else pl.lit(False)
+    upcoming = ~standing.any().over(_PAIR) & (pl.col("place") == pl.col("place").min().over(_PAIR))
+    in_force = offers.filter(standing | now | upcoming).sort("place", nulls_last=True)
+    return in_force.group_by(_PAIR).agg(pl.col(_TERMS).drop_nulls().first())

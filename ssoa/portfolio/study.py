@@ -1,0 +1,159 @@
+"""The portfolios of a whole case: every item's surface, and the tables made from them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+
+import polars as pl
+import polars.selectors as cs
+
+from ssoa.dictionary import TABLES, Tables
+from ssoa.errors import InfeasibleError, InputError, Problem
+from ssoa.parallel import parallel_map
+from ssoa.portfolio.floors import above_floor, default_floors
+from ssoa.portfolio.items import Item, read_items
+from ssoa.portfolio.market import OBJECTIVES, RISK, SUSTAINABILITY, Limits
+from ssoa.portfolio.program import Program
+from ssoa.portfolio.reach import SETTINGS, unreachable
+from ssoa.portfolio.results import ItemResults
+from ssoa.portfolio.shortlist import Headcount, most_suppliers, shortlist
+from ssoa.portfolio.surface import Surface, pareto_surface
+from ssoa.portfolio.walk import SurfaceTooLargeError
+from ssoa.scoring.wording import counted, did_you_mean
+from ssoa.settings import Settings
+from ssoa.settings.portfolio import ItemRequest, PortfolioSettings
+
+# The digits beyond these are traces of how ties were broken: a cost at a ceiling of 110 should read 110.
+PUBLISHED_DIGITS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    item: Item
+    settings: PortfolioSettings
+
+    @property
+    def request(self) -> ItemRequest:
+        return self.settings.request_for(self.item.name)
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(*(getattr(self.request, name) for name in SETTINGS))
+
+    def about(self, problem: Problem) -> Problem:
+        """The problem with the item's name, and with the setting or the table in which to mend it."""
+        name = self.item.name
+        named = replace(problem, message=f"{name!r}: {problem.message}")
+        if problem.setting is None:
+            return replace(named, table="offers", row={"item": name})
+        own = getattr(self.settings.items.get(name), problem.setting, None) is not None
+        return replace(named, setting=f"portfolio.{f'items.{name}.' if own else ''}{problem.setting}")
+
+
+def study_portfolios(tables: Tables, settings: Settings) -> tuple[Tables, list[Problem]]:
+    """The result tables, with warnings and notes."""
+    items, problems = read_items(tables, settings.as_of)
+    jobs = [_Job(item, settings.portfolio) for item in items]
+    errors = [problem for problem in problems if problem.severity == "error"]
+    errors += _unknown_items(tables, settings.portfolio) + [error for job in jobs for error in _without_data(job)]
+    if errors:
+        raise InputError("The portfolios cannot be computed.", errors)
+    if clashes := [clash for job in jobs for clash in _clashes(job, job.limits)]:
+        raise InfeasibleError("No portfolio meets the limits.", clashes)
+
+    frames = defaultdict(list)
+    warnings = []
+    for written, remarks in parallel_map(_study, jobs):
+        warnings += remarks
+        for name, frame in written.items():
+            frames[name].append(frame)
+    if jobs and not frames:
+        errors = [replace(warning, severity="error", rules_out_any_plan=True) for warning in warnings]
+        raise InfeasibleError("No efficient portfolio has enough suppliers.", errors)
+    if not jobs:
+        warnings.append(Problem("No item has two or more usable offers, so there are no portfolios.", "warning"))
+    return {name: pl.concat(parts) for name, parts in frames.items()}, problems + warnings
+
+
+def check_portfolios(tables: Tables, settings: Settings) -> list[Problem]:
+    """The errors that are certain before scores are computed and tables are derived from `purchases`."""
+    if tables["offers"].is_empty():
+        return []
+    items, problems = read_items(tables, settings.as_of)
+    errors = [problem for problem in problems if problem.severity == "error"]
+    for item in items:
+        job = _Job(item, settings.portfolio)
+        settled = set(item.complete) - (set() if tables["purchases"].is_empty() else {"service"})
+        bounds = zip(OBJECTIVES[:RISK], astuple(job.limits), strict=True)
+        errors += _clashes(job, Limits(*(bound if objective in settled else None for objective, bound in bounds)))
+    return errors + _unknown_items(tables, settings.portfolio)
+
+
+def summary_of(written: Tables) -> str:
+    if not written:
+        return "no item has two offers to split it between"
+    portfolios = written["portfolios"].select("item", "portfolio").n_unique()
+    regions = written["portfolio_regions"].select("item", "region").n_unique()
+    items = written["portfolios"]["item"].n_unique()
+    return f"{counted(portfolios, 'efficient portfolio')} in {counted(regions, 'region')} for {counted(items, 'item')}"
+
+
+def _unknown_items(tables: Tables, settings: PortfolioSettings) -> list[Problem]:
+    known = set(tables["offers"]["item"])
+    return [
+        Problem(f"There is no offer for {name!r}.{did_you_mean(name, known)}", setting=f"portfolio.items.{name}")
+        for name in settings.items
+        if name not in known
+    ]
+
+
+def _without_data(job: _Job) -> list[Problem]:
+    message = "No supplier has a figure for {}, so this limit cannot be applied. Give the figures, or drop the limit."
+    return [
+        job.about(Problem(message.format(objective), setting=name))
+        for objective, name in zip(OBJECTIVES[:RISK], SETTINGS, strict=True)
+        if objective in job.item.unknown and getattr(job.limits, name) is not None
+    ]
+
+
+def _clashes(job: _Job, limits: Limits) -> list[Problem]:
+    return [job.about(problem) for problem in unreachable(Program(job.item.market), limits)]
+
+
+def _study(job: _Job) -> tuple[Tables, list[Problem]]:
+    """One item's tables, and warnings. There are no tables if no portfolio has enough suppliers."""
+    request = job.request
+    try:
+        surface = pareto_surface(job.item.market, job.limits, job.settings.max_corners)
+    except SurfaceTooLargeError as error:
+        raise SurfaceTooLargeError(f"{job.item.name!r}, with {job.item.market.size:,} suppliers: {error}") from None
+
+    headcount = Headcount(request.min_suppliers or 1, job.settings.counted_share)
+    if headcount.least > (most := most_suppliers(surface, headcount)):
+        message = f"No efficient portfolio has {headcount.least:,} suppliers: the most is {most:,}. Ask for fewer."
+        return {}, [job.about(Problem(message, "warning", setting="min_suppliers"))]
+
+    shown = shortlist(surface, request, headcount)
+    stand_in = "The exact answer has fewer than min_suppliers, so the best listed portfolio stands in for it."
+    warnings = [Problem(stand_in, "warning", setting=pick) for pick in shown.replaced]
+    floors, beyond = _floors(job.item, surface, request.floors)
+    rows = defaultdict(list)
+    for table, row in ItemResults(job.item, surface, headcount).rows(shown, floors):
+        rows[table].append({"item": job.item.name} | row)
+    written = {
+        table: TABLES[table].frame(own).with_columns(cs.float().round_sig_figs(PUBLISHED_DIGITS))
+        for table, own in rows.items()
+    }
+    return written, [job.about(warning) for warning in warnings + beyond]
+
+
+def _floors(item: Item, surface: Surface, asked: Sequence[float] | None) -> tuple[list[float], list[Problem]]:
+    """The floors to analyse, and a warning about those that are out of reach."""
+    if asked is None or "sustainability" in item.unknown:
+        return default_floors(surface), []
+    floors = [floor for floor in sorted(set(asked)) if len(above_floor(surface, floor))]
+    if len(floors) == len(set(asked)):
+        return floors, []
+    best = surface.figures[:, SUSTAINABILITY].max()
+    message = f"Floors above {best:,.6g}, the highest sustainability that can be reached, are left out."
+    return floors, [Problem(message, "warning", setting="floors")]
