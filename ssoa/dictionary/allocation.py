@@ -267,6 +267,23 @@ PLAN_CHANGES = Table(
     key=("supplier", "item", "period"),
 )
 
+PLANNED_FROM = (
+    "suppliers",
+    "items",
+    "offers",
+    "derived_offers",
+    "price_breaks",
+    "rules",
+    "demand",
+    "demand_forecast",
+    "open_orders",
+    "previous_orders",
+    "supplier_scores",
+    "supplier_risk",
+    "selection_awards",
+)
+"""The tables that a plan depends on."""
+
 INPUTS = (PRICE_BREAKS, OPEN_ORDERS, RULES)
 RESULTS = (
     PREVIOUS_ORDERS,

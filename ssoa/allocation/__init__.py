@@ -1,0 +1,17 @@
+"""Order allocation: one model of contract terms, stock and award rules, and a checker that passes each of its plans."""
+
+from ssoa.allocation.api import Allocation, Review, allocate, audit_orders, cheapest_plan, export_model, review_orders
+from ssoa.allocation.checker import Audit
+from ssoa.allocation.input_checks import find_problems
+
+__all__ = [
+    "Allocation",
+    "Audit",
+    "Review",
+    "allocate",
+    "audit_orders",
+    "cheapest_plan",
+    "export_model",
+    "find_problems",
+    "review_orders",
+]

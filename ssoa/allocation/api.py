@@ -1,0 +1,111 @@
+"""The ways in. Each takes whatever tables a case has, in any order, with or without their source columns."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from ssoa.allocation.checker import LINE, Audit, Checker
+from ssoa.allocation.planning import make_plans, new_planner, require_horizon_and_selection
+from ssoa.allocation.remarks import remarks, summary
+from ssoa.allocation.results import result_tables
+from ssoa.allocation.wording import amount, place
+from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Tables
+from ssoa.dictionary.allocation import PLANNED_FROM
+from ssoa.errors import InputError, Problem
+from ssoa.scoring import normalized_risk
+from ssoa.settings import Settings
+from ssoa.solver import Deadline
+
+
+@dataclass(frozen=True)
+class Allocation:
+    tables: Tables
+    summary: str
+    problems: Sequence[Problem]
+    """Warnings and notes."""
+
+
+@dataclass(frozen=True)
+class Review:
+    own: Audit
+    """The buyer's orders: `.costs` by component, `.figures` by objective, and `.breaches`."""
+    optimum: Audit | None
+    """The cheapest plan that keeps every limit and is at least as sustainable. None if there is none."""
+
+    @property
+    def saving(self) -> float | None:
+        """Below zero only if the orders break a limit. None if some match no offer, and so have no price."""
+        if self.optimum is None or self.own.unpriced:
+            return None
+        saving = self.own.figures["cost"] - self.optimum.figures["cost"]
+        # Sound orders may beat a plan that is only proved within the gap.
+        return saving if self.own.breaches else max(saving, 0.0)
+
+
+def allocate(tables: Tables, settings: Settings) -> Allocation:
+    """The front of checked order plans, and all result tables."""
+    tables = _complete(tables)
+    planning = make_plans(tables, settings)
+    return Allocation(result_tables(planning, tables), summary(planning), remarks(planning, tables, settings))
+
+
+def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Audit:
+    """Prices `orders` (supplier, item, period, quantity) and lists the limits that they break. Solves nothing."""
+    tables, orders = _complete(tables), TABLES["open_orders"].frame(orders.select(*LINE, "quantity"))
+    require_horizon_and_selection(tables, settings)
+    if problems := [
+        Problem(
+            f"{place(*key)}: the quantity is {amount(size)}.", table="orders", row=dict(zip(LINE, key, strict=True))
+        )
+        for *key, size in orders.filter((pl.col("quantity") < 0) | ~pl.col("quantity").is_finite()).iter_rows()
+    ]:
+        raise InputError("An order's quantity must be zero or more.", problems)
+    return Checker(tables, settings).audit(orders)
+
+
+def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Review:
+    """A buyer's own orders, beside the cheapest plan at the same sustainability."""
+    own, limits = audit_orders(tables, settings, orders), dict(settings.allocation.limits)
+    if (score := own.figures.get("sustainability")) is not None:
+        limits["sustainability"] = max(score, limits.get("sustainability", score))
+    return Review(own, cheapest_plan(tables, _with(settings, limits=limits)))
+
+
+def cheapest_plan(tables: Tables, settings: Settings, awards: Set[tuple[str, str]] | None = None) -> Audit | None:
+    """The cheapest plan, ordering only from the (supplier, item) pairs in `awards` if given. None if there is none."""
+    if awards is not None:
+        # The row without names keeps the selection in being even if it awards nothing.
+        rows = [{"selection": 1, "supplier": supplier, "item": item} for supplier, item in (*awards, (None, None))]
+        tables = {**tables, "selection_awards": TABLES["selection_awards"].frame(rows)}
+        settings = _with(settings, within_selection=1)
+    deadline = Deadline.after(settings.allocation.time_limit)
+    plan = new_planner(_complete(tables), settings).cheapest(deadline)
+    return plan.audit if plan else None
+
+
+def export_model(tables: Tables, settings: Settings, path: Path, objective: str = "cost") -> None:
+    """Writes the model to an `.lp` or `.mps` file, with one objective and with `allocation.limits` as constraints."""
+    # Only this needs Pyomo's writers, which take as long to load as the rest of it.
+    from ssoa.allocation.export import write_model
+
+    weights = {**settings.allocation.objectives, objective: 1.0}
+    planner = new_planner(_complete(tables), _with(settings, objectives=weights))
+    write_model(planner.model, objective, planner.limits, path)
+
+
+def _with(settings: Settings, **changes: object) -> Settings:
+    return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
+
+
+def _complete(tables: Tables) -> Tables:
+    """Every table that a plan is made from, sorted so that ties break the same way whatever the order of the rows."""
+    complete = {}
+    for name in PLANNED_FROM:
+        table = TABLES[name].frame(tables.get(name, pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
+        complete[name] = table.sort(TABLES[name].key or table.columns)
+    typed = complete["suppliers"].select("supplier", total="risk").drop_nulls()
+    if complete["supplier_risk"].is_empty() and len(typed):
+        complete["supplier_risk"] = typed.with_columns(normalized=normalized_risk(typed["total"].to_numpy()))
+    return complete

@@ -1,0 +1,82 @@
+"""Limits that a plan touches or breaks, as rows of one table, and in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from ssoa.allocation.wording import amount, percent, place
+from ssoa.errors import Problem
+
+# A solver meets each row to within 1e-6, and a limit here may span many rows. No buyer cares for less.
+TOLERANCE = 1e-4
+# Sums of many large terms carry rounding error in proportion to their size.
+_RELATIVE = 1e-9
+_PLACES = ("supplier", "item", "period", "offer_period", "rule")
+SCHEMA = pl.Schema(
+    dict.fromkeys(("table_name", "column_name", *_PLACES, "wording"), pl.String())
+    | {"value": pl.Float64(), "bound": pl.Float64(), "broken": pl.Boolean()}
+)
+
+
+def findings(
+    frame: pl.DataFrame,
+    source: tuple[str | None, str],
+    wording: str,
+    *,
+    value: pl.Expr,
+    bound: pl.Expr,
+    excess: pl.Expr,
+    **places: pl.Expr | str,
+) -> pl.DataFrame:
+    """The rows of `frame` at or past a limit.
+
+    `source` is the table and column that set the limit, or no table and a setting. `excess` is how far past it a row
+    is, in units or money. `wording` may hold `{value}`, `{bound}`, `{value_percent}` and `{bound_percent}`.
+    """
+    margin = TOLERANCE + _RELATIVE * value.abs()
+    columns = dict.fromkeys(_PLACES, pl.lit(None)) | places
+    touched = frame.filter(excess >= -margin)
+    if touched.is_empty():
+        return NOTHING
+    return touched.with_columns(
+        table_name=pl.lit(source[0]),
+        column_name=pl.lit(source[1]),
+        wording=pl.lit(wording),
+        value=value,
+        bound=bound,
+        broken=excess > margin,
+        **columns,
+    ).select(pl.col(name).cast(dtype) for name, dtype in SCHEMA.items())
+
+
+NOTHING = pl.DataFrame(schema=SCHEMA)
+
+
+def describe(finding: Mapping[str, Any]) -> str:
+    value, bound = finding["value"], finding["bound"]
+    text: str = finding["wording"].format(
+        value=amount(value), bound=amount(bound), value_percent=percent(value), bound_percent=percent(bound)
+    )
+    parts = [
+        finding["rule"] and f"rule {finding['rule']}",
+        place(finding["supplier"], finding["item"], finding["period"]),
+    ]
+    where = ", ".join(filter(None, parts))
+    return f"{where}: {text}" if where else text
+
+
+def as_problem(finding: Mapping[str, Any]) -> Problem:
+    table, message = finding["table_name"], f"{describe(finding)}."
+    if table is None:
+        return Problem(message, setting=finding["column_name"])
+    cells = {**finding, "period": finding["offer_period"]} if table == "offers" else finding
+    keys = {
+        "offers": ("supplier", "item", "period"),
+        "open_orders": ("supplier", "item", "period"),
+        "demand": ("item", "period"),
+        "suppliers": ("supplier",),
+        "items": ("item",),
+        "rules": ("rule",),
+    }
+    return Problem(message, table=table, row={key: cells[key] for key in keys[table]}, column=finding["column_name"])

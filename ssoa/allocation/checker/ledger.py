@@ -1,0 +1,163 @@
+"""Each item's stock, followed through the horizon. Arrays have a row an item and a column a period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ssoa.allocation.checker.findings import TOLERANCE
+from ssoa.allocation.checker.terms import HAIR
+from ssoa.dictionary import Tables
+from ssoa.settings.allocation import AllocationSettings
+
+Grid = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class _Flow:
+    stock: Grid
+    unmet: Grid
+    surplus: Grid
+
+
+class Ledger:
+    def __init__(
+        self, tables: Tables, settings: AllocationSettings, lines: pl.DataFrame, periods: Sequence[str]
+    ) -> None:
+        self._items = _item_terms(tables, settings, lines)
+        self._cells = self._items.join(pl.DataFrame({"period": periods}), how="cross", maintain_order="left_right")
+        self._shape = len(self._items), len(periods)
+        self._initial, self._carried = self._items["initial_stock"].to_numpy(), self._items["carried"].to_numpy()
+        self._demand = self._on_grid(tables["demand_forecast"], pl.col("quantity"))
+        typed = not tables["demand"].is_empty()
+        if settings.whole_units:
+            pooled = np.diff(np.ceil(self._demand.cumsum(axis=1) - HAIR), axis=1, prepend=0)
+            self._demand = np.where(self._carried[:, None] | (not typed), pooled, np.ceil(self._demand - HAIR)) + 0.0
+        self.demand = self._cells.select("item", "period", demand=self._demand.ravel())
+        derived = not tables["derived_offers"].is_empty()
+        excused = derived | (~self._items["has_offers"].to_numpy() & (not typed))
+        lines = lines.join(self.demand, on=["item", "period"])
+        self._least, self._unreachable = self._reach(lines, settings.whole_units, excused)
+        self._forced = self._flow(self._on_grid(lines, pl.col("committed"))).surplus
+
+    def settle(self, orders: pl.DataFrame) -> pl.DataFrame:
+        """One row an item and period: the item's terms, and what becomes of its demand and stock under `orders`."""
+        delivered = self._on_grid(orders, pl.col("quantity"))
+        flow = self._flow(delivered)
+        grids = {
+            "demand": self._demand,
+            "delivered": delivered,
+            "opening": np.column_stack([self._initial, flow.stock[:, :-1]]),
+            "stock": flow.stock,
+            "least_stock": self._least,
+            "unmet": flow.unmet,
+            "unreachable": np.minimum(self._unreachable, flow.unmet),
+            "surplus": flow.surplus,
+            "forced_surplus": self._forced,
+        }
+        return self._cells.with_columns(
+            pl.Series(name, np.where(grid > TOLERANCE, grid, 0.0).ravel()) for name, grid in grids.items()
+        )
+
+    def _on_grid(self, rows: pl.DataFrame, units: pl.Expr) -> Grid:
+        sums = rows.group_by("item", "period").agg(units=units.sum())
+        cells = self._cells.select("item", "period").join(
+            sums, on=["item", "period"], how="left", maintain_order="left"
+        )
+        return cells["units"].fill_null(0).to_numpy().reshape(self._shape)
+
+    def _flow(self, delivered: Grid) -> _Flow:
+        """Demand is served as soon as it can be, from what the least stock, now and later, leaves free."""
+        keep = self._least.copy()
+        may_be_short = self._items["shortage_cost"].is_not_null().to_numpy()
+        for when in reversed(range(self._shape[1] - 1)):
+            for_later = np.where(self._carried & may_be_short, keep[:, when + 1] - delivered[:, when + 1], 0)
+            keep[:, when] = np.maximum(keep[:, when], for_later)
+        flow = _Flow(*(np.zeros(self._shape) for _ in range(3)))
+        stock = self._initial
+        for when in range(self._shape[1]):
+            held = stock + delivered[:, when]
+            served = np.clip(held - keep[:, when], 0, self._demand[:, when])
+            stock = np.where(self._carried, held - served, np.minimum(held - served, self._least[:, when]))
+            flow.stock[:, when], flow.unmet[:, when] = stock, self._demand[:, when] - served
+            flow.surplus[:, when] = held - served - stock
+        flow.surplus[:, -1] += np.maximum(stock - self._least[:, -1], 0)
+        return flow
+
+    def _reach(self, lines: pl.DataFrame, whole_units: bool, excused: NDArray[np.bool_]) -> tuple[Grid, Grid]:
+        """The least stock that must be held, and the demand that no offer can deliver in time."""
+        top_up = _largest_top_up(whole_units)
+        in_time = self._on_grid(
+            lines, pl.col("committed") + pl.when(pl.col("barred_by").is_null()).then(top_up).otherwise(0)
+        )
+        too_late = self._on_grid(lines, pl.when(pl.col("barred_by") == "lead_time").then(top_up))
+        safety = self._items["safety_stock"].to_numpy()
+        least, unreachable = np.zeros(self._shape), np.zeros(self._shape)
+        floor = best_stock = self._initial
+        missed = np.zeros(self._shape[0])
+        for when in range(self._shape[1]):
+            missed = np.where(excused, np.inf, np.where(self._carried, missed, 0) + too_late[:, when])
+            balance = np.where(self._carried, best_stock, floor) + in_time[:, when] - self._demand[:, when]
+            unreachable[:, when] = np.clip(-balance, 0, missed)
+            missed = missed - unreachable[:, when]
+            waived = np.clip(safety - np.maximum(balance, 0), 0, missed)
+            least[:, when] = floor = np.maximum(safety - waived, floor - self._demand[:, when])
+            best_stock = np.maximum(balance, floor)
+        return least, unreachable
+
+
+def _largest_top_up(whole_units: bool) -> pl.Expr:
+    cap = pl.min_horizontal("capacity", "supplier_capacity", pl.col("max_share") * pl.col("demand"), np.inf)
+    free = (cap - pl.col("committed")).clip(0)
+    step = pl.col("order_multiple")
+    if whole_units:
+        # The smallest whole quantity that is a multiple, looked for among the first thousand.
+        step = pl.coalesce(step.map_batches(_first_whole_multiple, return_dtype=pl.Float64), 1.0)
+    free = pl.coalesce(((free + HAIR) / step).floor() * step, free)
+    return pl.when((pl.col("committed") == 0) & (free + HAIR < pl.col("min_order"))).then(0).otherwise(free)
+
+
+def _first_whole_multiple(steps: pl.Series) -> pl.Series:
+    whole = {}
+    for step in steps.drop_nulls().unique():
+        multiples = step * np.arange(1, 1001)
+        whole[step] = float(np.round(multiples[np.argmax(np.abs(multiples - np.round(multiples)) < HAIR)]))
+    return steps.replace(whole) if whole else steps
+
+
+def _item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFrame) -> pl.DataFrame:
+    broken = tables["price_breaks"].select("supplier", "item", has_breaks=True).unique()
+    lumps = (pl.col("min_order") > 0) | pl.col("order_multiple").is_not_null() | pl.col("has_breaks")
+    offered = (
+        lines.join(broken, on=["supplier", "item"], how="left")
+        .group_by("item")
+        .agg(
+            pl.col("mean_price").first(),
+            pl.col("co2", "risk", "late", "defects").max().name.prefix("worst_"),
+            best_score=pl.col("sustainability").max(),
+            worst_score=pl.col("sustainability").min(),
+            lumpy=(lumps & pl.col("offered")).any(),
+        )
+    )
+    names = pl.concat([tables["demand_forecast"]["item"], tables["offers"]["item"], lines["item"]]).unique().sort()
+    initial, safety = pl.col("initial_stock").fill_null(0), pl.col("safety_stock").fill_null(0)
+    holding = pl.coalesce("holding_cost", pl.col("holding_rate") * pl.col("mean_price").fill_null(0))
+    return (
+        names.to_frame()
+        .join(tables["items"], on="item", how="left", maintain_order="left")
+        .join(offered, on="item", how="left", maintain_order="left")
+        .select(
+            "item",
+            "shortage_cost",
+            pl.col("^(best|worst)_.*$").fill_null(0),
+            volume=pl.col("volume").fill_null(1.0 if tables["items"]["volume"].count() == 0 else 0.0),
+            has_offers=pl.col("lumpy").is_not_null(),
+            lumpy=pl.col("lumpy").fill_null(False),
+            holding_cost=holding.fill_null(0),
+            carried=holding.is_not_null() & settings.carry_stock,
+            initial_stock=(initial + HAIR).floor() if settings.whole_units else initial,
+            safety_stock=(safety - HAIR).ceil() if settings.whole_units else safety,
+        )
+    )

@@ -1,0 +1,90 @@
+"""Why there is no plan, in the buyer's own names, and the least change that would mend it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ssoa.allocation.model import Limit, Sourcing, build_model
+from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Need
+from ssoa.allocation.model.stock import demand_limit
+from ssoa.allocation.wording import amount, place
+from ssoa.errors import InfeasibleError, Problem
+from ssoa.pareto import UnreachableLimitsError
+from ssoa.progress import report_progress
+from ssoa.solver import Clash, Deadline, find_clashes
+
+# Mending the first few often mends the rest, and each one costs many solves.
+_MOST_CLASHES = 3
+# Even when the search for a plan used up the time limit, a buyer would rather wait a little than be told nothing.
+_LEAST_SECONDS = 30
+
+
+def demand_beyond_capacity(sourcing: Sourcing) -> list[Problem]:
+    """What rules out any plan without solving."""
+    return [
+        _beyond_capacity(sourcing, need)
+        for item, needs in sourcing.needs.items()
+        for need in needs
+        if need.lacking > ROUNDING_NOISE and item.shortage_cost is None
+    ]
+
+
+def _beyond_capacity(sourcing: Sourcing, need: Need) -> Problem:
+    lines = [line for line in sourcing.lines_of[need.item] if line.when == need.when]
+    subject = "demand with the safety stock" if need.item.safety_stock else "demand"
+    text = f"{place(item=need.item.name, period=need.period)}: {subject} is {amount(need.lacking)} above capacity"
+    causes = dict.fromkeys(filter(None, (line.bar or _hindrance(line.room, line.offer.capacity) for line in lines)))
+    if not lines:
+        text += ", as nobody offers it then"
+    elif causes:
+        text += f" (after {', '.join(cause.replace('_', ' ') for cause in causes)})"
+    source = demand_limit(need, typed=sourcing.demand_is_typed)
+    message = f"{text}. Add capacity or an offer, lower the demand, or give the item a shortage_cost."
+    return Problem(message, table=source.table, row=source.row, column=source.column, rules_out_any_plan=True)
+
+
+def _hindrance(room: float, capacity: float) -> str | None:
+    return "shares, supplier capacities and lot sizes" if room <= capacity - 1 else None
+
+
+def unreachable_limits(error: UnreachableLimitsError) -> InfeasibleError:
+    others = " while the other limits hold" if len(error.limits) > 1 else ""
+    problems = []
+    for name, limit in error.limits.items():
+        best = error.reachable.get(name)
+        mend = (
+            "" if best is None else f" The best possible is {amount(best)}, which is {amount(abs(best - limit))} away."
+        )
+        problems.append(
+            Problem(f"No plan reaches a {name} of {amount(limit)}{others}.{mend}", setting=f"allocation.limits.{name}")
+        )
+    return InfeasibleError("No plan meets the limits on the objectives.", problems)
+
+
+def clashing_limits(sourcing: Sourcing, deadline: Deadline) -> InfeasibleError:
+    report_progress("Finding the limits that clash")
+    model = build_model(sourcing, explaining=True)
+    # Where there is a choice the earlier is blamed, and a rule is easier to change than a capacity.
+    families = [family for family in reversed(model.families.values()) if family.explain]
+    rows = {(index, row): [data] for index, family in enumerate(families) for row, data in family.component.items()}
+    clashes = find_clashes(model.pyomo, rows, most=_MOST_CLASHES, time_limit=max(deadline.remaining, _LEAST_SECONDS))
+    problems = []
+    for number, clash in enumerate(clashes, 1):
+        limits = {(index, row): families[index].limit(row) for index, row in clash.members}
+        problems += _problems(clash, limits, f"Clash {number}: " if len(clashes) > 1 else "")
+    if not problems:
+        return InfeasibleError(
+            "No plan meets every limit, and time ran out before the ones that clash were found.",
+            [Problem("Allow more time to find them.", setting="allocation.time_limit")],
+        )
+    what = "These limits" if len(clashes) == 1 else "In each clash below, the limits"
+    narrowed = "" if all(clash.irreducible for clash in clashes) else " Time ran out, so some may not be to blame."
+    return InfeasibleError(f"No plan meets every limit. {what} cannot all hold; ease any one.{narrowed}", problems)
+
+
+def _problems(clash: Clash[Any], limits: dict[Any, Limit], label: str) -> Iterator[Problem]:
+    for member, limit in limits.items():
+        shift = sum(abs(shift.amount) for shift in clash.mends.get(member, ()))
+        mend = f" It would have to give by {amount(shift)} {limit.unit}." if shift else ""
+        yield Problem(
+            f"{label}{limit.text}.{mend}", table=limit.table, row=limit.row, column=limit.column, setting=limit.setting
+        )

@@ -1,0 +1,164 @@
+"""The front of order plans, and the one to recommend."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssoa.allocation.checker import Checker
+from ssoa.allocation.diagnosis import clashing_limits, demand_beyond_capacity, unreachable_limits
+from ssoa.allocation.model import Sourcing, read_sourcing
+from ssoa.allocation.rule_costs import RuleCost, price_rules
+from ssoa.allocation.solving import Plan, Planner
+from ssoa.allocation.transfer import Transfer, transfer_risk
+from ssoa.allocation.wording import percent
+from ssoa.dictionary import Tables
+from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.pareto import TradeOff, UnreachableLimitsError
+from ssoa.progress import report_progress
+from ssoa.settings import Settings
+from ssoa.solver import Deadline
+
+# The front's share of the time limit: a little is always kept for checking, and more if other solves follow.
+_ALONE, _WITH_SEQUELS = 0.95, 0.75
+# Figures that differ by less than this share are equal, but for rounding.
+_SAME = 1e-9
+_DATA = {"sustainability": "scores", "co2": "co2", "risk": "risks", "late": "on_time_rate", "defects": "defect_rate"}
+
+
+@dataclass(frozen=True, eq=False)
+class Planning:
+    """All that was found. Plans are numbered from 1, in the order of `plans`."""
+
+    checker: Checker
+    trade_off: TradeOff
+    plans: Sequence[tuple[str, Plan]]
+    """Each with its method."""
+    recommended: int
+    reason: str
+    cheapest_cost: float
+    transfer: Transfer | None
+    rule_costs: Sequence[RuleCost]
+
+    @property
+    def plan(self) -> Plan:
+        return self.plans[self.recommended - 1][1]
+
+
+def make_plans(tables: Tables, settings: Settings) -> Planning:
+    allocation = settings.allocation
+    deadline = Deadline.after(allocation.time_limit)
+    report_progress("Building the order model")
+    planner = new_planner(tables, settings)
+    weights = _weights(planner.model.sourcing)
+    sequels = settings.risk.transfer or not tables["rules"].is_empty() or "cost" not in weights
+    result = _trade_off(planner, weights, deadline, _WITH_SEQUELS if sequels else _ALONE)
+    report_progress("Checking the plans")
+    *front, weighted = (planner.plan_at(point) for point in (*result.front.points, result.recommended))
+    if "cost" not in weights:
+        *front, weighted = (planner.cheapened(plan, deadline.share(0.1)) for plan in (*front, weighted))
+    cheapest = min(*front, weighted, *_cheapest_unless_traded(planner, weights, deadline), key=lambda plan: plan.cost)
+    plans = [*(("front", plan) for plan in _efficient(front, list(weights))), ("weighted_sum", weighted)]
+    transfer = None
+    if settings.risk.transfer and "risk" in planner.model.sourcing.measured:
+        report_progress("Moving orders to safer suppliers")
+        transfer = transfer_risk(planner, weighted, _limits_with_budget(planner, cheapest), deadline.share(0.5))
+        plans += [("risk_transfer", transfer.plan)] if transfer else []
+    if allocation.adopt and allocation.adopt > len(plans):
+        problem = Problem(f"The plans are numbered 1 to {len(plans)}.", setting="allocation.adopt")
+        raise InputError(f"There is no plan {allocation.adopt} to adopt.", [problem])
+    return Planning(
+        planner.checker,
+        result,
+        plans,
+        allocation.adopt or len(plans),
+        _reason(settings, weights, transferred=transfer is not None),
+        min(cheapest.cost, *(plan.cost for _, plan in plans)),
+        transfer,
+        price_rules(tables, settings, planner, cheapest, deadline),
+    )
+
+
+def new_planner(tables: Tables, settings: Settings) -> Planner:
+    require_horizon_and_selection(tables, settings)
+    return Planner(read_sourcing(tables, settings), Checker(tables, settings))
+
+
+def require_horizon_and_selection(tables: Tables, settings: Settings) -> None:
+    if tables["demand_forecast"].is_empty():
+        problem = Problem("Give demand for at least one period from `as_of` on.", table="demand")
+        raise InputError("There is no demand to plan for.", [problem])
+    chosen, selections = settings.allocation.within_selection, tables["selection_awards"]["selection"]
+    if chosen and chosen not in selections:
+        known = f"They are numbered 1 to {selections.n_unique()}." if len(selections) else "Add a `selection` section."
+        raise InputError(f"There is no selection {chosen}.", [Problem(known, setting="allocation.within_selection")])
+
+
+def _weights(sourcing: Sourcing) -> dict[str, float]:
+    """Sustainability is left out where there are no scores, because it is there by default."""
+    settings = sourcing.settings
+    weights: dict[str, float] = {name: w for name, w in settings.objectives.items() if name in sourcing.measured}
+    optional = {"sustainability"} if any(weights.values()) else set()
+    wanted = {"objectives": set(settings.objectives) - optional, "limits": set(settings.limits)}
+    problems = [
+        Problem(f"No offer has a figure for {name}. Give {_DATA[name]}, or leave it out.", setting=f"allocation.{key}")
+        for key, names in wanted.items()
+        for name in sorted(names - set(sourcing.measured))
+    ]
+    if problems:
+        raise InputError("An objective has no data.", problems)
+    return weights
+
+
+def _trade_off(planner: Planner, weights: Mapping[str, float], deadline: Deadline, share: float) -> TradeOff:
+    if problems := demand_beyond_capacity(planner.model.sourcing):
+        raise InfeasibleError("No plan can meet the demand.", problems)
+    try:
+        return planner.trade_off(weights, deadline.share(share))
+    except UnreachableLimitsError as error:
+        raise unreachable_limits(error) from None
+    except InfeasibleError:
+        raise clashing_limits(planner.model.sourcing, deadline) from None
+    except TimeLimitError as error:
+        problem = Problem("Raise it, or allow a wider `gap`.", setting="allocation.time_limit")
+        raise TimeLimitError(error.message, [problem]) from None
+
+
+def _cheapest_unless_traded(planner: Planner, weights: Mapping[str, float], deadline: Deadline) -> list[Plan]:
+    try:
+        found = None if "cost" in weights else planner.cheapest(deadline.share(0.5))
+    except TimeLimitError:
+        return []
+    return [found] if found else []
+
+
+def _efficient(plans: Sequence[Plan], traded: Sequence[str]) -> list[Plan]:
+    """From the cheapest up. The checker's figures can be better than the model's, and so outdo a neighbour."""
+    ordered = sorted(plans, key=lambda plan: plan.cost)
+    signs = np.array([-1 if name == "sustainability" else 1 for name in traded])
+    outcomes = signs * np.array([[plan.audit.figures[name] for name in traded] for plan in ordered])
+    covers = (outcomes[:, None] <= outcomes[None] + _SAME * np.abs(outcomes[None])).all(axis=2)
+    beats = covers & (~covers.T | np.triu(covers, 1))
+    return [
+        replace(plan, gap=min(other.gap or 0.0 for other, same in zip(ordered, row, strict=True) if same))
+        for plan, row, beaten in zip(ordered, covers, beats.any(axis=0), strict=True)
+        if not beaten
+    ]
+
+
+def _limits_with_budget(planner: Planner, cheapest: Plan) -> dict[str, float]:
+    limits, extra = dict(planner.limits), planner.model.settings.max_extra_cost
+    if extra is not None:
+        limits["cost"] = min(cheapest.cost * (1 + extra), limits.get("cost", np.inf))
+    return limits
+
+
+def _reason(settings: Settings, weights: Mapping[str, float], *, transferred: bool) -> str:
+    allocation = settings.allocation
+    if allocation.adopt:
+        return "it was adopted"
+    *others, last = weights
+    reason = f"the best weighted sum of {', '.join(others)} and {last}" if others else f"the best for {last}"
+    if allocation.max_extra_cost is not None:
+        reason += f" within {percent(allocation.max_extra_cost)} of the cheapest"
+    return f"{reason}, with orders moved to safer suppliers" if transferred else reason

@@ -1,0 +1,111 @@
+"""From the order model to checked plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from ssoa.allocation.checker import LINE, Audit, Checker
+from ssoa.allocation.model import OrderModel, Sourcing, build_model
+from ssoa.errors import InfeasibleError
+from ssoa.pareto import Point, TradeOff, trade_off
+from ssoa.solver import CompiledModel, Deadline, Solver, Vector, compile_model
+
+# Below this a solver's quantity is its tolerance, not an order.
+_DUST = 2e-6
+# Enough decimals to keep every limit, and few enough to show 150 for 149.99999999999997.
+_DECIMALS = 9
+# The model and the checker add up the same terms in different orders, from quantities rounded as above.
+_AGREEMENT = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    audit: Audit
+    gap: float | None
+    solution: Vector
+    """The value of each of the model's variables."""
+
+    @property
+    def cost(self) -> float:
+        return self.audit.figures["cost"]
+
+
+class Planner:
+    """Solves one order model, and hands out no plan that the checker has not passed."""
+
+    def __init__(self, sourcing: Sourcing, checker: Checker) -> None:
+        self.model: OrderModel = build_model(sourcing)
+        self.checker = checker
+        keys = [(line.supplier.name, line.item.name, line.period) for line in self.model.quantity]
+        self._keys = pl.DataFrame(keys, schema=dict.fromkeys(LINE, pl.String), orient="row")
+        self.limits: dict[str, float] = {
+            name: limit for name, limit in sourcing.settings.limits.items() if name in sourcing.measured
+        }
+
+    def trade_off(self, weights: Mapping[str, float], deadline: Deadline) -> TradeOff:
+        settings, traded = self.model.settings, len(weights) > 1 or "cost" not in weights
+        return trade_off(
+            self.model.pyomo,
+            self.model.objectives,
+            weights=weights,
+            points=settings.points,
+            normalize=settings.normalize,
+            bounds={name: pair for name, pair in settings.bounds.items() if name in weights},
+            limits=self.limits,
+            max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
+            gap=settings.gap,
+            time_limit=deadline.remaining,
+        )
+
+    def cheapest(self, deadline: Deadline) -> Plan | None:
+        """None if there is no plan at all."""
+        try:
+            return self.plan_at(self.trade_off({"cost": 1}, deadline).recommended)
+        except InfeasibleError:
+            return None
+
+    def plan_at(self, point: Point) -> Plan:
+        return self._checked(point.compiled, point.solution, point.objectives, point.gap)
+
+    def compile(self) -> CompiledModel:
+        """The model as it stands, with cost as its first objective."""
+        return compile_model(self.model.pyomo, list(self.model.objectives.values()))
+
+    def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float | None) -> Plan:
+        """`compiled` comes from `compile`."""
+        claims = dict(zip(self.model.objectives, compiled.objective_values(solution).tolist(), strict=True))
+        return self._checked(compiled, solution, claims, gap)
+
+    def _checked(
+        self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float | None
+    ) -> Plan:
+        quantities = solution[compiled.columns(self.model.quantity.values())]
+        orders = self._keys.with_columns(quantity=np.where(quantities > _DUST, quantities.round(_DECIMALS), 0.0))
+        audit = self.checker.audit(orders)
+        if audit.breaches:
+            raise AssertionError(f"The model's plan breaks a limit: {audit.breaches[0]}")
+        # Within its gap the model may pay for a switch that no order needs, but it may never flatter a plan.
+        for name, claimed in claims.items():
+            flattery = (audit.figures[name] - claimed) * (-1 if name == "sustainability" else 1)
+            if flattery > _AGREEMENT * max(abs(claimed), 100):
+                raise AssertionError(f"The model puts {name} at {claimed}, and the checker at {audit.figures[name]}")
+        return Plan(audit, gap, solution)
+
+    def cheapened(self, plan: Plan, deadline: Deadline) -> Plan:
+        """The cheapest plan that is no worse in any objective, for when cost is not traded."""
+        compiled, solver, rows = self._capped
+        for row, costs in zip(rows, compiled.program.costs, strict=True):
+            solver.set_row_bounds(row, upper=float(costs @ plan.solution))
+        found = solver.minimize(
+            compiled.program.costs[0], gap=self.model.settings.gap, time_limit=deadline.remaining, start=plan.solution
+        )
+        return plan if found.values is None else self.plan_from(compiled, found.values, plan.gap)
+
+    @cached_property
+    def _capped(self) -> tuple[CompiledModel, Solver, Sequence[int]]:
+        compiled = self.compile()
+        solver = Solver(compiled.program)
+        return compiled, solver, [solver.add_row(costs) for costs in compiled.program.costs]

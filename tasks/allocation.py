@@ -1,0 +1,36 @@
+"""The allocation stage: the front of order plans, and the recommended orders."""
+
+from collections.abc import Sequence
+
+from ssoa.dictionary import Tables
+from ssoa.dictionary.allocation import PLANNED_FROM, PREVIOUS_ORDERS, RESULTS
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+from ssoa.tasks.stage import Outcome, Stage
+
+
+def _compute(tables: Tables, settings: Settings) -> Outcome:
+    from ssoa.allocation import allocate
+
+    result = allocate(tables, settings)
+    return Outcome(result.tables, result.summary, result.problems)
+
+
+def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
+    from ssoa.allocation import find_problems
+
+    return find_problems(tables, settings)
+
+
+STAGE = Stage(
+    name="allocation",
+    reads=PLANNED_FROM,
+    writes=tuple(table.name for table in RESULTS if table is not PREVIOUS_ORDERS),
+    settings=("allocation", "as_of", "risk.transfer", "replan.frozen_periods", "replan.change_cost"),
+    applies=lambda given, settings: (
+        settings.allocation.enabled and "demand_forecast" in given and "offers" in given
+    ),
+    compute=_compute,
+    check=_check,
+    check_reads=("purchases",),
+)
