@@ -161,7 +161,7 @@ def run_plain(case: Case, metric: Metric, seconds: float) -> list[float]:
 def compare(case: Case, metric: Metric, ours: Measured[list[float]], patience: float) -> float:
     """The plain method's time over ours. If it is stopped, the true figure is higher."""
     plain = measure(run_plain, case, metric, patience * ours.seconds)
-    speedup, done = plain.cpu_seconds / ours.cpu_seconds, len(plain.result)
+    speedup, done = plain.seconds / ours.seconds, len(plain.result)
     same = "same scores" if np.allclose(plain.result, ours.result[:done]) else "other scores"
     reached = f"{speedup:.1f} times" if done == len(ours.result) else f"stopped after {done}, at {speedup:.1f} times"
     report("  plain Dinkelbach", plain, f"{reached} our time; {same}")

@@ -1,6 +1,6 @@
 """Settings of the network design."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field, NonNegativeFloat, field_validator
 
@@ -34,6 +34,20 @@ class NetworkSettings(Section):
     co2_per_km: float = Field(default=0, ge=0, description="Emitted once on the distance of each lane that is used.")
     gap: float = Field(default=0.001, ge=0, lt=1, description="A solve may stop this close to the proved best.")
     time_limit: float = Field(default=600, gt=0, description="Seconds for the stage.")
+
+    @property
+    def traded(self) -> list[NetworkObjective]:
+        """In one order, however the case lists them."""
+        return [name for name in get_args(NetworkObjective) if name in self.objectives]
+
+    @property
+    def measured(self) -> list[NetworkObjective]:
+        """The objectives that are traded or limited."""
+        return [name for name in get_args(NetworkObjective) if name in self.objectives or name in self.limits]
+
+    @property
+    def jobs_count(self) -> bool:
+        return "jobs" in self.measured
 
     @field_validator("objectives")
     @classmethod

@@ -1,0 +1,5 @@
+"""Multi-echelon network design for cost, CO2, jobs and site scores (Mujkić, Qorri and Kraslawski)."""
+
+from ssoa.network.analysis import NetworkResult, design_network, find_problems
+
+__all__ = ["NetworkResult", "design_network", "find_problems"]
