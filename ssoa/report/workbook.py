@@ -91,12 +91,13 @@ def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
         sheet.cells.set_column(at, at, width)
     changes = changes_of(run, 0)
     warnings, more = remarks(run, "warning", 5)
+    rest = f"The report has {phrases.counted(more, 'more warning')}." if more else ""
     cut = first_rows(SHEET_ROWS, run["orders"].height, "orders")
     sheet.paragraph(run_title(run), font_color="#5b6875")
     sheet.paragraph(decision.headline, bold=True)
-    for line in filter(None, [decision.trade_off, decision.reason, changes and changes.summary]):
+    for line in filter(None, [decision.trade_off, decision.reason, changes.summary if changes else ""]):
         sheet.paragraph(line)
-    for line in filter(None, [*decision.cautions, cut, *warnings, more and f"The report has {more:,} more warnings."]):
+    for line in filter(None, [*decision.cautions, cut, *warnings, rest]):
         sheet.paragraph(line, font_color="#9a4a00")
     sheet.row += 1
     for table in (_suppliers(run), _against_the_cheapest(decision), _costs(run, decision)):

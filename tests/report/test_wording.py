@@ -90,7 +90,7 @@ def test_what_ifs_show_what_moved_and_which_have_no_plan():
     assert compared.grid.headings == ["", "Base case", "tariff", "strike"]
     assert compared.grid.rows == [
         ["Cost", "5,250", "5,775 (+10.0%)", "–"],
-        ["Network cost", "900", "990 (+10.0%)", "–"],
+        ["Network cost", "900.00", "990.00 (+10.0%)", "–"],
     ]
     assert compared.failures == ("What-if strike has no result. Nobody else sells Nut.",)
 

@@ -30,6 +30,6 @@ def problems_grid(run: Run, most: int) -> Grid:
 def _rows(problems: pl.DataFrame) -> Iterator[tuple[str, str, str]]:
     for row in problems.iter_rows(named=True):
         line = row["line"] and f"line {row['line']}"
-        value = row["value"] is not None and repr(row["value"])
+        value = None if row["value"] is None else repr(row["value"])
         cell = " ".join(filter(None, [row["column_name"], value]))
         yield row["severity"], ", ".join(filter(None, [row["file"], line, cell])), row["message"]

@@ -27,10 +27,8 @@ _MEANINGS = {
 def section(run: Run, decision: Decision) -> Section:
     plans = run["plans"].sort("plan").rows(named=True)
     if len(plans) == 1:
-        costs = costs_table(run["plan_costs"])
-        return Section(
-            "Costs", "What the plan costs", "There is one plan, and so no trade-off.", [Columns([costs], [])]
-        )
+        only = costs_table(run["plan_costs"])
+        return Section("Costs", "What the plan costs", "There is one plan, and so no trade-off.", [Columns([only], [])])
     roles = alternatives.landmarks(run, decision)
     detailed = evenly_spaced(plans, MOST_PLANS, lambda plan: plan["plan"] in roles)
     names = {plan["plan"]: alternatives.plan_name(plan["plan"], roles) for plan in detailed}
