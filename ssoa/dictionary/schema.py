@@ -34,6 +34,8 @@ class Column:
     _: KW_ONLY
     unit: str = ""
     required: bool = False
+    may_be_blank: bool = False
+    """A required column must be there, but this one's cells may be empty, which means unknown."""
     minimum: float | None = None
     above: float | None = None
     """A lower limit that the value may not touch."""
@@ -44,6 +46,14 @@ class Column:
     """Words that may stand for a number."""
     refers_to: str | None = None
     """The table whose key this column names, where that table is given."""
+
+    @property
+    def must_be_filled(self) -> bool:
+        return self.required and not self.may_be_blank
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "whole", "rate")
 
 
 @dataclass(frozen=True)

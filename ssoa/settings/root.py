@@ -13,7 +13,7 @@ from ssoa.settings.network import NetworkSettings
 from ssoa.settings.portfolio import PortfolioSettings
 from ssoa.settings.scoring import RiskSettings, ScoringSettings
 from ssoa.settings.selection import SelectionSettings
-from ssoa.settings.sources import TableSource, WhatIf
+from ssoa.settings.sources import Conventions, Edit, TableSource, WhatIf
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -22,6 +22,8 @@ class Settings(Strict):
     seed: int = Field(default=0, ge=0, description="Seeds every random draw.")
     as_of: str | None = Field(default=None, description="The first period of the horizon. `--as-of` sets it.")
     tables: dict[str, TableSource] = Field(default={}, description="Where tables come from, if not their own files.")
+    reading: Conventions = Conventions()
+    edits: list[Edit] = Field(default=[], description="Changes to the tables as read, made in order.")
     scoring: ScoringSettings = ScoringSettings()
     risk: RiskSettings = RiskSettings()
     demand: DemandSettings = DemandSettings()

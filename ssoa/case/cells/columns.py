@@ -1,0 +1,160 @@
+"""Whole columns of cells as typed values. Each distinct text is read once, however many rows hold it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ssoa.case.cells.dates import TIME_OF_DAY, read_date, read_period
+from ssoa.case.cells.numbers import currency_of, meaning_of_word, read_number
+from ssoa.case.cells.readings import ALWAYS, CellError, Readings, Value, evidence, settle
+from ssoa.case.names import heading_key
+from ssoa.dictionary import Column
+from ssoa.dictionary.schema import DTYPES
+from ssoa.settings.sources import Conventions, DecimalMark
+
+_CONVENTION_NAMES = {
+    "point": "a decimal point",
+    "comma": "a decimal comma",
+    "dmy": "the day first",
+    "mdy": "the month first",
+    "ymd": "the year first",
+}
+_SPREADSHEET_ERRORS = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|=formula)$"
+_LARGEST_WHOLE = 2**53  # beyond it a float no longer holds every whole number
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one table spells its numbers and dates, as far as the settings and its format say."""
+
+    stated: Conventions = field(default_factory=Conventions)
+    usual_decimal: DecimalMark | None = None
+    setting: str = "reading"
+    """Where in the settings this table's conventions go."""
+    rating_scale: tuple[float, float] = (0, 1)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    values: pl.Series
+    faults: pl.Series
+    """For each row, why its cell could not be read."""
+
+
+def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column], dialect: Dialect) -> dict[str, Parsed]:
+    """Columns are parsed together, because one may settle what another's ambiguous cells mean."""
+    texts = {name: _texts(cells[name], column) for name, column in columns.items() if column.kind != "text"}
+    readings = {name: _read_distinct(text, columns[name], dialect) for name, text in texts.items()}
+    shown = {name: evidence(r for r in read.values() if not isinstance(r, str)) for name, read in readings.items()}
+    parsed = {}
+    for name, column in columns.items():
+        if column.kind == "text":
+            parsed[name] = _names(cells[name].struct.field("text"), column)
+            continue
+        alike = (shown[other] for other in shown if columns[other].is_numeric == column.is_numeric)
+        stated = dialect.stated.decimal if column.is_numeric else dialect.stated.date_order
+        convention = settle(stated, shown[name], sum(alike, Counter()), dialect.usual_decimal)
+        parsed[name] = _choose(texts[name], readings[name], column, convention, dialect)
+        if column.is_numeric:
+            parsed[name] = _with_stored_numbers(parsed[name], cells[name].struct.field("number"), column)
+    return parsed
+
+
+def _texts(cells: pl.Series, column: Column) -> pl.Series:
+    """The texts that have to be read."""
+    text = cells.struct.field("text")
+    if column.is_numeric:
+        return pl.select(pl.when(cells.struct.field("number").is_null()).then(text)).to_series()
+    return text.str.replace(TIME_OF_DAY, "") if text.str.contains(":", literal=True).any() else text
+
+
+def _read_distinct(texts: pl.Series, column: Column, dialect: Dialect) -> dict[str, Readings | str]:
+    """Each distinct text's readings, or why it has none."""
+    readings: dict[str, Readings | str] = {}
+    for text in texts.drop_nulls().unique(maintain_order=True):
+        try:
+            readings[text] = _read(text, column, dialect)
+        except CellError as error:
+            readings[text] = str(error)
+    return readings | (_foreign_currencies(readings) if "money" in column.unit else {})
+
+
+def _read(text: str, column: Column, dialect: Dialect) -> Readings:
+    if not column.is_numeric:
+        read = read_date if column.kind == "date" else read_period
+        return read(text, dialect.stated.date_order == "ymd")
+    if column.name == "rating" and (place := meaning_of_word(text, column)) is not None:
+        worst, best = dialect.rating_scale
+        return {ALWAYS: worst + place * (best - worst)}
+    return read_number(text, column)
+
+
+def _foreign_currencies(readings: Mapping[str, Readings | str]) -> dict[str, str]:
+    signed = (text for text, read in readings.items() if not isinstance(read, str) and text.strip("0123456789.,"))
+    currencies = {text: currency for text in signed if (currency := currency_of(text))}
+    usual = Counter(currencies.values()).most_common(1)
+    return {
+        text: f"This is in {currency}, but other cells are in {usual[0][0]}. Convert them all to one currency."
+        for text, currency in currencies.items()
+        if currency != usual[0][0]
+    }
+
+
+def _choose(
+    texts: pl.Series, readings: Mapping[str, Readings | str], column: Column, convention: str | None, dialect: Dialect
+) -> Parsed:
+    values: dict[str, Value] = {}
+    faults: dict[str, str] = {}
+    for text, read in readings.items():
+        # Even where the format implies a decimal point, a quoted "1,234" may come from either side of the Atlantic.
+        chosen = convention or (dialect.usual_decimal if "," not in text else None)
+        if isinstance(read, str):
+            faults[text] = read
+        elif (value := read.get(ALWAYS, read.get(chosen or ALWAYS))) is not None:
+            values[text] = value
+        else:
+            faults[text] = _why_undecided(read, column, convention, dialect)
+    dtype = pl.Float64() if column.is_numeric else DTYPES[column.kind]
+    return Parsed(_looked_up(texts, values, dtype), _looked_up(texts, faults, pl.String()))
+
+
+def _why_undecided(readings: Readings, column: Column, convention: str | None, dialect: Dialect) -> str:
+    if convention:
+        return (
+            f"The column is read with {_CONVENTION_NAMES[convention]}, which this cell does not fit. Write all alike."
+        )
+    setting = f"{dialect.setting}.{'decimal' if column.is_numeric else 'date_order'}"
+    shown = " or ".join(f"{value:.12g}" if isinstance(value, float) else str(value) for value in readings.values())
+    return f"This could be {shown}, and nothing in the file settles it. Set {setting} to {' or '.join(readings)}."
+
+
+def _looked_up(texts: pl.Series, values: Mapping[str, Value], dtype: pl.DataType) -> pl.Series:
+    if not values:
+        return pl.repeat(None, texts.len(), dtype=dtype, eager=True)
+    found = pl.Series(list(values.values()), dtype=dtype)
+    return texts.replace_strict(pl.Series(list(values)), found, default=None, return_dtype=dtype)
+
+
+def _with_stored_numbers(parsed: Parsed, stored: pl.Series, column: Column) -> Parsed:
+    number = pl.coalesce(stored, parsed.values)
+    is_whole = (number == number.round()) & (number.abs() < _LARGEST_WHOLE)
+    fault = (
+        pl.when(~number.is_finite())
+        .then(pl.lit("This is not a finite number. Write a figure, or leave the cell empty if there is none."))
+        .when(~is_whole & (column.kind == "whole"))
+        .then(pl.lit("This must be a whole number."))
+        .otherwise(parsed.faults)
+    )
+    return Parsed(*pl.select(value=pl.when(fault.is_null()).then(number).cast(DTYPES[column.kind]), fault=fault))
+
+
+def _names(texts: pl.Series, column: Column) -> Parsed:
+    if column.choices:
+        choices = {heading_key(choice): choice for choice in column.choices}
+        spelt = {text: choices.get(heading_key(text), text) for text in texts.drop_nulls().unique()}
+        texts = _looked_up(texts, spelt, pl.String())
+    is_error = texts.str.contains(_SPREADSHEET_ERRORS)
+    fault = pl.lit("The spreadsheet shows an error or has no result here. Mend its formula, and save the workbook.")
+    return Parsed(*pl.select(value=pl.when(~is_error).then(texts), fault=pl.when(is_error).then(fault)))

@@ -1,0 +1,111 @@
+"""Dates and periods as people and spreadsheets write them: `2027-05-03`, `3/5/27`, `3-May-27`, `May 2027`, `46510`."""
+
+import re
+import unicodedata
+from datetime import date, timedelta
+
+from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
+from ssoa.periods import month_of
+
+TIME_OF_DAY = r"(?i)[ T]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)?$"
+
+# English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio januari janeiro",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
+
+_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_SERIALS = range(25_569, 73_051)  # 1970 to 2099
+_YEARS = range(1900, 2200)  # outside them lie typing slips and stand-ins such as 9999-12-31
+_LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
+
+
+def read_date(text: str, year_first: bool = False) -> Readings:
+    """With `year_first`, 27/05/03 is the 3rd of May 2027. No file shows that by itself, so it is never inferred."""
+    if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in _EXCEL_SERIALS:
+        return {ALWAYS: _EXCEL_EPOCH + timedelta(days=int(text[:5]))}
+    if readings := _days(_parts(text), text, year_first):
+        return readings
+    raise CellError("This is not a date. Write it like 2027-05-03.")
+
+
+def read_period(text: str, year_first: bool = False) -> Readings:
+    parts = _parts(text)
+    if month := _month(parts):
+        return {ALWAYS: month_of(month)}
+    if days := _days(parts, text, year_first):
+        return {order: str(day) for order, day in days.items()}
+    if number := re.fullmatch(r"(?i)(?:(?:period|month|week)[ _]?)?(-?[0-9]{1,9})(?:[.,]00?)?", text):
+        return {ALWAYS: str(int(number[1]))}
+    if len(parts) <= 2 and any(map(_month_number, parts)):
+        raise CellError("This month has no year. Write it like 2027-05 or May 2027.")
+    raise CellError("This is not a period. Write a whole number, a month (2027-05) or a date (2027-05-03).")
+
+
+def month_of_serial(period: str) -> str | None:
+    """The month whose first day Excel counts as this number, if there is one."""
+    if not period.isdigit() or int(period) not in _EXCEL_SERIALS:
+        return None
+    day = _EXCEL_EPOCH + timedelta(days=int(period))
+    return month_of(day) if day.day == 1 else None
+
+
+def _parts(text: str) -> list[str]:
+    """The runs of digits and of letters, without the time, the weekday and fillers such as the `rd` of `3rd`."""
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", re.sub(TIME_OF_DAY, "", text))).lower()
+    plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|(?<=^\d{4})m(?=\d)|[年月日]", " ", _WEEKDAY.sub("", plain))
+    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", plain):
+        return [part for part in compact.groups() if part]
+    return re.findall(r"[0-9]{1,9}|[a-z]+", plain) if re.fullmatch(r"[0-9a-z ,./'’-]+", plain) else []
+
+
+def _month_number(word: str) -> int | None:
+    months = [n for n, names in enumerate(_MONTH_NAMES, 1) if any(name.startswith(word) for name in names.split())]
+    return months[0] if len(months) == 1 and len(word) >= 3 else None
+
+
+def _month(parts: list[str]) -> date | None:
+    if len(parts) != 2:
+        return None
+    first, second = parts
+    if len(first) == 4 and first.isdigit():
+        return _day(first, second, "1")
+    # Jan-98 is how Excel shows a month, but 05/27 might be a day.
+    return _day(second, first, "1") if len(second) == 4 or first.isalpha() else None
+
+
+def _days(parts: list[str], text: str, year_first: bool) -> Readings:
+    if len(parts) != 3:
+        return {}
+    first, second, third = parts
+    if first.isalpha():
+        return by_convention({ALWAYS: _day(third, first, second)})
+    if len(first) == 4 or (year_first and len(third) <= 2):
+        return by_convention({ALWAYS: _day(first, second, third)})
+    # Wherever dates are written with points, the day comes first.
+    if second.isalpha() or (text.count(".") >= 2 and _day(third, second, first)):
+        return by_convention({ALWAYS: _day(third, second, first)})
+    return by_convention({"dmy": _day(third, second, first), "mdy": _day(third, first, second)})
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    if not (year.isdigit() and len(year) in (2, 4) and day.isdigit()):
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) <= _LAST_SHORT_YEAR else 1900
+    try:
+        found = date(century + int(year), int(month) if month.isdigit() else _month_number(month) or 0, int(day))
+    except ValueError:
+        return None
+    return found if found.year in _YEARS else None

@@ -1,0 +1,1 @@
+"""From `case.yaml` or a settings sheet, a what-if and overrides to checked settings that remember their lines."""

@@ -1,0 +1,88 @@
+"""What every format gives: its first rows, to find the header in, and then the wanted columns below it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import polars as pl
+
+from ssoa.case.names import OUTER_SPACE
+from ssoa.errors import InputError, Problem
+from ssoa.settings.sources import DecimalMark
+
+TOP_ROWS = 60
+"""How far down a header is looked for. Reports put a page of titles above it at most."""
+
+
+class UnreadableError(InputError):
+    """A file, or a table in it, cannot be read at all."""
+
+    @classmethod
+    def because(cls, message: str, line: int | None = None) -> "UnreadableError":
+        return cls(message, [Problem(message, line=line)])
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: tuple[str, ...]
+    """Without outer spaces. An empty cell is the empty string."""
+
+    def cell(self, position: int) -> str:
+        return self.cells[position] if position < len(self.cells) else ""
+
+    @property
+    def extent(self) -> int:
+        """The number of cells up to its last filled one."""
+        return max((position + 1 for position, cell in enumerate(self.cells) if cell), default=0)
+
+
+class Grid(Protocol):
+    @property
+    def top(self) -> Sequence[Row]:
+        """The first rows that are not empty."""
+
+    @property
+    def usual_decimal(self) -> DecimalMark | None:
+        """The decimal mark that the format implies, if it implies one."""
+
+    def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
+        """The rows under `header`: their `line`, and a column of `cell`s for each position, named by it."""
+
+
+def cell(text: pl.Expr, number: pl.Expr | None = None) -> pl.Expr:
+    """A cell's `text`, null where it is empty, and its `number` where the format stores it as one."""
+    stripped = text.cast(pl.String).str.strip_chars(OUTER_SPACE)
+    stored = pl.lit(None, pl.Float64) if number is None else number
+    return pl.struct(text=pl.when(stripped != "").then(stripped), number=stored)
+
+
+def text_of(column: str) -> pl.Expr:
+    return pl.col(column).struct.field("text")
+
+
+def number_as_text(number: pl.Expr) -> pl.Expr:
+    """`7`, not `7.0`: a part number that was stored as a number is still that part."""
+    return number.cast(pl.String).str.strip_suffix(".0")
+
+
+@dataclass(frozen=True)
+class FrameGrid:
+    """A grid that is already in memory: `line`, and a column of cells for each position."""
+
+    frame: pl.DataFrame
+    usual_decimal: DecimalMark | None
+    headings: Row | None = None
+    """The column names of a format that keeps them apart from the rows."""
+
+    @cached_property
+    def top(self) -> Sequence[Row]:
+        texts = [text_of(name).alias(name) for name in self.frame.columns if name != "line"]
+        filled = self.frame.filter(pl.any_horizontal(False, *(text.is_not_null() for text in texts)))
+        first = filled.head(TOP_ROWS).select("line", *(text.fill_null("") for text in texts))
+        rows = [Row(line, tuple(cells)) for line, *cells in first.iter_rows()]
+        return [self.headings, *rows] if self.headings else rows
+
+    def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
+        return self.frame.filter(pl.col("line") > header.line).select("line", *map(str, positions)), []

@@ -1,0 +1,1 @@
+"""Where a table is in its grid: which row is the header, and which cells belong to which column."""

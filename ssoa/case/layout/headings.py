@@ -1,0 +1,67 @@
+"""Which of a table's columns a heading names, or seems to name."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from ssoa.case.formats.grid import Row
+from ssoa.case.names import closest, heading_key
+from ssoa.dictionary import Table
+
+# These only prompt a question. Taking "unit price" for the price would be a guess, and is wrong in some exports.
+_OTHER_WORDS = {
+    "supplier": ("vendor", "seller", "manufacturer"),
+    "item": ("part", "sku", "material", "article", "product", "component"),
+    "period": ("month", "week", "date", "year"),
+    "quantity": ("qty", "units", "demand", "amount", "volume", "sales"),
+    "price": ("cost", "unitcost", "rate"),
+    "min_order": ("moq", "minimumorder", "minimumorderquantity"),
+    "criterion": ("criteria",),
+    "rating": ("score", "value"),
+    "likelihood": ("probability",),
+    "impact": ("severity",),
+    "co2": ("carbon", "emissions"),
+}
+_UNIT = re.compile(r"(?P<name>.+?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\bin )?(?P<percent>%))", re.DOTALL)
+_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """`Lead time (days)` as its name and its unit."""
+    match = _UNIT.fullmatch(heading)
+    return (match["name"], (match["unit"] or match["percent"] or "").strip()) if match else (heading, "")
+
+
+def is_total(text: str) -> bool:
+    return heading_key(text) in _TOTALS
+
+
+def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[str, list[int]]:
+    """For each column that the row names, where. The closest kind of match wins, and several of it are all given."""
+    whole = [heading_key(heading) for heading in row.cells]
+    without_unit = [heading_key(split_unit(heading)[0]) for heading in row.cells]
+    found = {
+        name: _positions(row.cells, heading) or _positions(whole, heading_key(heading))
+        for name, heading in mapping.items()
+    }
+    taken = {position for positions in found.values() for position in positions}
+    for name in table.schema.keys() - mapping.keys():
+        positions = _positions(whole, heading_key(name)) or _positions(without_unit, heading_key(name))
+        found[name] = [position for position in positions if position not in taken]
+    return {name: found[name] for name in table.schema if found[name]}
+
+
+def resembled_column(heading: str, columns: Iterable[str]) -> str | None:
+    """The column that an unknown heading may have been meant for."""
+    names, key = list(columns), heading_key(split_unit(heading)[0])
+    if match := closest(key, names):
+        return match
+    words = {key, *map(heading_key, re.split(r"[\W_]+", heading))}
+    for name in names:
+        stem = heading_key(name)
+        if key in _OTHER_WORDS.get(name, ()) or stem in words or (len(stem) > 4 and stem in key):
+            return name
+    return next((name for name in names if words & set(_OTHER_WORDS.get(name, ())) - {"rate", "cost", "date"}), None)
+
+
+def _positions(headings: Iterable[str], wanted: str) -> list[int]:
+    return [position for position, heading in enumerate(headings) if heading == wanted and wanted]

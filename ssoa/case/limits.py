@@ -1,0 +1,22 @@
+"""Limits on input, far above real use. Past one, the input is refused before any time or memory is spent on it."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 1_000 * MEGABYTE
+"""Some three million order lines of an export with thirty columns."""
+
+EXPANDED_WORKBOOK_BYTES = 2_000 * MEGABYTE
+"""A workbook is a zip file, and a small one can unpack to any size."""
+
+TABLE_CELLS = 50_000_000
+"""For a sheet, counted from A1 to its last filled cell: one stray cell far away makes the reader hold all between."""
+
+TABLE_ROWS = 10_000_000
+
+SETTINGS_BYTES = 1 * MEGABYTE
+SETTINGS_DEPTH = 20
+SETTINGS_VALUES = 100_000
+"""Counted with YAML's aliases expanded, since a few lines of them can stand for billions of values."""
+
+LISTED_PROBLEMS = 25
+"""Of one kind in one column. The rest are counted, so that a wrong column does not bury every other problem."""

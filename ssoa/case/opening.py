@@ -1,0 +1,131 @@
+"""Opens a case: its settings checked, its files found and read, and nothing parsed yet."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ssoa.case.configuration.document import Document, read_settings_sheet, read_yaml
+from ssoa.case.configuration.resolving import Origins, resolve
+from ssoa.case.formats.grid import UnreadableError
+from ssoa.case.formats.workbook import Workbook
+from ssoa.case.names import closest
+from ssoa.case.sources import WORKBOOK_SUFFIXES, Snapshot, Source, data_files, find_sources, table_named
+from ssoa.errors import InputError, Problem
+from ssoa.settings import Settings
+
+_SETTINGS_FILES = ("case.yaml", "case.yml")
+_SUITE_SUFFIXES = (".json", ".yaml", ".yml")
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    path: Path
+    """The folder or the workbook."""
+    default_out: Path
+    settings: Settings
+    what_if: str | None
+    fingerprint: dict[str, str]
+    """A hash of each file that reading or validation depends on."""
+    sources: Mapping[str, Source]
+    suites: tuple[str, ...]
+    """The files of the user's own expectations."""
+    contents: Mapping[str, bytes] = field(repr=False)
+    origins: Origins = field(repr=False)
+    warnings: tuple[Problem, ...] = ()
+
+    def locate_setting(self, dotted: str) -> tuple[str, int] | None:
+        return self.origins.locate(dotted)
+
+
+def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what_if: str | None = None) -> Case:
+    """Raises `InputError` with every problem of the settings, or else with every file that cannot be found."""
+    path = _existing(Path(path).expanduser())
+    snapshot = Snapshot(path if path.is_dir() else path.parent)
+    try:
+        workbook = _workbook(path, snapshot)
+        document = _document(path, snapshot, workbook)
+        settings, origins = resolve(document, overrides or {}, what_if)
+        with _reading(workbook):
+            sources, problems = find_sources(snapshot, workbook, settings.tables)
+        suites = sorted(snapshot.folder.glob("expectations/*"))
+        suite_files = tuple(snapshot.take(file) for file in suites if file.suffix.lower() in _SUITE_SUFFIXES)
+    except OSError as error:
+        raise InputError(f"The case {path} cannot be read: {error.strerror}.") from None
+    problems += [replace(problem, file=document.file) for problem in document.problems]
+    problems += _misspelt_settings(path, document)
+    if any(problem.severity == "error" for problem in problems):
+        raise InputError("The case's files cannot be read.", map(origins.place, problems))
+    # A file that is only warned about counts by its name.
+    warned = {problem.file: hashlib.sha256().hexdigest() for problem in problems if problem.file}
+    return Case(
+        name=path.name if path.is_dir() else path.stem,
+        path=path,
+        default_out=snapshot.folder / "results",
+        settings=settings,
+        what_if=what_if,
+        fingerprint={name: digest for name, digest in warned.items() if "[" not in name} | snapshot.hashes(),
+        sources=sources,
+        suites=suite_files,
+        contents=snapshot.contents,
+        origins=origins,
+        warnings=tuple(problems),
+    )
+
+
+def _existing(path: Path) -> Path:
+    if not path.exists():
+        near = closest(path.name, [other.name for other in path.parent.glob("*")])
+        advice = f"Did you mean {near!r}?" if near else "`ssoa new` makes one from an example."
+        raise InputError(f"There is no case at {path}. {advice}")
+    path = path.resolve()
+    if path.name.lower() in _SETTINGS_FILES:
+        return path.parent
+    if not path.is_dir() and path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        raise InputError(f"A case is a folder or an .xlsx workbook, and {path.name} is neither. Give its folder.")
+    return path
+
+
+def _workbook(path: Path, snapshot: Snapshot) -> str | None:
+    """The workbook that is the whole case: the one given, or the only one in a folder without tables."""
+    if not path.is_dir():
+        return snapshot.take(path)
+    files = data_files(path)
+    books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES]
+    return snapshot.take(books[0]) if len(books) == 1 and not any(table_named(file.stem) for file in files) else None
+
+
+def _document(path: Path, snapshot: Snapshot, workbook: str | None) -> Document:
+    files = sorted(file for file in path.iterdir() if file.name.lower() in _SETTINGS_FILES) if path.is_dir() else []
+    book = Workbook(snapshot.contents[workbook]) if workbook else None
+    with _reading(workbook):
+        sheet = book.sheet_named("settings") if book else None
+    places = [*(file.name for file in files), *([str(Source(workbook, sheet))] if workbook and sheet else [])]
+    if len(places) > 1:
+        raise InputError(f"The case has settings in both {' and '.join(places)}. Keep one of them.")
+    with _reading(places[0] if places else None):
+        if book and sheet:
+            return read_settings_sheet(book.grid(sheet), places[0])
+        return read_yaml(snapshot.contents[snapshot.take(files[0])], places[0]) if files else Document()
+
+
+def _misspelt_settings(path: Path, document: Document) -> Iterator[Problem]:
+    if path.is_dir() and document.file is None:
+        for file in sorted(path.iterdir()):
+            if {".yaml", ".yml"} & set(file.suffixes) and not file.name.startswith((".", "prefect.")):
+                yield Problem(
+                    "This is not read. If it holds the settings, call it case.yaml.", "warning", file=file.name
+                )
+
+
+@contextmanager
+def _reading(file: str | None) -> Iterator[None]:
+    """Names the file in whatever makes it unreadable."""
+    try:
+        yield
+    except UnreadableError as error:
+        problems = [replace(problem, file=problem.file or file) for problem in error.problems]
+        raise InputError("The case cannot be read.", problems) from None

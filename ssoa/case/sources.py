@@ -1,0 +1,147 @@
+"""Finds the file, sheet or query of each table, and reads each file's bytes once."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ssoa.case import limits
+from ssoa.case.formats.columnar import run_query
+from ssoa.case.formats.grid import UnreadableError
+from ssoa.case.formats.workbook import Workbook
+from ssoa.case.names import closest, heading_key, listed, suggestion
+from ssoa.dictionary import INPUTS
+from ssoa.errors import InputError, Problem
+from ssoa.settings.sources import TableSource
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOK_SUFFIXES)
+_OTHER_DATA_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip")
+_TABLE_OF_KEY = {heading_key(name): name for name in INPUTS}
+
+
+@dataclass(frozen=True)
+class Source:
+    file: str
+    """The name by which the user knows it: its path from the case's folder."""
+    sheet: str | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}[{self.sheet}]"
+
+
+@dataclass
+class Snapshot:
+    """The bytes of each file as they were when it was first asked for."""
+
+    folder: Path
+    contents: dict[str, bytes] = field(default_factory=dict, repr=False)
+
+    def take(self, path: Path) -> str:
+        """Reads the file unless it has been read, and gives its name."""
+        absolute = Path(os.path.normpath(self.folder / path.expanduser()))
+        same_drive = absolute.anchor == self.folder.anchor
+        name = Path(os.path.relpath(absolute, self.folder) if same_drive else absolute).as_posix()
+        if name not in self.contents:
+            self.contents[name] = read_file(self.folder / path.expanduser(), name)
+        return name
+
+    def hashes(self) -> dict[str, str]:
+        return {name: hashlib.sha256(data).hexdigest() for name, data in sorted(self.contents.items())}
+
+
+def read_file(path: Path, name: str) -> bytes:
+    try:
+        if not path.is_file():
+            near = closest(path.name, [other.name for other in path.parent.glob("*")])
+            message = f"There is no such file. {f'Did you mean {near!r}?' if near else 'Check the path.'}"
+        elif (size := path.stat().st_size) > limits.FILE_BYTES:
+            most = limits.FILE_BYTES // limits.MEGABYTE
+            message = f"The file has {size // limits.MEGABYTE:,} MB, and the limit is {most:,} MB. Export less of it."
+        else:
+            return path.read_bytes()
+    except (OSError, ValueError) as error:
+        message = f"The file cannot be read: {getattr(error, 'strerror', None) or error}. Check that you may open it."
+    raise UnreadableError(message, [Problem(message, file=name)])
+
+
+def data_files(folder: Path) -> list[Path]:
+    """Without hidden files, and the lock files that spreadsheet programs leave beside an open workbook."""
+    files = (path for path in folder.iterdir() if not path.is_dir() and not path.name.startswith((".", "~$")))
+    return sorted(path for path in files if path.suffix.lower() in (*_TABLE_SUFFIXES, *_OTHER_DATA_SUFFIXES))
+
+
+def table_named(name: str) -> str | None:
+    return _TABLE_OF_KEY.get(heading_key(name))
+
+
+def find_sources(
+    snapshot: Snapshot, workbook: str | None, stated: Mapping[str, TableSource]
+) -> tuple[dict[str, Source], list[Problem]]:
+    """The source of each table that is given, and problems: errors, and warnings about what seems to be a table."""
+    candidates = _sheets(snapshot, workbook) if workbook else _files(snapshot.folder)
+    sources: dict[str, Source] = {}
+    problems: list[Problem] = []
+    for table in INPUTS:
+        own = [source for source, name in candidates.items() if table_named(name) == table and _is_readable(source)]
+        try:
+            if source := _source_of(table, own, stated.get(table), snapshot, workbook):
+                sources[table] = source
+        except InputError as error:
+            setting = f"tables.{table}" if table in stated else None
+            problems += [Problem(str(p), table=table, setting=setting) if setting else p for p in error.problems]
+    used = {*sources.values(), *(Source(source.file) for source in sources.values())}
+    unused = {source: name for source, name in candidates.items() if source not in used}
+    return sources, [*problems, *_misspelt_tables(unused, sources)]
+
+
+def _sheets(snapshot: Snapshot, workbook: str) -> dict[Source, str]:
+    return {Source(workbook, sheet): sheet for sheet in Workbook(snapshot.contents[workbook]).sheets}
+
+
+def _files(folder: Path) -> dict[Source, str]:
+    return {Source(path.name): path.stem for path in data_files(folder)}
+
+
+def _is_readable(source: Source) -> bool:
+    return source.sheet is not None or source.file.lower().endswith(_TABLE_SUFFIXES)
+
+
+def _source_of(
+    table: str, own: list[Source], stated: TableSource | None, snapshot: Snapshot, workbook: str | None
+) -> Source | None:
+    if stated and stated.query:
+        database = snapshot.folder / Path(stated.path).expanduser() if stated.path else None
+        name = f"{stated.path or 'query'}[{table}]"
+        snapshot.contents[name] = run_query(stated.query, database, snapshot.folder)
+        return Source(name)
+    if stated and (file := stated.path or (stated.sheet and workbook)):
+        return Source(snapshot.take(Path(file)), stated.sheet)
+    if len(own) > 1:
+        message = f"The table {table} is also in {listed(map(str, own[1:]))}. Remove one, or set tables.{table}.path."
+        raise InputError(message, [Problem(message, file=str(own[0]))])
+    if stated and not own:
+        raise UnreadableError.because(f"The case has no file or sheet called {table}. Give its path.")
+    return Source(snapshot.take(Path(own[0].file)), (stated and stated.sheet) or own[0].sheet) if own else None
+
+
+def _misspelt_tables(unused: Mapping[Source, str], given: Iterable[str]) -> Iterator[Problem]:
+    absent = sorted(INPUTS.keys() - given)
+    for source, name in unused.items():
+        if table_named(name) in absent and not _is_readable(source):
+            yield Problem("This format is not read. Save it as .xlsx, .csv or .parquet.", file=str(source))
+            continue
+        contained = [table for table in absent if heading_key(table) in heading_key(name)]
+        meant = closest(name, absent) or max(contained, key=len, default=None)
+        if meant and not table_named(name) and heading_key(name) != "orders":
+            message = f"This is not read. If it is the table {meant}, call it that, or name it under tables.{meant}."
+            yield Problem(message, "warning", file=str(source))
+
+
+def sheet_of(source: Source, book: Workbook, table: str) -> str | None:
+    """The sheet that was asked for, or else the one named after the table."""
+    sheet = book.sheet_named(source.sheet or table)
+    if source.sheet and sheet is None:
+        raise UnreadableError.because(f"There is no sheet {source.sheet!r}. {suggestion(source.sheet, book.sheets)}")
+    return sheet

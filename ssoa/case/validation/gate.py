@@ -1,0 +1,144 @@
+"""Runs the expectation suites in Great Expectations, and turns each failure into problems with their lines."""
+
+import logging
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, Literal
+
+import polars as pl
+
+from ssoa.case.names import closest, suggestion
+from ssoa.case.validation.own_suites import OwnExpectation
+from ssoa.case.validation.rows import problems_at, shown, was_unreadable
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
+from ssoa.errors import Problem
+from ssoa.expectations import Expectation, suite_for
+
+_SEVERITIES: dict[str, Literal["warning", "note"]] = {"warning": "warning", "info": "note"}
+_RESULT_FORMAT = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
+
+
+def check_expectations(tables: Tables, own: Sequence[OwnExpectation], errors: Sequence[Problem]) -> list[Problem]:
+    problems: list[Problem] = []
+    with _quiet():
+        asset = _dataframe_asset()
+        for name, frame in tables.items():
+            entries = [entry for entry in own if entry.table == name]
+            if frame.is_empty() and (not entries or any(error.table == name for error in errors)):
+                continue
+            # Any expectation but "not null" holds for a column that was left out, and each takes its time.
+            built_in = [
+                e for e in suite_for(INPUTS[name]) if "null" in e["type"] or frame[e["kwargs"]["column"]].count()
+            ]
+            suite = [_build(expectation, number) for number, expectation in enumerate(built_in)]
+            for number, entry in enumerate(entries, len(built_in)):
+                try:
+                    suite.append(_build_own(entry, number))
+                except ValueError as error:
+                    problems.append(Problem(str(error), file=entry.file, line=entry.line))
+            origins = [*(None for _ in built_in), *entries]
+            for result in _run(asset, name, frame, suite):
+                origin = origins[result.expectation_config.meta["number"]]
+                problems += _failures(result, name, frame, origin, errors)
+    return problems
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
+    logger = logging.getLogger("great_expectations")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _dataframe_asset() -> Any:
+    """A context of its own for each validation, because threads that share one validate each other's tables."""
+    from great_expectations import get_context
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=base.ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    return (
+        get_context(project_config=config, mode="ephemeral")
+        .data_sources.add_pandas("case")
+        .add_dataframe_asset("tables")
+    )
+
+
+def _build(expectation: Expectation, number: int) -> Any:
+    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+    known = {key: expectation[key] for key in ("description", "severity") if expectation.get(key)}
+    arguments = dict(expectation.get("kwargs") or {})
+    return ExpectationConfiguration(expectation["type"], arguments, meta={"number": number}, **known).to_domain_obj()
+
+
+def _build_own(entry: OwnExpectation, number: int) -> Any:
+    from great_expectations.expectations.registry import list_registered_expectation_implementations
+
+    kind, kinds = str(entry.expectation["type"]), list_registered_expectation_implementations()
+    if kind not in kinds:
+        raise ValueError(f"There is no expectation {kind!r}. Did you mean {closest(kind, kinds, similarity=0)!r}?")
+    try:
+        expectation = _build(entry.expectation, number)
+    except Exception as error:  # Great Expectations raises many kinds for arguments that do not fit
+        raise ValueError(f"This expectation's kwargs do not fit it: {' '.join(str(error).split())}") from None
+    columns = INPUTS[entry.table].schema
+    if (column := getattr(expectation, "column", None)) and column not in columns:
+        raise ValueError(f"{entry.table} has no column {column!r}. {suggestion(column, columns)}")
+    return expectation
+
+
+def _run(asset: Any, name: str, frame: pl.DataFrame, suite: list[Any]) -> list[Any]:
+    """The results of the expectations that failed, in the suite's order."""
+    from great_expectations import ExpectationSuite
+    from great_expectations.validator.v1_validator import Validator
+
+    data = {"dataframe": frame.drop(SOURCE_COLUMNS).to_pandas()}
+    validator = Validator(asset.add_batch_definition_whole_dataframe(name), _RESULT_FORMAT, data)
+    results = validator.validate_expectation_suite(ExpectationSuite(name, suite)).results
+    return sorted((r for r in results if not r.success), key=lambda result: result.expectation_config.meta["number"])
+
+
+def _failures(
+    result: Any, table: str, frame: pl.DataFrame, origin: OwnExpectation | None, errors: Sequence[Problem]
+) -> Iterator[Problem]:
+    config = result.expectation_config
+    column = config.kwargs.get("column") or config.kwargs.get("column_A")
+    severity = _SEVERITIES.get(str(getattr(config.severity, "value", config.severity)), "error")
+    if crash := _crash(result):
+        if origin is None:
+            raise RuntimeError(f"{config.type} failed to run on {table}.{column}: {crash}")
+        yield Problem(f"This expectation cannot be run: {crash}", file=origin.file, line=origin.line)
+        return
+    message = config.description or f"This does not meet {config.type} {_arguments(origin)}."
+    message += f" ({origin.file}, line {origin.line})" if origin else ""
+    if indices := result.result.get("unexpected_index_list"):
+        rows = frame[indices]
+        rows = rows.filter(~was_unreadable(frame, table, column, errors)) if column else rows
+        yield from problems_at(rows, table, column, lambda _: message, severity)
+    else:
+        whole = Problem(message, severity, table, column=column, value=shown(result.result.get("observed_value")))
+        yield replace(whole, file=frame["source_file"].first() if frame.height else None)
+
+
+def _crash(result: Any) -> str | None:
+    info = result.exception_info or {}
+    entries = [info] if "raised_exception" in info else info.values()
+    return next((str(entry["exception_message"]) for entry in entries if entry["raised_exception"]), None)
+
+
+def _arguments(origin: OwnExpectation | None) -> str:
+    given = origin.expectation.get("kwargs") or {} if origin else {}
+    return "with " + ", ".join(f"{name} {value}" for name, value in given.items())

@@ -1,0 +1,102 @@
+"""Checks that span rows or tables: repeated keys, unknown names, mixed kinds of period, numbers that are none."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from ssoa.case.names import closest
+from ssoa.case.spelling import time_lines
+from ssoa.case.validation.rows import Record, problems_at, shown, was_unreadable
+from ssoa.dictionary import INPUTS, Column, Table, Tables
+from ssoa.errors import Problem
+from ssoa.periods import kind_of
+
+_KINDS = {"number": "a number", "month": "a month", "date": "a date"}
+
+
+def check_relations(tables: Tables, errors: Sequence[Problem]) -> list[Problem]:
+    problems: list[Problem] = []
+    for name, frame in tables.items():
+        table = INPUTS[name]
+        problems += _repeated_keys(table, frame, errors)
+        for column in table.columns:
+            problems += _not_finite(table, column, frame)
+            if column.refers_to in tables and not _lacks_names(column.refers_to, errors):
+                problems += _unknown_names(table, column, frame, tables)
+    for names in time_lines(tables):
+        problems += _mixed_periods({name: tables[name] for name in names})
+    return problems
+
+
+def _repeated_keys(table: Table, frame: pl.DataFrame, errors: Sequence[Problem]) -> Iterator[Problem]:
+    if not table.key:
+        return
+    incomplete = [
+        pl.col(name).is_null() if table.column(name).must_be_filled else was_unreadable(frame, table.name, name, errors)
+        for name in table.key
+    ]
+    rows = frame.filter(~pl.any_horizontal(incomplete))
+    if not rows.select(table.key).is_duplicated().any():
+        return
+    rows = rows.with_columns(first_line=pl.col("source_line").first().over(table.key))
+
+    def message(row: Record) -> str:
+        key = ", ".join(f"{name} {shown(row[name])!r}" for name in table.key if row[name] is not None)
+        where = "twice on this line" if row["first_line"] == row["source_line"] else f"on line {row['first_line']} too"
+        return f"There is a row for {key} {where}. Keep one, or combine them."
+
+    yield from problems_at(rows.filter(~pl.struct(table.key).is_first_distinct()), table.name, table.key[-1], message)
+
+
+def _not_finite(table: Table, column: Column, frame: pl.DataFrame) -> Iterator[Problem]:
+    if frame[column.name].dtype.is_float() and not frame[column.name].is_finite().all():
+        rows = frame.filter(~pl.col(column.name).is_finite())
+        yield from problems_at(rows, table.name, column.name, lambda _: "This is not a finite number. Write a figure.")
+
+
+def _lacks_names(table: str, errors: Sequence[Problem]) -> bool:
+    """Whether rows of a list were lost in reading, so that a name missing from it proves nothing."""
+    required = [None, *(column.name for column in INPUTS[table].columns if column.required)]
+    return any(error.table == table and (error.column in required or error.value is None) for error in errors)
+
+
+def _unknown_names(table: Table, column: Column, frame: pl.DataFrame, tables: Tables) -> Iterator[Problem]:
+    assert column.refers_to is not None
+    listing, key = tables[column.refers_to], INPUTS[column.refers_to].key[0]
+    known = listing[key].drop_nulls()
+    # Sites are rated and compared as suppliers are.
+    if key == "supplier" and table.name in ("ratings", "risks") and "sites" in tables:
+        known = pl.concat([known, tables["sites"]["site"].drop_nulls()])
+    rows = frame.filter(~pl.col(column.name).is_in(known.implode()))
+    if rows.is_empty():
+        return
+    rows = rows.with_columns(uses=pl.len().over(column.name)).unique(column.name, keep="first", maintain_order=True)
+    place = listing["source_file"].first() or column.refers_to
+
+    def message(row: Record) -> str:
+        guess = closest(row[column.name], known, similarity=0.5)
+        uses = f" ({row['uses']:,} rows name it)" if row["uses"] > 1 else ""
+        return f"This {key} is not in {place!s}{uses}. " + (f"Did you mean {guess!r}?" if guess else "Add it there.")
+
+    yield from problems_at(rows, table.name, column.name, message)
+
+
+def _mixed_periods(tables: Tables) -> Iterator[Problem]:
+    counts = {kind: 0 for kind in _KINDS}
+    examples: dict[str, str] = {}
+    for name, frame in tables.items():
+        for period, count in frame["period"].drop_nulls().value_counts().sort("period").iter_rows():
+            counts[kind_of(period)] += count
+            examples.setdefault(kind_of(period), f"{period} in {frame['source_file'][0] or name}")
+    if len(examples) < 2:
+        return
+    usual = max(counts, key=counts.__getitem__)
+
+    def message(row: Record) -> str:
+        kind = _KINDS[kind_of(row["period"])]
+        return f"This period is {kind}, but most are {usual}s, such as {examples[usual]}. Use one kind throughout."
+
+    for name, frame in tables.items():
+        odd = [period for period in frame["period"].drop_nulls().unique() if kind_of(period) != usual]
+        rows = frame.filter(pl.col("period").is_in(odd)).unique("period", keep="first", maintain_order=True)
+        yield from problems_at(rows, name, "period", message)
