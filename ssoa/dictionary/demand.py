@@ -24,7 +24,7 @@ DEMAND = Table(
 DEMAND_HISTORY = Table(
     "demand_history",
     "Past demand, from which future demand is fitted. A blank quantity is unknown, not zero.",
-    (ITEM, PERIOD, _QUANTITY),
+    (ITEM, PERIOD, replace(_QUANTITY, may_be_blank=True)),
     key=("item", "period"),
 )
 
