@@ -1,4 +1,4 @@
-"""Spreading independent work over a Dask cluster. Its workers need ssoa, and the case and output paths as we see them."""
+"""Spreading independent work over a Dask cluster. Its workers need ssoa, and the same case and output paths."""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from ssoa.case import Case, open_case
-from ssoa.errors import SsoaError, StorageError
+from ssoa.errors import InputError, SsoaError, StorageError
 from ssoa.flows.observers import observed_by, observers
 from ssoa.flows.open_lineage import LineageEvents
 from ssoa.store.cache import Cache
@@ -66,43 +66,49 @@ class Direct:
 @dataclass(frozen=True)
 class Pipeline:
     workspace: Workspace
-    out: Path
+    published_in: Path | None
+    """Where earlier plans are to be found, if re-planning is to build on them."""
     record: Record
     runner: Runner = field(default_factory=Direct)
 
     def read_and_validate(self) -> list[Stage]:
         """Gives the stages that follow. Errors in the input are in the record, and are not raised."""
         case = self.workspace.case
-        ingested = self._run("ingest", lambda: ingest_step(case), [])
-        stages = stages_for((name for name, table in ingested.tables.items() if table.rows), case.settings)
-        self._run("validate", lambda: validate_step(case, ingested, stages), [ingested])
+        ingested = self.run_step("ingest", lambda: ingest_step(case), [])
+        stages = stages_for(ingested.tables, case.settings)
+        self.run_step("validate", lambda: validate_step(case, ingested, stages), [ingested])
         return stages
 
-    def compute(self, until: str | None = None) -> None:
-        """Run every stage that applies, or only those before the one named."""
+    def compute(self, until: Stage | None = None) -> None:
+        """Run every stage that applies, or only those before `until`."""
         stages = self.read_and_validate()
         refuse_errors(self.record.problems())
+        if until is not None and until not in stages:
+            raise InputError(
+                f"This case has no {until.name} stage: a table that it needs is missing, or it is turned off."
+            )
         for stage in stages:
             self.fetch_previous_plan(stage)
-            if stage.name == until:
+            if stage is until:
                 return
-            self._run_stage(stage)
+            self.run_stage(stage)
 
     def fetch_previous_plan(self, stage: Stage) -> None:
-        if "previous_orders" not in stage.reads or self.record.previous_run is not None:
+        out = self.published_in
+        if out is None or "previous_orders" not in stage.reads or self.record.previous_run is not None:
             return
-        run_id = self.record.previous_run = find_previous_run(self.out, self.workspace.case.settings.as_of)
+        run_id = self.record.previous_run = find_previous_run(out, self.workspace.case.settings.as_of)
         if run_id is not None:
-            self._run("previous_plan", lambda: previous_step(self.out, run_id), [])
+            self.run_step("previous_plan", lambda: previous_step(out, run_id), [])
 
-    def _run_stage(self, stage: Stage) -> None:
+    def run_stage(self, stage: Stage) -> None:
         results = list(self.record.results)
         datasets = {dataset for dataset, _ in sources_of(stage.reads, results).values()}
         # The input tables reach a stage through the gate, so validation stands for ingest here.
         after = [result for result in results[1:] if result.stage == "validate" or datasets & set(result.tables)]
-        self._run(stage.name, lambda: step_for(stage, results, self.workspace.case.settings), after)
+        self.run_step(stage.name, lambda: step_for(stage, results, self.workspace.case.settings), after)
 
-    def _run(self, name: str, step: Callable[[], Step], after: Sequence[StageResult]) -> StageResult:
+    def run_step(self, name: str, step: Callable[[], Step], after: Sequence[StageResult]) -> StageResult:
         for observer in observers():
             observer.stage_started(self.record, name)
         result = self.runner.stage(name, lambda: step().run(self.workspace), after)
@@ -120,7 +126,8 @@ def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
         case = record.case = request.open()
         record.case_name = case.name
         record.basis = hash_value([case.fingerprint, dict(request.overrides), hash_code()])
-        pipeline = Pipeline(Workspace(case, Cache(out / CACHE), request.force), out, record, runner or Direct())
+        workspace = Workspace(case, Cache(out / CACHE), request.force, is_the_plan=request.what_if is None)
+        pipeline = Pipeline(workspace, out, record, runner or Direct())
         pipeline.compute()
         for observer in observers():
             observer.stage_started(record, "publish")

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from ssoa.case import Case
 from ssoa.dictionary import Tables
-from ssoa.errors import InputError, Problem
+from ssoa.errors import Problem
 from ssoa.flows.pipeline import CACHE, Pipeline, Request, naming_lines
 from ssoa.store.cache import Cache
+from ssoa.tasks import allocation
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage
-from ssoa.tasks.stages import stages_for
 from ssoa.tasks.step import DERIVED, Workspace, load_tables, step_for
 from ssoa.tasks.validate import refuse_errors
 
@@ -60,12 +60,8 @@ def forecast_stages(request: Request) -> list[Forecast]:
 @contextmanager
 def prepared_for_allocation(request: Request) -> Iterator[Prepared]:
     with _dry(request) as pipeline:
-        pipeline.compute(until="allocation")
-        case, record = pipeline.workspace.case, pipeline.record
-        given = [name for name, table in record.inputs.items() if table.rows]
-        if all(stage.name != "allocation" for stage in stages_for(given, case.settings)):
-            raise InputError("This case plans no orders. That needs `offers` with prices, and demand or its history.")
-        yield Prepared(case, load_tables(record.results), record)
+        pipeline.compute(until=allocation.STAGE)
+        yield Prepared(pipeline.workspace.case, load_tables(pipeline.record.results), pipeline.record)
 
 
 def _forecast(pipeline: Pipeline, stage: Stage, pending: list[Stage]) -> Forecast:

@@ -17,7 +17,7 @@ def find_previous_run(out: Path, as_of: str | None) -> int | None:
 
 def previous_step(out: Path, run_id: int) -> Step:
     with reading(out) as history:
-        orders = history.orders_with_horizon(run_id)
+        orders = history.as_previous_orders(run_id)
     lines = orders["supplier"].count()
     outcome = Outcome({"previous_orders": orders}, f"{lines:,} order lines in the plan before")
     return Step("previous_plan", {"history.orders": hash_table("previous_orders", orders)}, {}, lambda: outcome)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from ssoa.dictionary import INPUTS
+from ssoa.dictionary import INPUTS, Tables
 from ssoa.errors import SsoaError
 from ssoa.report import write_documents
 from ssoa.settings import Settings
@@ -45,6 +45,13 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
             documents = write_documents(run, scratch)
         files, kept = move_in(documents, _documents_folder(out, record.what_if))
     return replace(run, files=files, kept_edits=kept)
+
+
+def publish_tables(record: Record, tables: Tables, out: Path) -> None:
+    """Publish a run that has these results and no report, with the inputs that it read."""
+    inputs = {input_name(name): table.path for name, table in record.inputs.items()}
+    with locked(out), _scratch(out) as scratch, publishing(out) as draft:
+        draft.add_run(inputs | as_files({**tables, **record.tables()}, scratch))
 
 
 def publish_failure(record: Record, failure: BaseException, out: Path, *, defer: bool) -> None:

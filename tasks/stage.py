@@ -29,7 +29,7 @@ class Stage:
     settings: tuple[str, ...]
     """The dotted names of the settings that it depends on. It sees all others at their defaults."""
     applies: Callable[[Set[str], Settings], bool]
-    """Whether it runs, given the names of the tables that the case gives or that earlier stages write."""
+    """Whether it runs, given the tables that the case gives or earlier stages write, and each filled `table.column`."""
     compute: Callable[[Tables, Settings], Outcome]
     check: Callable[[Tables, Settings], Sequence[Problem]] | None = None
     """What can be found wrong without solving. It runs in validation, so earlier stages' tables are still empty."""

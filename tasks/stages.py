@@ -1,10 +1,11 @@
 """The one list of stages. It drives the flow, `--direct`, `status`, the cache keys and the lineage."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from importlib import import_module
 from importlib.util import find_spec
 
 from ssoa.settings import Settings
+from ssoa.store.cache import TableRef
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED
 
@@ -12,9 +13,10 @@ _NAMES = ("history", "scoring", "risk", "demand", "selection", "allocation", "si
 STAGES = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES if find_spec(f"ssoa.tasks.{name}"))
 
 
-def stages_for(given: Iterable[str], settings: Settings) -> list[Stage]:
+def stages_for(given: Mapping[str, TableRef], settings: Settings) -> list[Stage]:
     """The stages that a case with these tables and settings runs, in order."""
-    available = set(given)
+    available = {name for name, table in given.items() if table.rows}
+    available |= {f"{name}.{column}" for name, table in given.items() for column in table.filled_columns}
     chosen = []
     for stage in STAGES:
         if stage.applies(frozenset(available), settings):

@@ -27,6 +27,8 @@ class Workspace:
     case: Case
     cache: Cache
     force: bool = False
+    is_the_plan: bool = True
+    """False for a what-if or a backtest: the next run explains its changes against the last real plan."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class Step:
             outcome = self.compute()
             hashes = {name: hash_table(name, frame) for name, frame in outcome.tables.items()}
             entry = workspace.cache.put(self.stage, key, outcome.tables, hashes, outcome.summary, outcome.problems)
-        if workspace.case.what_if is None:
+        if workspace.is_the_plan:
             workspace.cache.note_use(self.stage, self.ingredients)
         seconds = time.perf_counter() - started
         return StageResult(
@@ -108,7 +110,8 @@ def step_for(stage: Stage, upstream: Iterable[StageResult], settings: Settings) 
 
 def sources_of(names: Iterable[str], upstream: Iterable[StageResult]) -> dict[str, tuple[str, TableRef]]:
     """For each name with rows, the dataset that stands for it: the table itself, or else the one derived for it."""
-    written = {name: table for result in upstream for name, table in result.tables.items() if table.rows}
+    latest = {name: table for result in upstream for name, table in result.tables.items()}
+    written = {name: table for name, table in latest.items() if table.rows}
     found = {name: name if name in written else DERIVED + name for name in names}
     return {name: (dataset, written[dataset]) for name, dataset in found.items() if dataset in written}
 

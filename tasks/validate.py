@@ -31,9 +31,10 @@ def _find_problems(case: Case, ingested: StageResult, stages: Sequence[Stage]) -
     tables = {name: table.load() for name, table in ingested.tables.items()}
     found = list(validate(case, tables, already=ingested.problems))
     damaged = {problem.table for problem in (*ingested.problems, *found) if problem.severity == "error"}
+    sound = {name: rows for name, rows in tables.items() if name not in damaged}
     for stage in stages:
-        if damaged.isdisjoint((*stage.reads, *stage.check_reads)):
-            found += stage.find_problems(tables, case.settings)
+        if damaged.isdisjoint(stage.reads):
+            found += stage.find_problems(sound, case.settings)
     if not stages and not damaged:
         found.append(_nothing_to_do(list(tables)))
     severities = [problem.severity for problem in (*ingested.problems, *found)]

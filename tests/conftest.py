@@ -1,3 +1,7 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads only spin on small matrices
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -18,3 +22,18 @@ settings.load_profile("ssoa")
 def pytest_runtest_setup(item):
     if item.get_closest_marker("public") and not PUBLIC.is_dir():
         pytest.skip("the public reference data is not beside the project")
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Calls the command in this process, and gives its exit code and all that it printed."""
+    from ssoa.cli import main
+
+    def call(*words):
+        monkeypatch.setattr("sys.argv", ["ssoa", *map(str, words)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        printed = capsys.readouterr()
+        return ended.value.code, printed.out + printed.err
+
+    return call

@@ -1,11 +1,12 @@
 """The `ssoa` command. Each command imports what it needs when it is called, so that `--help` is instant."""
 
+import os
 import sys
 from typing import Annotated
 
 import typer
 
-from ssoa.cli import buyer, examples, inspect, plan
+from ssoa.cli import buyer, examples, hindsight, inspect, plan
 from ssoa.cli.terminal import show_failure
 from ssoa.errors import SsoaError
 
@@ -20,8 +21,12 @@ for _command in (
     inspect.status,
     plan.compare,
     buyer.check,
-    buyer.export,
+    hindsight.why,
+    hindsight.diff,
+    hindsight.backtest,
     plan.serve,
+    buyer.export,
+    hindsight.restore,
     inspect.prune,
 ):
     app.command()(_command)
@@ -46,6 +51,8 @@ def _root(
 
 
 def main() -> None:
+    # Our matrices are small: threads in BLAS only spin, and slow a busy machine many times over.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="ssoa")
     except SsoaError as failure:

@@ -1,2 +1,72 @@
-def check() -> None: ...
-def export() -> None: ...
+"""`ssoa check` and `ssoa export`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ssoa.cli import options
+from ssoa.cli.terminal import console, plain, show_passages, show_problems
+from ssoa.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def check(
+    case: options.Case,
+    orders: Annotated[Path, typer.Argument(metavar="ORDERS", help="A table of supplier, item, period and quantity.")],
+    out: options.Out = None,
+    sets: options.Set = None,
+    what_if: options.WhatIf = None,
+    as_of: options.AsOf = None,
+    force: options.Force = False,
+) -> None:
+    """Price your own orders, list the limits that they break, and show what the optimum would save."""
+    from ssoa.allocation import review_orders
+    from ssoa.case import read_orders
+    from ssoa.cli.live import showing_progress
+    from ssoa.flows.preview import prepared_for_allocation
+    from ssoa.hindsight.own_orders import describe_review
+
+    request = options.request(case, out, sets, what_if, as_of, force)
+    with showing_progress(stages=set()), prepared_for_allocation(request) as prepared:
+        lines, problems = read_orders(orders, prepared.case)
+        if errors := [problem for problem in problems if problem.severity == "error"]:
+            raise InputError("The orders cannot be read.", errors)
+        review = review_orders(prepared.tables, prepared.case.settings, lines)
+        breaches = prepared.record.locate(_in_orders(breach, lines) for breach in review.own.breaches)
+    show_problems(problems, console)
+    show_passages(describe_review(review, breaches))
+
+
+def export(
+    case: options.Case,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Its ending, .lp or .mps, chooses the format.")],
+    objective: Annotated[str, typer.Option(metavar="NAME", help="The objective to write.")] = "cost",
+    out: options.Out = None,
+    sets: options.Set = None,
+    what_if: options.WhatIf = None,
+    as_of: options.AsOf = None,
+) -> None:
+    """Write the allocation model with readable names, for another solver."""
+    from ssoa.allocation import export_model
+    from ssoa.flows.preview import prepared_for_allocation
+    from ssoa.store.files import replacing
+
+    with prepared_for_allocation(options.request(case, out, sets, what_if, as_of)) as prepared:
+        try:
+            with replacing(file) as draft:
+                export_model(prepared.tables, prepared.case.settings, draft, objective)
+        except OSError as error:
+            raise InputError(f"Could not write {file}: {error.strerror}.") from error
+    console.print(plain(f"Wrote {file}."))
+
+
+def _in_orders(breach: Problem, orders: "pl.DataFrame") -> Problem:
+    """A breach that concerns an order, not a limit of the case, gets its line in the buyer's file."""
+    if breach.table == "orders":
+        for line in orders.filter(**breach.row).head(1).iter_rows(named=True):
+            return replace(breach, file=line["source_file"], line=line["source_line"])
+    return breach

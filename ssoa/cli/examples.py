@@ -1,12 +1,15 @@
 """`ssoa new`."""
 
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ssoa.cli import options
 from ssoa.cli.terminal import console, plain
 from ssoa.errors import InputError
 
@@ -16,21 +19,27 @@ _EXAMPLES = {
 
 
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", show_default=False)],
+    folder: options.NewFolder,
     example: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(_EXAMPLES)}.")] = "showcase",
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Write one workbook, with a note on each column.")] = False,
 ) -> None:
     """Copy an example case, to try or to overwrite with your own figures."""
-    from ssoa.store.files import storing
-
     if example not in _EXAMPLES:
         raise InputError(f"There is no example called {example!r}. Choose from {', '.join(_EXAMPLES)}.")
-    if folder.exists() and not (folder.is_dir() and all(path.name.startswith(".") for path in folder.iterdir())):
-        raise InputError(f"{folder} is already there and not empty. Name a new folder.")
-    with storing("the example", folder):
-        folder.mkdir(parents=True, exist_ok=True)
+    with new_folder(folder):
         case = _as_workbook(_EXAMPLES[example], folder) if xlsx else _as_files(_EXAMPLES[example], folder)
     console.print(plain(f"Copied the {example} example to {case}. Next:\n\n  ssoa run {shlex.quote(str(case))}"))
+
+
+@contextmanager
+def new_folder(folder: Path) -> Iterator[None]:
+    from ssoa.store.files import storing
+
+    if folder.exists() and not (folder.is_dir() and all(path.name.startswith(".") for path in folder.iterdir())):
+        raise InputError(f"{folder} is already there and not empty. Name a new folder.")
+    with storing("the case", folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
 
 
 def _as_files(example: Path, folder: Path) -> Path:

@@ -1,6 +1,6 @@
 """A run's progress on the terminal: a line for each finished stage, and a bar for the one that is going."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -14,7 +14,8 @@ from ssoa.tasks.step import StageResult
 
 
 class _Display:
-    def __init__(self, bar: Progress) -> None:
+    def __init__(self, bar: Progress, shown: Set[str] | None) -> None:
+        self._shown = shown
         self._bar = bar
         self._task = bar.add_task("starting", total=None)
         self._stage = ""
@@ -25,13 +26,15 @@ class _Display:
         self._bar.update(self._task, description=plain(label).plain, completed=done, total=total and total + 1)
 
     def stage_started(self, record: Record, stage: str) -> None:
-        if stage == "ingest" and record.case and (record.what_if or self._stage):
+        if stage == "ingest" and self._shown is None and (record.what_if or self._stage):
             errors.print(plain(f"what-if {record.what_if}" if record.what_if else "base case", "bold"))
         self._stage = stage
         self._bar.remove_task(self._task)
         self._task = self._bar.add_task(stage, total=None)
 
     def stage_finished(self, record: Record, result: StageResult) -> None:
+        if self._shown is not None and result.stage not in self._shown:
+            return
         took = "cached" if result.cached else f"{result.seconds:.1f} s"
         errors.print(Text.assemble(f"  {result.stage:<14}", (f"{took:>8}  ", "dim"), plain(result.summary)))
 
@@ -41,9 +44,10 @@ class _Display:
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress(stages: Set[str] | None = None) -> Iterator[None]:
+    """Every stage gets a line when it ends, or only those named."""
     columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
-        display = _Display(bar)
+        display = _Display(bar, stages)
         with observed_by(display), listening(display.advance):
             yield

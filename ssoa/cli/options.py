@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ssoa.flows.pipeline import Request
 
 Case = Annotated[Path, typer.Argument(metavar="CASE", help="A case folder, or one workbook.", show_default=False)]
+NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", show_default=False)]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where the results are kept. Default: `results` in the case.")
 ]

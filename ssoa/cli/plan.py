@@ -1,6 +1,6 @@
 """`ssoa run`, `ssoa compare` and `ssoa serve`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import ExitStack, contextmanager
 from typing import Annotated
 
@@ -91,13 +91,13 @@ def serve(
 
 
 @contextmanager
-def working(direct: bool, dask: str | None) -> Iterator[None]:
+def working(direct: bool, dask: str | None, stages: Set[str] | None = None) -> Iterator[None]:
     """Progress on the terminal, a Prefect server unless `direct`, and the cluster if one is named."""
     from ssoa.cli.live import showing_progress
     from ssoa.flows.cluster import dask_cluster
     from ssoa.flows.server import prefect_server
 
-    with showing_progress(), ExitStack() as stack:
+    with showing_progress(stages), ExitStack() as stack:
         if not direct:
             stack.enter_context(prefect_server())
         if dask:

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.text import Text
 
 from ssoa.errors import Problem, SsoaError
+
+if TYPE_CHECKING:
+    from ssoa.hindsight.past_run import Passage
 
 # Markup is off, so that a name such as `[red]` or `:smile:` stays as typed.
 console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -31,6 +35,19 @@ def show_problems(problems: Sequence[Problem], on: Console, *, every: bool = Fal
             on.print(Text.assemble((f"{problem.severity}: ", _STYLES[problem.severity]), plain(problem)))
     if not every and (hidden := sum(max(count - _MOST_ALIKE, 0) for count in seen.values())):
         on.print(f"... and {hidden:,} more like these. `ssoa validate` lists them all.")
+
+
+def show_passages(passages: Sequence["Passage"]) -> None:
+    from ssoa.report.terminal import print_grid
+
+    for passage in passages:
+        console.print()
+        console.print(plain(passage.title, "bold"))
+        for part in passage.content:
+            if isinstance(part, str):
+                console.print(plain(part))
+            else:
+                print_grid(part, console)
 
 
 def show_failure(failure: SsoaError) -> None:

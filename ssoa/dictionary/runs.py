@@ -69,14 +69,28 @@ COMPARISON = Table(
         Column("what_if", "text", "The what-if's name. Empty for the base case."),
         Column("compared_run", "whole", "The run that the figures are from."),
         Column("analysis", "text", "The stage that the measure is from, or `run` for a what-if that failed."),
-        Column(
-            "measure", "text", "Such as `cost`. For portfolios, an extreme's mean over items; for scoring, a supplier."
-        ),
+        Column("measure", "text", "Such as `cost`; for portfolios a mean over items; for scoring a supplier."),
         Column("value", "number", "The measure in the recommended plan or design."),
         Column("change", "number", "The value less the base case's."),
         Column("error", "text", "Why the what-if has no result. It then has one row, with no value."),
     ),
 )
 
+BACKTEST = Table(
+    "backtest",
+    "What the monthly plans would have bought, beside what was really bought.",
+    (
+        Column("side", "text", "Whose orders these are.", choices=("planned", "real")),
+        Column("period", "period", "The month of delivery."),
+        Column("item", "text", "The item."),
+        Column("demand", "number", "What was really needed.", unit="units"),
+        Column("bought", "number", "What arrived.", unit="units"),
+        Column("spend", "number", "Its price, without fixed costs.", unit="money"),
+        Column("served", "number", "The demand that was met.", unit="units"),
+        Column("stock", "number", "What was left at the end of the month.", unit="units"),
+    ),
+    key=("side", "period", "item"),
+)
+
 INPUTS: tuple[Table, ...] = ()
-RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS, COMPARISON)
+RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS, COMPARISON, BACKTEST)

@@ -29,6 +29,7 @@ class TableRef:
     path: Path
     content_hash: str
     rows: int
+    filled_columns: tuple[str, ...]
 
     def load(self) -> pl.DataFrame:
         return pl.read_parquet(self.path, glob=False)
@@ -120,7 +121,12 @@ def _write_entry(
     for name, frame in tables.items():
         path = home / f"{name}.parquet"
         write_parquet(frame, path)
-        listed[name] = {"file_hash": hash_file(path), "content_hash": hashes[name], "rows": frame.height}
+        listed[name] = {
+            "file_hash": hash_file(path),
+            "content_hash": hashes[name],
+            "rows": frame.height,
+            "filled_columns": [column.name for column in frame if column.count()],
+        }
     body = {"tables": listed, "summary": summary, "problems": [asdict(problem) for problem in problems]}
     body = json.loads(json.dumps(body, default=str))
     (home / _MANIFEST).write_text(json.dumps({"body": body, "checksum": hash_value(body)}))
@@ -136,5 +142,5 @@ def _read_entry(home: Path) -> Entry:
         path = home / f"{name}.parquet"
         if hash_file(path) != listed["file_hash"]:
             raise ValueError(f"{path.name} was altered")
-        tables[name] = TableRef(path, listed["content_hash"], listed["rows"])
+        tables[name] = TableRef(path, listed["content_hash"], listed["rows"], tuple(listed["filled_columns"]))
     return Entry(tables, body["summary"], tuple(Problem(**problem) for problem in body["problems"]))

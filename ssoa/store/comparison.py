@@ -22,11 +22,11 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
     )
     if what_ifs.is_empty():
         return RESULTS["comparison"].frame()
-    base = _figures(history, base_run)
+    base = headline_figures(history, base_run)
     rows = _rows(None, base_run, base, base)
     for name, run_id, error in what_ifs.select("what_if", "run_id", "error").iter_rows():
         failed = [{"what_if": name, "compared_run": run_id, "analysis": "run", "error": error}]
-        rows += failed if error else _rows(name, run_id, _figures(history, run_id), base)
+        rows += failed if error else _rows(name, run_id, headline_figures(history, run_id), base)
     return RESULTS["comparison"].frame(rows)
 
 
@@ -44,7 +44,7 @@ def _rows(what_if: str | None, run_id: int, figures: Figures, base: Figures) -> 
     ]
 
 
-def _figures(history: History, run_id: int) -> Figures:
+def headline_figures(history: History, run_id: int) -> Figures:
     figures: dict[tuple[str, str], float | None] = {}
     for analysis, (table, measures) in _HEADLINES.items():
         for chosen in history.table(table, run_id).filter("recommended").iter_rows(named=True):

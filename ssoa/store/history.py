@@ -46,15 +46,17 @@ class History:
         ]
         return int(max(earlier)[1]) if earlier else None
 
-    def orders_with_horizon(self, run_id: int) -> pl.DataFrame:
-        """A run's recommended orders, and an empty row for each period of its horizon that has none."""
-        table = RESULTS["previous_orders"]
+    def as_previous_orders(self, run_id: int) -> pl.DataFrame:
         if self.table("plans", run_id).is_empty():
-            return table.frame()
-        orders = self.table("orders", run_id).select(table.schema.names())
-        horizon = self.table("demand_forecast", run_id).select("period").unique()
-        idle = horizon.join(orders, on="period", how="anti").with_columns(quantity=0.0)
-        return pl.concat([orders, table.frame(idle)])
+            return RESULTS["previous_orders"].frame()
+        return with_idle_periods(self.table("orders", run_id), self.table("demand_forecast", run_id))
+
+
+def with_idle_periods(orders: pl.DataFrame, forecast: pl.DataFrame) -> pl.DataFrame:
+    """A plan's orders, and an empty row for each period of its horizon that has none."""
+    table = RESULTS["previous_orders"]
+    idle = forecast.select("period").unique().join(orders, on="period", how="anti").with_columns(quantity=0.0)
+    return pl.concat([orders.select(table.schema.names()), table.frame(idle)])
 
 
 @contextmanager

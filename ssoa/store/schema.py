@@ -31,6 +31,7 @@ _SOURCE = (
     Column("source_line", "whole", "Its line in that file, or its row in a sheet."),
 )
 _LATEST_RUN = "SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if IS NULL"
+_LATEST_BACKTEST = "SELECT max(run_id) FROM history.backtest"
 
 
 def input_name(table: str) -> str:
@@ -68,14 +69,20 @@ def stored_format(db: duckdb.DuckDBPyConnection) -> tuple[int, str] | None:
 def bring_up_to_date(db: duckdb.DuckDBPyConnection) -> None:
     """Create or migrate the layout. Stored rows, and tables of the analysts' own, are left as they are."""
     analysts_views = files("ssoa.store").joinpath("views.sql").read_text(encoding="utf-8")
-    statements = [statement for table in PUBLISHED.values() for statement in _view_and_comments(table)]
-    layout = hash_value([statements, analysts_views])
+    layout = hash_value([[(table.name, table.meaning, table.columns) for table in PUBLISHED.values()], analysts_views])
     stored = stored_format(db)
     if stored == (FORMAT_VERSION, layout):
         return
     for version in range(stored[0] if stored else FORMAT_VERSION, FORMAT_VERSION):
         MIGRATIONS[version](db)
     db.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS history; CREATE SCHEMA IF NOT EXISTS meta")
+    # An analyst may have made a table of their own with a name that only a later release uses. Theirs stays.
+    taken = {
+        name
+        for (name,) in db.execute("SELECT lower(table_name) FROM duckdb_tables() WHERE schema_name = 'main'").fetchall()
+    }
+    statements = [statement for table in PUBLISHED.values() for statement in _comments("TABLE", "history", table)]
+    statements += [statement for table in PUBLISHED.values() if table.name not in taken for statement in _view(table)]
     db.execute(";".join([*_missing_tables_and_columns(db), *statements, analysts_views]))
     db.execute(
         """
@@ -99,7 +106,7 @@ def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
     for table in PUBLISHED.values():
         missing = [
             f"{quoted(column.name)} {_SQL_TYPES[column.kind]}"
-            for column in (_RUN_ID, *table.columns)
+            for column in _columns("history", table)
             if (table.name, column.name) not in present
         ]
         if (table.name, _RUN_ID.name) in present:
@@ -108,16 +115,20 @@ def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
             yield f"CREATE TABLE history.{table.name} ({', '.join(missing)})"
 
 
-def _view_and_comments(table: Table) -> Iterator[str]:
-    shown = (_RUN_ID, *table.columns) if table.name == "runs" else table.columns
-    names = ", ".join(quoted(column.name) for column in shown)
-    yield (
-        f"CREATE OR REPLACE VIEW main.{table.name} AS "
-        f"SELECT {names} FROM history.{table.name} WHERE run_id = ({_LATEST_RUN})"
-    )
-    yield f"COMMENT ON TABLE history.{table.name} IS {literal(f'{table.meaning} Of every run.')}"
-    yield f"COMMENT ON VIEW main.{table.name} IS {literal(f'{table.meaning} Of the latest good run.')}"
-    for schema, columns in (("history", (_RUN_ID, *table.columns)), ("main", shown)):
-        for column in columns:
-            meaning = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning
-            yield f"COMMENT ON COLUMN {schema}.{table.name}.{quoted(column.name)} IS {literal(meaning)}"
+def _view(table: Table) -> Iterator[str]:
+    names = ", ".join(quoted(column.name) for column in _columns("main", table))
+    latest = _LATEST_BACKTEST if table.name == "backtest" else _LATEST_RUN
+    yield f"CREATE OR REPLACE VIEW main.{table.name} AS SELECT {names} FROM history.{table.name} WHERE run_id = ({latest})"
+    yield from _comments("VIEW", "main", table)
+
+
+def _comments(kind: str, schema: str, table: Table) -> Iterator[str]:
+    scope = "Of every run." if schema == "history" else "Of the latest good run."
+    yield f"COMMENT ON {kind} {schema}.{table.name} IS {literal(f'{table.meaning} {scope}')}"
+    for column in _columns(schema, table):
+        meaning = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning
+        yield f"COMMENT ON COLUMN {schema}.{table.name}.{quoted(column.name)} IS {literal(meaning)}"
+
+
+def _columns(schema: str, table: Table) -> tuple[Column, ...]:
+    return (_RUN_ID, *table.columns) if schema == "history" or table.name == "runs" else table.columns

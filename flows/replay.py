@@ -1,0 +1,91 @@
+"""Replaying the monthly re-planning over past months, each plan made from what was known at the time."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from ssoa import periods
+from ssoa.dictionary import Tables
+from ssoa.errors import InputError
+from ssoa.flows.pipeline import CACHE, Direct, Pipeline, Request, Runner, naming_lines
+from ssoa.hindsight.replay import Replay
+from ssoa.store.cache import Cache
+from ssoa.store.history import with_idle_periods
+from ssoa.tasks import allocation
+from ssoa.tasks.publish import publish_tables
+from ssoa.tasks.record import Record
+from ssoa.tasks.stage import Outcome, content_of
+from ssoa.tasks.step import Step, Workspace, hash_table, load_tables
+from ssoa.tasks.validate import refuse_errors
+
+BACKTEST = "(backtest)"
+"""Its name in `runs.what_if`, which keeps it out of the plans in `main`."""
+
+
+def replay_months(request: Request, first: str, last: str, runner: Runner | None = None) -> tuple[pl.DataFrame, Tables]:
+    """Publishes the table `backtest`, and gives it with the input tables. The plans on the way are not published."""
+    runner = runner or Direct()
+    months = _months(first, last)
+    opening = _pipeline(request, first, runner)
+    with naming_lines(opening.record):
+        opening.read_and_validate()
+        refuse_errors(opening.record.problems())
+    inputs = load_tables(opening.record.results)
+    _require_history(inputs["purchases"], months)
+    replay = Replay(inputs, months)
+    previous: Tables = {}
+    for month in months:
+        tables = _plan(_pipeline(request, month, runner), {**replay.situation(inputs["items"]), **previous})
+        replay.play(month, tables["orders"])
+        previous = {"previous_orders": with_idle_periods(tables["orders"], tables["demand_forecast"])}
+    outcome = replay.table()
+    if outcome.is_empty():
+        raise InputError(f"Nothing was demanded, bought or planned from {first} to {last}. Choose other months.")
+    publish_tables(replace(opening.record, what_if=BACKTEST), {"backtest": outcome}, request.out_folder)
+    return outcome, inputs
+
+
+def _plan(pipeline: Pipeline, situation: Tables) -> Tables:
+    situation = {name: content_of(name, rows) for name, rows in situation.items()}
+    hashes = {name: hash_table(name, rows) for name, rows in situation.items()}
+    summary = f"{pipeline.workspace.case.settings.as_of}: {situation['open_orders'].height:,} open order lines"
+    with naming_lines(pipeline.record):
+        pipeline.compute(until=allocation.STAGE)
+        pipeline.run_step("replay", lambda: Step("replay", hashes, {}, lambda: Outcome(situation, summary)), [])
+        pipeline.run_stage(allocation.STAGE)
+    return load_tables(pipeline.record.results)
+
+
+def _pipeline(request: Request, month: str, runner: Runner) -> Pipeline:
+    # A plan's number means another plan in another month.
+    changed = {"as_of": month, "allocation.adopt": None}
+    case = replace(request, overrides={**request.overrides, **changed}).open()
+    workspace = Workspace(case, Cache(request.out_folder / CACHE), request.force, is_the_plan=False)
+    return Pipeline(workspace, None, Record(case.name, request.what_if, case), runner)
+
+
+def _months(first: str, last: str) -> list[str]:
+    for option, month in (("--from", first), ("--to", last)):
+        try:
+            is_month = periods.kind_of(month) == "month"
+        except ValueError:
+            is_month = False
+        if not is_month:
+            raise InputError(f"{option} takes a month such as 2026-05, not {month!r}.")
+    if first > last:
+        raise InputError(f"--from {first} is after --to {last}.")
+    months = [first]
+    while months[-1] < last:
+        months.append(periods.shifted(months[-1], 1))
+    return months
+
+
+def _require_history(purchases: pl.DataFrame, months: list[str]) -> None:
+    if purchases.is_empty():
+        raise InputError("A backtest compares plans with what was really bought, so the case needs `purchases`.")
+    due = purchases["due_date"].sort().dt.strftime("%Y-%m")
+    if months[0] <= due[0] or months[-1] > due[-1]:
+        raise InputError(
+            f"The purchases run from {due[0]} to {due[-1]}. Give --from after their first month, "
+            "so that there is history to plan from, and --to no later than their last."
+        )

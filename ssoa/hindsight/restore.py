@@ -1,0 +1,24 @@
+"""A past run's inputs and settings as a case folder that runs to the same results."""
+
+from pathlib import Path
+
+import yaml
+
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
+from ssoa.hindsight.past_run import PastRun
+from ssoa.store.files import write_parquet
+
+# The tables are written as they were understood, with columns mapped and a what-if's edits made.
+_ALREADY_APPLIED = ("tables", "edits", "what_if")
+
+
+def restore_case(run: PastRun, folder: Path) -> None:
+    for name in INPUTS:
+        # Edits may have changed the derived tables, which then cannot be derived from the purchases again.
+        rows = run.input(name) if run.settings.get("edits") else run[f"input_{name}"]
+        if rows.height:
+            write_parquet(
+                rows.sort(SOURCE_COLUMNS, maintain_order=True).drop(SOURCE_COLUMNS), folder / f"{name}.parquet"
+            )
+    settings = {name: value for name, value in run.settings.items() if name not in _ALREADY_APPLIED}
+    (folder / "case.yaml").write_text(yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), encoding="utf-8")

@@ -1,0 +1,60 @@
+import json
+
+import pytest
+
+import ssoa
+from tests.cases import bolts, edit
+
+
+def events_in(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def story(events):
+    return [(event["job"]["name"], event["eventType"]) for event in events]
+
+
+def test_a_run_and_each_stage_start_and_complete(tmp_path):
+    run = ssoa.run(bolts(tmp_path))
+    events = events_in(run.out / "openlineage.jsonl")
+    stages = [
+        (f"bolts.{stage}", kind) for stage in [*run["stage_runs"]["stage"], "publish"] for kind in ("START", "COMPLETE")
+    ]
+    assert story(events) == [("bolts", "START"), *stages, ("bolts", "COMPLETE")]
+    assert {event["run"]["facets"]["parent"]["run"]["runId"] for event in events[1:-1]} == set(run["runs"]["uuid"])
+    allocation = events[story(events).index(("bolts.allocation", "COMPLETE"))]
+    orders = next(dataset for dataset in allocation["outputs"] if dataset["name"] == "bolts/orders")
+    assert (
+        orders["facets"]["version"]["datasetVersion"] == run["lineage"].filter(dataset="orders")["content_hash"].item()
+    )
+
+
+def test_a_failed_run_ends_in_a_fail_event_with_the_cause(tmp_path):
+    case = bolts(tmp_path)
+    edit(case / "offers.csv", "bolt,10", "bolt,-10")
+    with pytest.raises(ssoa.InputError):
+        ssoa.run(case)
+    last = events_in(case / "results" / "openlineage.jsonl")[-1]
+    assert story([last]) == [("bolts", "FAIL")]
+    assert "offers.csv, line 2" in last["run"]["facets"]["errorMessage"]["message"]
+
+
+def test_a_configured_transport_gets_the_events_instead(tmp_path, monkeypatch):
+    case = bolts(tmp_path)
+    default = ssoa.run(case).out / "openlineage.jsonl"
+    before = events_in(default)
+    monkeypatch.setenv("OPENLINEAGE__TRANSPORT__TYPE", "file")
+    monkeypatch.setenv("OPENLINEAGE__TRANSPORT__APPEND", "true")
+    monkeypatch.setenv("OPENLINEAGE__TRANSPORT__LOG_FILE_PATH", str(tmp_path / "sent.jsonl"))
+    ssoa.run(case)
+    sent = events_in(tmp_path / "sent.jsonl")
+    assert story(sent) == story(before)
+    assert [event["outputs"] for event in sent] == [event["outputs"] for event in before]
+    assert events_in(default) == before
+
+
+def test_a_broken_transport_does_not_fail_the_run(tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENLINEAGE__TRANSPORT__TYPE", "no such transport")
+    with pytest.warns(UserWarning, match="could not be sent"):
+        run = ssoa.run(bolts(tmp_path))
+    assert story(events_in(run.out / "openlineage.jsonl"))[-1] == ("bolts", "COMPLETE")

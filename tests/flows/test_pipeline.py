@@ -1,0 +1,214 @@
+import json
+import os
+import random
+
+import pytest
+
+import ssoa
+from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.preview import forecast_stages, list_problems
+from ssoa.flows.what_ifs import run_all
+from ssoa.store.cache import Cache
+from tests.cases import BOLTS, BOLTS_COST, WHAT_IFS, bolts, computed, edit, query
+
+EVERY_STAGE = ["ingest", "validate", "scoring", "demand", "allocation"]
+
+
+def reasons(run):
+    return dict(run["stage_runs"].select("stage", "reason").rows())
+
+
+def test_a_run_gives_the_tables_that_it_published(tmp_path):
+    run = ssoa.run(bolts(tmp_path))
+    assert run["plans"].filter("recommended")["cost"].item() == pytest.approx(BOLTS_COST)
+    assert run["orders"].sort("supplier", "item", "period").rows() == query(run.out, "FROM orders ORDER BY 1, 2, 3")
+    assert query(run.out, "SELECT source_file, source_line FROM input_offers WHERE price = 20") == [("offers.csv", 3)]
+    assert {file.name for file in run.files} == {"report.html", "orders.xlsx"}
+
+
+def test_only_the_stages_that_a_change_reaches_run_again(tmp_path):
+    case = bolts(tmp_path)
+    assert computed(ssoa.run(case)) == EVERY_STAGE
+    assert computed(ssoa.run(case)) == []
+
+    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    run = ssoa.run(case)
+    assert computed(run) == ["ingest", "validate", "allocation"]
+    assert reasons(run)["allocation"] == "offers changed"
+
+    run = ssoa.run(case, overrides={"allocation.points": 4})
+    assert computed(run) == ["validate", "allocation"]
+    assert reasons(run)["allocation"] == "setting allocation.points changed"
+
+    assert computed(run_pipeline(Request(case, force=True))) == EVERY_STAGE
+
+
+def test_a_stage_that_gives_the_same_result_does_not_wake_later_ones(tmp_path):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    assert computed(ssoa.run(case, overrides={"scoring.max_consistency_ratio": 0.2})) == ["validate", "scoring"]
+
+
+def test_shuffled_rows_use_the_cache_and_keep_their_new_lines(tmp_path):
+    case = bolts(tmp_path)
+    first = ssoa.run(case)
+    for name in ("offers", "demand", "ratings"):
+        header, *rows = BOLTS[name].splitlines()
+        random.Random(1).shuffle(rows)
+        (case / f"{name}.csv").write_text("\n".join([header, *rows]))
+    second = ssoa.run(case)
+    assert computed(second) == ["ingest", "validate"]
+    assert second["orders"].equals(first["orders"])
+    line = second["input_offers"].filter(price=20)["source_line"].item()
+    assert (case / "offers.csv").read_text().splitlines()[line - 1] == "Green,bolt,20,100"
+
+
+def test_new_code_runs_every_stage_again(tmp_path, monkeypatch):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    monkeypatch.setattr("ssoa.tasks.step.hash_code", lambda: "another version")
+    assert computed(ssoa.run(case)) == EVERY_STAGE
+
+
+def test_lineage_joins_each_stage_to_the_one_that_wrote_its_input(tmp_path):
+    run = ssoa.run(bolts(tmp_path))
+    feeds = query(
+        run.out,
+        """SELECT DISTINCT made.stage FROM lineage AS used JOIN lineage AS made USING (dataset, content_hash)
+        WHERE used.stage = 'allocation' AND used.direction = 'input' AND made.direction = 'output' ORDER BY 1""",
+    )
+    assert feeds == [("demand",), ("ingest",), ("scoring",)]
+
+
+def test_every_error_comes_at_once_and_the_last_good_plan_stays(tmp_path):
+    case = bolts(tmp_path)
+    out = ssoa.run(case).out
+    edit(case / "offers.csv", "Cheap,nut,5,", "Cheap,nut,-5,")
+    edit(case / "demand.csv", "bolt,2027-02,100", "bolt,2027-02,lots")
+    edit(case / "ratings.csv", "Green,Labour,0.6\n", "")
+    with pytest.raises(ssoa.InputError) as raised:
+        ssoa.run(case)
+    places = {(problem.file, problem.line, problem.column, problem.value) for problem in raised.value.problems}
+    assert {("offers.csv", 4, "price", "-5"), ("demand.csv", 3, "quantity", "lots")} < places
+    assert "ratings.csv" in {file for file, *_ in places}
+    assert query(out, "SELECT run_id, status FROM history.runs") == [(1, "succeeded"), (2, "failed")]
+    assert query(out, "SELECT count(*) FROM history.problems WHERE run_id = 2 AND severity = 'error'") == [(3,)]
+    assert query(out, "SELECT cost FROM plans WHERE recommended") == [(pytest.approx(BOLTS_COST),)]
+
+
+def test_demand_beyond_all_capacity_is_listed_by_validate_and_is_infeasible_to_run(tmp_path):
+    case = bolts(tmp_path)
+    edit(case / "demand.csv", "bolt,2027-03,100", "bolt,2027-03,1380")
+    (problem,) = list_problems(Request(case))
+    assert (problem.file, problem.line) == ("demand.csv", 4)
+    assert "1,200" in problem.message
+    assert not (case / "results").exists()
+    with pytest.raises(ssoa.InfeasibleError):
+        ssoa.run(case)
+
+
+def test_a_case_with_nothing_to_work_out_says_what_is_missing(tmp_path):
+    case = bolts(tmp_path)
+    for name in ("demand", "criteria", "comparisons", "ratings"):
+        (case / f"{name}.csv").unlink()
+    with pytest.raises(ssoa.InputError, match="demand"):
+        ssoa.run(case)
+
+
+def test_a_path_that_is_no_case_leaves_nothing_behind(tmp_path):
+    with pytest.raises(ssoa.InputError):
+        ssoa.run(tmp_path / "typo")
+    assert os.listdir(tmp_path) == []
+
+
+def test_status_foretells_the_next_run(tmp_path):
+    case = bolts(tmp_path)
+
+    def verdicts():
+        return {forecast.stage: forecast.runs for forecast in forecast_stages(Request(case))}
+
+    assert verdicts() == dict.fromkeys(EVERY_STAGE, True)
+    ssoa.run(case)
+    assert verdicts() == dict.fromkeys(EVERY_STAGE, False)
+    edit(case / "ratings.csv", "Cheap,Energy,0.2", "Cheap,Energy,0.3")
+    assert verdicts() == {"ingest": True, "validate": True, "scoring": True, "demand": False, "allocation": None}
+    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    assert verdicts()["allocation"] is True
+    assert computed(ssoa.run(case)) == ["ingest", "validate", "scoring", "allocation"]
+
+
+def test_what_ifs_stand_beside_the_base_plan_and_never_replace_it(tmp_path):
+    case = bolts(tmp_path, case=WHAT_IFS)
+    run = run_all(Request(case))
+    changes = dict(run["comparison"].filter(measure="cost").select("what_if", "change").rows())
+    assert changes == pytest.approx({None: 0, "dear": 3 * 80 * 1, "thrifty": -3 * 100 * 0.5})
+    assert "above capacity" in run["comparison"].filter(what_if="alone")["error"].item()
+    assert "scoring" not in computed(run)
+
+    report = (run.out / "report.html").read_bytes()
+    assert computed(run_pipeline(Request(case, what_if="dear"))) == []
+    assert query(run.out, "SELECT cost FROM plans WHERE recommended") == [(pytest.approx(BOLTS_COST),)]
+    assert (run.out / "report.html").read_bytes() == report
+
+
+def test_what_ifs_of_older_files_are_not_compared(tmp_path):
+    case = bolts(tmp_path, case=WHAT_IFS)
+    run_pipeline(Request(case, what_if="thrifty"))
+    assert ssoa.run(case)["comparison"].height
+    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    assert ssoa.run(case)["comparison"].is_empty()
+
+
+def test_replanning_keeps_frozen_orders_and_a_repeated_month_gives_the_same_plan(tmp_path):
+    case = bolts(tmp_path)
+
+    def month(as_of):
+        return ssoa.run(case, overrides={"as_of": as_of, "replan.frozen_periods": 1})
+
+    month("2027-01")
+    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,30")
+    february = month("2027-02")
+    assert february["orders"].filter(supplier="Cheap", item="bolt").select("period", "quantity").rows() == [
+        ("2027-02", 80)
+    ]
+    assert february["plan_changes"].select("supplier", "period", "previous", "quantity").sort("supplier").rows() == [
+        ("Cheap", "2027-03", 80, 0),
+        ("Green", "2027-03", 20, 100),
+    ]
+    month("2027-03")
+    again = month("2027-02")
+    assert computed(again) == []
+    assert again["orders"].equals(february["orders"])
+    assert again["runs"]["previous_run"].item() == 1
+    # Repeating January is no reason for March to forget February.
+    month("2027-01")
+    assert month("2027-03")["runs"]["previous_run"].item() == again.run_id
+
+
+def test_pruning_keeps_what_the_latest_run_used(tmp_path):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    cache = Cache(ssoa.run(case).out / "cache")
+    assert cache.prune(keep_days=1) == (0, 0)
+    assert cache.prune(keep_days=0)[0] == 3
+    assert computed(ssoa.run(case)) == []
+
+
+def test_a_workbook_that_a_buyer_edited_is_kept(tmp_path):
+    case = bolts(tmp_path)
+    out = ssoa.run(case).out
+    assert ssoa.run(case).kept_edits is None
+    (out / "orders.xlsx").write_bytes(b"an afternoon's work")
+    assert ssoa.run(case).kept_edits.read_bytes() == b"an afternoon's work"
+    assert (out / "orders.xlsx").read_bytes().startswith(b"PK")
+
+
+def test_awkward_folder_names_work(tmp_path):
+    run = ssoa.run(bolts(tmp_path / "Jo's [2027] *plans* run_id=7 é"))
+    assert query(run.out, "SELECT count(*) FROM orders") == [(run["orders"].height,)] != [(0,)]
+
+
+def test_settings_are_recorded(tmp_path):
+    run = ssoa.run(bolts(tmp_path), overrides={"seed": 7})
+    assert json.loads(query(run.out, "SELECT settings FROM runs")[0][0])["seed"] == 7

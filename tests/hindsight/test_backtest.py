@@ -1,0 +1,72 @@
+import pytest
+
+import ssoa
+from ssoa.flows.pipeline import Request
+from ssoa.flows.replay import replay_months
+from tests.cases import query
+from tests.support import SHARED, write_case
+
+MONTHS = [f"2025-{month:02d}" for month in range(1, 13)]
+
+
+def steady_case(folder, demand=None, lead_time=0):
+    """Made up: a hundred bolts a month, really bought at 12 from Dear though Cheap asks 10."""
+    demand = dict.fromkeys(MONTHS, 100) | (demand or {})
+    lines = "".join(f"Dear,bolt,{units},{month}-20,12,{month}-02\n" for month, units in demand.items())
+    return write_case(
+        folder,
+        purchases="supplier,item,quantity,due_date,price,order_date\n" + lines,
+        offers=f"supplier,item,price,lead_time\nDear,bolt,12,{lead_time}\nCheap,bolt,10,{lead_time}\n",
+        case="demand: {periods: 4}",
+    )
+
+
+def replayed(case, side, column, first="2025-09", last="2025-12"):
+    return replay_months(Request(case), first, last)[0].filter(side=side)[column].to_list()
+
+
+def test_the_plans_save_what_the_cheaper_offer_saves_and_never_replace_the_plan(tmp_path, cli):
+    case = steady_case(tmp_path)
+    out = ssoa.run(case).out
+    code, printed = cli("backtest", case, "--from", "2025-10", "--to", "2025-12", "--direct")
+    assert code == 0
+    assert "-16.7%" in printed
+    assert "assumes" in printed
+    totals = query(out, "SELECT side, sum(spend), sum(served) / sum(demand) FROM backtest GROUP BY 1 ORDER BY 1")
+    assert totals == [("planned", 3000, 1), ("real", 3600, 1)]
+    assert query(out, "SELECT run_id FROM runs") == [(1,)]
+
+
+def test_a_plan_cannot_see_the_month_that_it_is_made_for(tmp_path):
+    case = steady_case(tmp_path, {"2025-11": 900})
+    assert replayed(case, "planned", "bought")[:3] == [100, 100, 100]
+    assert replayed(case, "planned", "served")[2] == 100
+    assert replayed(case, "real", "served")[2] == 900
+
+
+def test_what_is_left_over_is_used_before_more_is_bought(tmp_path):
+    case = steady_case(tmp_path, {"2025-09": 40})
+    bought, stock = (replayed(case, "planned", column) for column in ("bought", "stock"))
+    assert (bought[0], stock[0]) == (100, 60)
+    assert bought[1] <= 40
+
+
+def test_orders_are_placed_a_lead_time_ahead_and_the_real_buyers_later_ones_are_not_borrowed(tmp_path):
+    assert replayed(steady_case(tmp_path, lead_time=45), "planned", "bought") == [0, 0, 100, 100]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "said"),
+    [("2025-01", "2025-03", "2025-01 to 2025-12"), ("2025-06", "2025-05", "is after"), ("June", "2025-07", "--from")],
+)
+def test_months_that_cannot_be_replayed_are_refused(tmp_path, first, last, said):
+    with pytest.raises(ssoa.InputError, match=said):
+        replay_months(Request(steady_case(tmp_path)), first, last)
+
+
+@pytest.mark.public
+def test_the_real_side_of_the_health_commodities_case_is_what_the_file_holds(tmp_path):
+    outcome, inputs = replay_months(Request(SHARED / "cases" / "health-commodities", tmp_path), "2015-01", "2015-02")
+    due = inputs["purchases"].filter(inputs["purchases"]["due_date"].dt.strftime("%Y-%m").is_in(["2015-01", "2015-02"]))
+    assert outcome.filter(side="real")["bought"].sum() == due["quantity"].sum()
+    assert 0 < outcome.filter(side="planned")["served"].sum() <= due["quantity"].sum()

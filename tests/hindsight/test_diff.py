@@ -1,0 +1,56 @@
+import pytest
+
+import ssoa
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
+from ssoa.flows.pipeline import Request, run_pipeline
+from tests.cases import WHAT_IFS, bolts, edit
+
+
+def test_a_moved_order_is_shown_with_the_change_that_bears_on_it(tmp_path, cli):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    edit(case / "offers.csv", "Cheap,bolt,10,80", "Cheap,bolt,10,70")
+    edit(case / "offers.csv", "Cheap,nut,5,100", "Cheap,nut,5,101")
+    ssoa.run(case, overrides={"seed": 4})
+    code, printed = cli("diff", case)
+    inputs, _, orders = printed.partition("\nOrders")
+    assert code == 0
+    assert "offers.csv, line 4: Cheap, nut: capacity 100 → 101" in inputs
+    assert "setting seed: 0 → 4" in inputs
+    assert "+300" in inputs
+    assert "bolt: Cheap -30, Green +30\n  after offers.csv, line 2: Cheap, bolt: capacity 80 → 70" in orders
+    assert "nut" not in orders
+
+
+def test_added_and_removed_rows_and_new_scores_are_listed(tmp_path, cli):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    edit(case / "demand.csv", "nut,2027-03", "nut,2027-04")
+    edit(case / "ratings.csv", "Cheap,Energy,0.2", "Cheap,Energy,0.6")
+    ssoa.run(case)
+    printed = cli("diff", case, 1, 2)[1]
+    for expected in ("nut, 2027-03 was removed", "nut, 2027-04 is new", "Score of Cheap", "different periods"):
+        assert expected in printed
+
+
+def test_the_same_run_twice_shows_no_change(tmp_path, cli):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    assert cli("diff", case)[0] == 2
+    ssoa.run(case)
+    printed = cli("diff", case)[1]
+    assert "inputs and settings are the same" in printed
+    assert "No order moved" in printed
+    assert "no run 9" in cli("diff", case, 9)[1]
+
+
+@pytest.mark.parametrize("what_if", [None, "dear"])
+def test_a_past_runs_inputs_come_back_as_a_case_with_the_same_plan(tmp_path, cli, what_if):
+    case = bolts(tmp_path, case=WHAT_IFS)
+    past = run_pipeline(Request(case, overrides={"as_of": "2027-02"}, what_if=what_if))
+    (case / "offers.csv").unlink()
+    assert cli("restore", case, past.run_id, tmp_path / "again")[0] == 0
+    again = ssoa.run(tmp_path / "again")
+    assert again["orders"].equals(past["orders"])
+    for name in INPUTS:
+        assert again[f"input_{name}"].drop(SOURCE_COLUMNS).equals(past[f"input_{name}"].drop(SOURCE_COLUMNS))
