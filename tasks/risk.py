@@ -9,7 +9,7 @@ from ssoa.tasks.stage import Outcome, Stage
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:
-    return settings.risk.enabled and not available.isdisjoint({"risks", "suppliers"})
+    return settings.risk.enabled and not available.isdisjoint({"risks", "suppliers.risk"})
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
