@@ -124,7 +124,7 @@ def _rounding(matrix: Matrix) -> Matrix:
     digits = max(_digits(value) for value in entries)
     by_digits = np.reshape([_half_unit(value, digits) for value in entries], matrix.shape)
     by_decimals = min(_half_unit(value, _digits(value)) for value in entries if value)
-    return np.maximum(by_digits, by_decimals)
+    return by_digits.clip(by_decimals)
 
 
 def _digits(value: float) -> int:

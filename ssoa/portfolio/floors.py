@@ -74,7 +74,8 @@ def _cheapest(surface: Surface, service: float, risk: float) -> Floats:
     # Risk is a parabola along the segment. This form of its root stays accurate where the parabola is nearly a line.
     move, room = path[last + 1] - start, max(risk - risks[last], 0)
     slope, curve = (np.array([start, move]) @ surface.market.covariance @ move).clip(0)
-    return start + move * room / max(slope + np.sqrt(slope**2 + curve * room), room, np.finfo(float).tiny)
+    along = room / max(slope + np.sqrt(slope**2 + curve * room), room) if room else 0
+    return start + move * float(along)
 
 
 def _cost_risk_path(surface: Surface, service: float) -> Floats:

@@ -114,7 +114,7 @@ def _covariance(typed: Floats, records: Sequence[Record]) -> tuple[Floats, list[
             remarks.append(_MENDED)
         if np.isnan(typed).any():
             remarks.append(_UNRELATED)
-    if used := [records[i] for i in np.flatnonzero(has_history)]:
+    if used := [records[i] for i in np.flatnonzero(has_history).tolist()]:
         matrix[np.ix_(has_history, has_history)] = covariance_from(used)
         if len(used) > 1 and correlation_kept([len(record.levels) for record in used]) < 1:
             remarks.append(_SHRUNK)

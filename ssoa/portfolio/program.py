@@ -49,15 +49,17 @@ class Program:
     def losses(self) -> Decimals:
         """P: each linear objective from 0 for the best supplier to 1 for the worst."""
         scaled = self._scaled(self.market.losses, np.arange(RISK))
-        return scaled * decimals(self.market.spreads[:RISK, None] > 0)
+        scaled[self.market.spreads[:RISK] == 0] = Decimal(0)
+        return scaled
 
     @cached_property
     def covariance(self) -> Decimals:
         """Q, which is positive definite beyond doubt."""
-        scaled = decimals(self.market.covariance) / decimals(self.scales[RISK])
+        scaled: Decimals = decimals(self.market.covariance) / decimals(self.scales[RISK])
         if np.linalg.eigvalsh(self.market.covariance)[0] < SINGULAR * self.scales[RISK]:
             scaled = _without_noise(scaled)
-        return scaled + np.diag([RIDGE] * self.market.size)
+        scaled[np.diag_indices(self.market.size)] += RIDGE
+        return scaled
 
     @cached_property
     def nudges(self) -> Decimals:
@@ -78,9 +80,8 @@ class Program:
 
     def _scaled(self, losses: Floats, objectives: Indices) -> Decimals:
         best = self.market.losses.min(axis=1)
-        scaled: Decimals = (decimals(losses) - decimals(best[objectives, None])) / decimals(
-            self.scales[objectives, None]
-        )
+        excess = decimals(losses) - decimals(best[objectives, None])
+        scaled: Decimals = excess / decimals(self.scales[objectives, None])
         return scaled
 
 

@@ -43,10 +43,10 @@ def _reach(program: Program, limits: Limits, objective: int, others: list[int]) 
     assert solved, "the clash is a smallest one, so the other limits can be met"
     loss = program.market.losses[objective] @ solved[0].shares[0]
     best = float(_SHOWN.create_decimal(f"{loss:.12g}")) * SENSE[objective] + 0
-    given = " and ".join(f"{SETTINGS[k]} {getattr(limits, SETTINGS[k]):,.12g}" for k in others)
+    given = " and ".join(f"{SETTINGS[k]} {getattr(limits, SETTINGS[k]):,.15g}" for k in others)
     extreme, change = ("lowest", "Raise") if SENSE[objective] > 0 else ("highest", "Lower")
     return Problem(
-        f"No portfolio meets {SETTINGS[objective]} {getattr(limits, SETTINGS[objective]):,.12g}"
+        f"No portfolio meets {SETTINGS[objective]} {getattr(limits, SETTINGS[objective]):,.15g}"
         f"{f' together with {given}' if others else ''}: the {extreme} {OBJECTIVES[objective]} that can be reached "
         f"is {best:,.12g}. {change} {SETTINGS[objective]} to that.",
         setting=SETTINGS[objective],

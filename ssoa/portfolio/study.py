@@ -130,7 +130,7 @@ def _study(job: _Job) -> tuple[Tables, list[Problem]]:
 
     headcount = Headcount(request.min_suppliers or 1, job.settings.counted_share)
     if headcount.least > (most := most_suppliers(surface, headcount)):
-        message = f"No efficient portfolio has {headcount.least:,} suppliers: the most is {most:,}. Ask for fewer."
+        message = f"No efficient portfolio has {headcount.least:,} suppliers: the most is {most:,}, so none is shown."
         return {}, [job.about(Problem(message, "warning", setting="min_suppliers"))]
 
     shown = shortlist(surface, request, headcount)

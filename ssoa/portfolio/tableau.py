@@ -111,7 +111,7 @@ class Tableau:
     def _conditions(self, program: Program) -> Decimals:
         """How each pair's second variable changes with the first ones and with λ."""
         shares = slice(self.suppliers)
-        rows = np.vstack([program.losses[self.limited], [Decimal(1)] * self.suppliers])
+        rows = np.vstack([program.losses[self.limited], np.full(self.suppliers, Decimal(1))])
         rates = np.full((self.pairs, len(self._resting)), Decimal(0))
         rates[shares, :-1] = np.hstack([2 * program.covariance, rows.T, program.losses.T])
         rates[self.suppliers :, shares] = -rows

@@ -1,7 +1,9 @@
 """Made-up markets full of ties, and ways to judge a portfolio that share no code with the walk."""
 
+import highspy
 import numpy as np
-from scipy.optimize import linprog, minimize, nnls
+from scipy.optimize import linprog, nnls
+from scipy.sparse import csc_array
 
 from ssoa.portfolio import Limits, Market
 
@@ -55,23 +57,24 @@ def weighted_loss(market, weights, shares):
 
 
 def direct_optimum(market, limits, weights):
-    """A general-purpose solver's least weighted loss."""
+    """The least weighted loss, from HiGHS's QP solver."""
     rows, bounds = limit_rows(market, limits)
-    slope = weights[:3] @ market.losses
-    shift = slope.mean()
-    found = minimize(
-        lambda x: (slope - shift) @ x + weights[3] * x @ market.covariance @ x,
-        least_along(market, limits, slope).x,
-        jac=lambda x: slope - shift + 2 * weights[3] * market.covariance @ x,
-        bounds=[(0, most) for most in market.max_share],
-        constraints=[
-            {"type": "eq", "fun": lambda x: x.sum() - 1, "jac": np.ones_like},
-            {"type": "ineq", "fun": lambda x: np.append(bounds + 1e-10 - rows @ x, 1)},
-        ],
-        method="SLSQP",
-        options={"ftol": 1e-14, "maxiter": 300},
+    solver = highspy.Highs()
+    solver.silent()
+    everyone = np.arange(market.size)
+    solver.addVars(market.size, np.zeros(market.size), market.max_share)
+    solver.changeColsCost(market.size, everyone, weights[:3] @ market.losses)
+    solver.addRow(1, 1, market.size, everyone, np.ones(market.size))
+    for row, bound in zip(rows, bounds, strict=True):
+        solver.addRow(-np.inf, bound, market.size, everyone, row)
+    lower = csc_array(np.tril(2 * weights[3] * market.covariance))
+    solver.passHessian(
+        market.size, lower.nnz, highspy.HessianFormat.kTriangular, lower.indptr, lower.indices, lower.data
     )
-    return found.fun + shift
+    solver.setOptionValue("qp_iteration_limit", 10_000)
+    solver.run()
+    assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return weighted_loss(market, weights, np.array(solver.getSolution().col_value))
 
 
 def least_along(market, limits, slope, also=None):
