@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ssoa.errors import InputError
+from ssoa.pareto.complete import complete_front
 from ssoa.pareto.dominance import efficient
 from ssoa.pareto.epsilon import sweep
 from ssoa.pareto.payoff import Ranges, payoff_table
 from ssoa.pareto.results import Front, FrontStatus, Point, TradeOff
-from ssoa.pareto.search import Candidate, Search, noise
+from ssoa.pareto.search import Candidate, Goal, Search, noise
 from ssoa.pareto.strategy import search_for
 from ssoa.pareto.study import Study
 from ssoa.pareto.weighted import weighted_sum
@@ -33,7 +34,7 @@ def front(
 ) -> Front:
     """The efficient points at `points` levels of each objective after the first, or with `None` all of them."""
     named = _named(objectives)
-    analysis = _Analysis(model, named, list(named), limits or {}, gap, time_limit)
+    analysis = _Analysis(model, named, list(named), limits or {}, gap if points else 0.0, time_limit)
     return analysis.front(analysis.explore(points, Ranges.of(analysis.ends)), points)
 
 
@@ -64,7 +65,7 @@ def trade_off(
     named = _named(objectives)
     shares = _shares(dict.fromkeys(named, 1.0) if weights is None else weights, named)
     _require_known([*(bounds or {}), *(max_extra or ())[:1]], named)
-    analysis = _Analysis(model, named, list(shares), limits or {}, gap, time_limit, search)
+    analysis = _Analysis(model, named, list(shares), limits or {}, gap if points else 0.0, time_limit, search)
     ranges = analysis.ranges(bounds or {})
     factors, *mixed = (
         np.array([mix.get(name, 0.0) for name in analysis.study.names]) * (ranges.per_span if normalize else 1.0)
@@ -128,7 +129,9 @@ class _Analysis:
         return ranges
 
     def explore(self, points: int | None, ranges: Ranges) -> list[Candidate]:
-        if points is None or points < 1:
+        if points is None:
+            return efficient(complete_front(self.study, self.ends), self.study.traded)
+        if points < 1:
             raise InputError(f"A front needs at least one point, not {points}.")
         return efficient([*self.ends, *sweep(self.study, self.ends, ranges, points)], self.study.traded)
 
@@ -142,8 +145,6 @@ class _Analysis:
         if index < self.study.traded:
             least = min(candidate.outcome[index] for candidate in found)
         else:
-            from ssoa.pareto.search import Goal
-
             least = self.study.solve(Goal(self.study.unit(index), self.study.limits, self.study.gap)).objective
         caps = self.study.limits.copy()
         caps[index] = min(caps[index], least + extra * abs(least))

@@ -14,6 +14,8 @@ from ssoa.solver import Vector
 # The reward for slack, over an objective's whole range, as a share of the first objective's range: large enough
 # for the solver to see, and small enough to buy no slack that a planner would notice in the first objective.
 AUGMENTATION = 1e-5
+# The share of the time left that a search may spend on all the levels together.
+_PREPARING = 0.9
 
 
 def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> list[Candidate]:
@@ -25,23 +27,40 @@ def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> l
     first, others = varying[0], varying[1:]
     weights = AUGMENTATION * reached.spans[first] * reached.per_span
     weights[first] = 1.0
-    grid = list(_grid(study.limits, others, ranges, reached, points))
+    # The ends need no second solve: the first answers every level that it meets, and with two objectives the other
+    # answers the last.
+    answered = [(study.limits, ends[first].outcome)]
+    if len(others) == 1:
+        answered.append(
+            (np.where(np.arange(len(weights)) == others[0], reached.best, study.limits), ends[others[0]].outcome)
+        )
+    goals = [
+        Goal(weights, caps, study.gap, offset=-float(weights[others] @ caps[others]))
+        for caps in _grid(study.limits, others, ranges, reached, points)
+        if not _is_answered(caps, answered)
+    ]
+    study.search.prepare(goals, study.deadline.share(_PREPARING))
     found: list[Candidate] = []
-    settled: list[tuple[Vector, Vector]] = []
-    for done, caps in enumerate(grid):
-        report_progress("Tracing the trade-off", done, len(grid))
-        if any((caps <= asked).all() and (met - noise(met) <= caps).all() for asked, met in settled):
+    impossible: list[Vector] = []
+    for done, goal in enumerate(goals):
+        report_progress("Tracing the trade-off", done, len(goals))
+        if _is_answered(goal.caps, answered) or any((goal.caps <= caps).all() for caps in impossible):
             continue
-        goal = Goal(weights, caps, study.gap, offset=-float(weights[others] @ caps[others]))
-        solution = study.solve(goal, min(1.0, 2 / (len(grid) - done)))
+        solution = study.solve(goal, min(1.0, 2 / (len(goals) - done + 2)))
         if solution.values is not None:
             found.append(study.candidate(solution.values, goal, solution.bound, study.unit(first)))
-        if solution.status == "optimal":  # bypass: it also answers the tighter levels that it meets
-            settled.append((caps, found[-1].outcome))
-        elif solution.status == "infeasible":  # early exit: so is every tighter level
-            settled.append((caps, np.zeros(len(caps)) - np.finfo(float).max / 2))
-    report_progress("Tracing the trade-off", len(grid), len(grid))
+        if solution.status == "optimal":
+            answered.append((goal.caps, found[-1].outcome))
+        elif solution.status == "infeasible":
+            impossible.append(goal.caps)
+    report_progress("Tracing the trade-off", len(goals), len(goals))
     return found
+
+
+def _is_answered(caps: Vector, answered: list[tuple[Vector, Vector]]) -> bool:
+    """The bypass: the best solution under looser caps is also the best under these, if it meets them."""
+    asked, met = np.array(answered).transpose(1, 0, 2)
+    return bool(((caps <= asked) & (met - noise(met) <= caps)).all(axis=1).any())
 
 
 def _grid(limits: Vector, swept: Vector, ranges: Ranges, reached: Ranges, points: int) -> Iterator[Vector]:

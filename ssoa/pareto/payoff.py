@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssoa.pareto.limits import explain_failure
-from ssoa.pareto.search import Candidate, Goal, noise
+from ssoa.pareto.search import Candidate, Goal, is_small, noise
 from ssoa.pareto.study import Study
 from ssoa.solver import Vector
+
+# Of the time that is left, so that hard ends leave some for the points between them.
+_SHARE_OF_TIME = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,19 +37,44 @@ class Ranges:
 
 def payoff_table(study: Study, signs: Vector) -> list[Candidate]:
     """For each traded objective its best solution, with ties broken by the objectives after it in turn."""
-    return [_lexicographic(study, first, signs) for first in range(study.traded)]
+    goals = [Goal(study.unit(objective), study.limits, study.gap) for objective in range(study.traded)]
+    leaders, bounds = [], []
+    for goal in goals:
+        found = study.solve(goal, share=1 if study.traded == 1 else _SHARE_OF_TIME / study.traded)
+        if found.values is None:
+            raise explain_failure(study, found, signs)
+        leaders.append(found.values)
+        bounds.append(found.bound)
+    program = study.search.program
+    sizes = np.abs([program.evaluate(values) for values in leaders]).max(axis=0)
+    exactly = study.gap == 0 or is_small(program) or not program.integer.any()
+    ends = []
+    for first, (goal, values, bound) in enumerate(zip(goals, leaders, bounds, strict=True)):
+        if exactly:
+            values = _break_ties_in_turn(study, first, values)
+        elif study.traded > 1:
+            values = _break_ties_by_weight(study, first, values, bound, np.where(sizes > 0, sizes, 1.0))
+        ends.append(study.candidate(values, goal, bound, goal.weights))
+    return ends
 
 
-def _lexicographic(study: Study, first: int, signs: Vector) -> Candidate:
-    share = 1 / (2 * study.traded - 1)
-    goal = Goal(study.unit(first), study.limits, study.gap)
-    leading = found = study.solve(goal, share)
-    if found.values is None:
-        raise explain_failure(study, found, signs)
-    values, caps = found.values, study.limits.copy()
+def _break_ties_in_turn(study: Study, first: int, values: Vector) -> Vector:
+    caps = study.limits.copy()
     for step in range(1, study.traded):
         settled, following = (first + step - 1) % study.traded, (first + step) % study.traded
         caps[settled] = study.search.program.evaluate(values)[settled]
-        found = study.solve(Goal(study.unit(following), caps.copy(), study.gap), share / study.traded)
+        found = study.solve(Goal(study.unit(following), caps.copy(), study.gap), _SHARE_OF_TIME / study.traded**2)
         values = values if found.values is None else found.values
-    return study.candidate(values, goal, leading.bound, goal.weights)
+    return values
+
+
+def _break_ties_by_weight(study: Study, first: int, values: Vector, bound: float, sizes: Vector) -> Vector:
+    """Holding one objective at its best makes a far harder problem than giving the others a small weight."""
+    weights = np.where(np.arange(len(sizes)) < study.traded, study.gap * sizes[first] / sizes, 0.0)
+    weights[first] = 1.0
+    caps = study.limits.copy()
+    within_gap = bound + study.gap * abs(bound) / (1 + study.gap) if np.isfinite(bound) else bound
+    caps[first] = min(caps[first], max(study.search.program.evaluate(values)[first], within_gap))
+    goal = Goal(weights, caps, absolute_gap=study.gap * weights[0] * sizes[0], needs_proof=False)
+    found = study.solve(goal, _SHARE_OF_TIME / study.traded**2)
+    return values if found.values is None else found.values

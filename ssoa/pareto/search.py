@@ -6,11 +6,13 @@ From here down every objective is minimised.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from ssoa.solver import Deadline, Program, Solution, Solver, Vector
+from ssoa.solver import LEAN, Deadline, Effort, Program, Solution, Solver, StagedSolver, Vector
+from ssoa.solver.solver import Status
 
 # Objective values that agree to nine digits are the same value: the solver resolves no more.
 RESOLUTION = 1e-9
@@ -29,6 +31,8 @@ class Goal:
     absolute_gap: float = 0.0
     offset: float = 0.0
     """Added to the weighted sum, of which `gap` is a share."""
+    needs_proof: bool = True
+    """If not, one good try is enough."""
 
     def score(self, outcome: Vector) -> float:
         return float(self.weights @ outcome) + self.offset
@@ -69,19 +73,37 @@ class Search(ABC):
 
 
 class PlainSearch(Search):
-    """Branch and bound on the whole model, started from the best solution so far that meets the caps."""
+    """Solves the whole model, started from the best solution so far that meets the caps."""
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self._solver = Solver(program)
         self._cap_rows: dict[int, int] = {}
 
+    @cached_property
+    def _solver(self) -> Solver | StagedSolver:
+        return Solver(self.program, LEAN) if is_small(self.program) else StagedSolver(self.program, {})
+
     def minimize(self, goal: Goal, deadline: Deadline) -> Solution:
+        return self.minimize_above(-math.inf, goal, deadline)
+
+    def minimize_above(self, bound: float, goal: Goal, deadline: Deadline) -> Solution:
+        """Minimise, knowing that nothing scores below `bound`."""
         score, start = self.best_known(goal)
-        if deadline.passed:
-            return Solution("time_limit", start, score)
-        self._set_caps(goal.caps - self.program.offsets)
-        found = self._solver.minimize(
+        found = Solution("time_limit") if deadline.passed else self._solve(bound, goal, deadline, start)
+        if found.values is not None:
+            self.remember(found.values)
+        if start is None or found.objective <= score or (found.values is not None and found.status == "optimal"):
+            return replace(found, bound=max(found.bound, min(bound, found.objective)))
+        # A cap at the very edge of what is possible can be called infeasible although the start meets it.
+        status: Status = "time_limit" if found.status == "time_limit" else "optimal"
+        return Solution(status, start, score, min(max(found.bound, bound), score))
+
+    def _solve(self, bound: float, goal: Goal, deadline: Deadline, start: Vector | None) -> Solution:
+        solver = self._solver
+        self._set_caps(solver if isinstance(solver, Solver) else solver.relaxation, goal.caps - self.program.offsets)
+        effort = Effort() if goal.needs_proof else Effort(nodes=1, exact_quantities=False)
+        solve = solver.minimize if isinstance(solver, Solver) else partial(solver.minimize, bound=bound, effort=effort)
+        return solve(
             goal.weights @ self.program.costs,
             offset=goal.score(self.program.offsets),
             gap=goal.gap,
@@ -89,17 +111,15 @@ class PlainSearch(Search):
             time_limit=deadline.remaining,
             start=start,
         )
-        if found.values is not None:
-            self.remember(found.values)
-        if start is None or found.objective <= score or (found.values is not None and found.status == "optimal"):
-            return found
-        # A cap at the very edge of what is possible can be called infeasible although the start meets it.
-        status = "time_limit" if found.status == "time_limit" else "optimal"
-        return Solution(status, start, score, min(found.bound, score))
 
-    def _set_caps(self, caps: Vector) -> None:
+    def _set_caps(self, solver: Solver, caps: Vector) -> None:
         for objective, cap in enumerate(caps):
             if objective in self._cap_rows:
-                self._solver.set_row_bounds(self._cap_rows[objective], upper=cap)
+                solver.set_row_bounds(self._cap_rows[objective], upper=cap)
             elif cap < math.inf:
-                self._cap_rows[objective] = self._solver.add_row(self.program.costs[objective], upper=cap)
+                self._cap_rows[objective] = solver.add_row(self.program.costs[objective], upper=cap)
+
+
+def is_small(program: Program) -> bool:
+    """Branch and bound then tends to close the gap at once, and a short cut would only cost precision."""
+    return program.width < 500

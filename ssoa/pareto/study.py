@@ -31,7 +31,7 @@ class Study:
         if found.status == "unbounded":
             name = self.names[int(np.argmax(goal.weights))]
             raise InputError(f"The objective {name} can improve without end. Bound the variables that it depends on.")
-        self.cut_short |= found.status == "time_limit"
+        self.cut_short |= found.status == "time_limit" and (goal.needs_proof or self.deadline.passed)
         return found
 
     def candidate(self, values: Vector, goal: Goal, bound: float, measured: Vector) -> Candidate:

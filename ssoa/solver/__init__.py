@@ -18,22 +18,30 @@ between solves. A `Solution` is `optimal`, `time_limit` (with or without values)
         clash.mends[("demand", "A")][0].amount            # -1200: its lower bound would have to fall by 1,200
 """
 
+from ssoa.solver.blocks import Decomposition, decompose
 from ssoa.solver.clash import Clash, Shift, find_clashes
 from ssoa.solver.compiler import CompiledModel, compile_model
 from ssoa.solver.deadline import Deadline
-from ssoa.solver.program import Program, Vector
+from ssoa.solver.program import Indices, Mask, Program, Vector
 from ssoa.solver.solver import LEAN, Solution, Solver
+from ssoa.solver.staged import Effort, StagedSolver
 
 __all__ = [
     "LEAN",
     "Clash",
     "CompiledModel",
     "Deadline",
+    "Decomposition",
+    "Effort",
+    "Indices",
+    "Mask",
     "Program",
     "Shift",
     "Solution",
     "Solver",
+    "StagedSolver",
     "Vector",
     "compile_model",
+    "decompose",
     "find_clashes",
 ]

@@ -70,3 +70,10 @@ class Program:
             self.costs[:, columns],
             np.zeros_like(self.offsets),
         )
+
+    def locks(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """For each row and column: can raising the column break the row, and can lowering it?"""
+        rising, falling = self.matrix > 0, self.matrix < 0
+        capped, floored = np.isfinite(self.row_upper)[:, None], np.isfinite(self.row_lower)[:, None]
+        up, down = rising * capped + falling * floored, rising * floored + falling * capped
+        return sparse.csr_array(up, dtype=float), sparse.csr_array(down, dtype=float)

@@ -26,7 +26,7 @@ _TYPICAL_COST = 100.0
 # Rounding integers may move the objective by this share without a second look: it is below every usable gap.
 _NEGLIGIBLE = 1e-9
 _OPTIONS: Mapping[str, Option] = {"output_flag": False, "parallel": "off"}
-_STOPPED = (_Model.kTimeLimit, _Model.kSolutionLimit)
+_STOPPED = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kObjectiveTarget)
 
 LEAN: Mapping[str, Option] = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -134,8 +134,12 @@ class Solver:
         absolute_gap: float = 0.0,
         time_limit: float | None = None,
         start: Vector | None = None,
+        good_enough: float = -math.inf,
     ) -> Solution:
-        """Minimise `cost @ x + offset` until either gap is proved. A `start` that is not feasible does no harm."""
+        """Minimise `cost @ x + offset` until either gap is proved, or a solution is `good_enough`.
+
+        A `start` that is not feasible does no harm.
+        """
         unit = self._cost_unit = typical_size(cost) / _TYPICAL_COST
         deadline = Deadline.after(time_limit)
         request = _Request(without_noise(cost / unit), offset / unit, gap, absolute_gap / unit, deadline)
@@ -143,6 +147,7 @@ class Solver:
         self._highs.changeObjectiveOffset(request.offset)
         self._highs.setOptionValue("mip_rel_gap", gap)
         self._highs.setOptionValue("mip_abs_gap", request.absolute_gap)
+        self._highs.setOptionValue("objective_target", good_enough / unit if len(self._integers) else -math.inf)
         found = self._solve(request, start)
         if found.values is None:
             return replace(found, bound=found.bound * unit)
@@ -193,9 +198,10 @@ class Solver:
             feasible = not self.program.broken_rows(nothing).any()
             return request.solution("optimal", nothing, request.offset) if feasible else _INFEASIBLE
         status = self._call_highs(request, start)
-        if status not in (_Model.kOptimal, _Model.kUnbounded, *_STOPPED):
+        _, presolve = self._highs.getOptionValue("presolve")
+        confirmed = status == _Model.kInfeasible and presolve == "off"
+        if not confirmed and status not in (_Model.kOptimal, _Model.kUnbounded, *_STOPPED):
             # Presolve can mistake a tight model for an infeasible one, and a stale basis can stall the simplex.
-            _, presolve = self._highs.getOptionValue("presolve")
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "off")
             status = self._call_highs(request, start)

@@ -1,0 +1,163 @@
+"""Every efficient point of an integer program, by searching the zones that no known point dominates.
+
+The zones are the local upper bounds of Klamroth, Lacour and Vanderpooten (2015). One solve for a zone either finds
+a new point or proves that zone, and often others, empty. There is no grid, so no guess at the worst values either.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ssoa.errors import InputError
+from ssoa.parallel import parallel_map
+from ssoa.pareto.complete.neighbours import Neighbourhood
+from ssoa.pareto.search import Candidate, noise
+from ssoa.pareto.study import Study
+from ssoa.progress import report_progress
+from ssoa.solver import LEAN, Deadline, Mask, Program, Solution, Solver, Vector
+
+_MOST_DECIMALS = 6
+# Zones solved at once cannot learn from each other. Their number is fixed, so that no result depends on the cores.
+_ZONES_A_ROUND = 12
+
+
+def every_point(study: Study, ends: list[Candidate]) -> list[Candidate]:
+    program, stepped = _in_steps(study)
+    archive, neighbourhood = _Archive(program), Neighbourhood(program)
+    for end in ends:
+        archive.add(end.values)
+    while not study.cut_short:
+        while archive.unvisited and not study.deadline.passed:
+            for values in neighbourhood.around(archive.unvisited.pop(), archive.outcomes):
+                archive.add(values)
+        if not len(zones := archive.next_zones()):
+            break
+        report_progress("Finding every point of the trade-off", len(archive.outcomes))
+        tasks = [
+            _Task(program, zone, archive.start_for(zone), archive.outcomes, stepped, study.deadline) for zone in zones
+        ]
+        for zone, solution in zip(zones, parallel_map(_search_zone, tasks), strict=True):
+            study.cut_short |= not archive.record(zone, solution)
+    proved = [values for values in archive.values if not study.cut_short or archive.is_proved(values)]
+    return [*ends, *(Candidate(values, study.search.program.evaluate(values), 0.0) for values in proved)]
+
+
+def _in_steps(study: Study) -> tuple[Program, bool]:
+    """The program within its limits, with the traded objectives counted in steps; and whether the first has steps.
+
+    One objective may be continuous. It is put first, since that one is minimised and never capped.
+    """
+    program = study.search.program
+    costs = program.costs[: study.traded] * (program.lower < program.upper)
+    steps = [_step(cost, program.integer) for cost in costs]
+    if len(smooth := [name for name, step in zip(study.names, steps, strict=False) if step is None]) > 1:
+        raise InputError(
+            f"{' and '.join(smooth)} vary continuously in a model with integers, so the front has no end of points. "
+            "Ask for a number of points."
+        )
+    counted = [cost if step is None else np.round(cost / step) for cost, step in zip(costs, steps, strict=True)]
+    order = sorted(range(study.traded), key=lambda objective: steps[objective] is not None)
+    limited = np.isfinite(study.limits)
+    rows, caps = sparse.csr_array(program.costs[limited]), (study.limits - program.offsets)[limited]
+    program = program.with_rows(rows, np.full(len(caps), -np.inf), caps)
+    return replace(program, costs=np.array(counted)[order], offsets=np.zeros(study.traded)), not smooth
+
+
+def _step(cost: Vector, integer: Mask) -> float | None:
+    if cost[~integer].any():
+        return None
+    for decimals in range(_MOST_DECIMALS + 1):
+        scaled = cost * 10.0**decimals
+        if np.allclose(scaled, np.round(scaled), rtol=1e-12, atol=0) and np.abs(scaled).max() < 2.0**50:
+            return float(np.gcd.reduce(np.round(scaled).astype(np.int64)) or 1) / 10.0**decimals
+    return None
+
+
+class _Archive:
+    """The points that none known dominates, and the zones between them: each holds what is below its corner."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        size = len(program.costs)
+        self.outcomes = np.zeros((0, size))
+        self.values: list[Vector] = []
+        self.unvisited: list[Vector] = []
+        self._zones = np.full((1, size), np.inf)
+        self._empty = np.zeros((0, size))
+        """Corners below which there is proved to be nothing."""
+
+    def add(self, values: Vector) -> None:
+        outcome = self._program.evaluate(values)
+        if (self.outcomes <= outcome + _margin(outcome)).all(axis=1).any():
+            return
+        kept = ~(outcome <= self.outcomes).all(axis=1)
+        self.outcomes = np.vstack([self.outcomes[kept], outcome])
+        self.values = [*(each for each, keep in zip(self.values, kept, strict=True) if keep), values]
+        self.unvisited.append(values)
+        split = (outcome < self._zones).all(axis=1)
+        parts = np.concatenate(
+            [np.where(axis, outcome, self._zones[split]) for axis in np.eye(len(outcome), dtype=bool)]
+        )
+        parts, others = np.unique(parts, axis=0), self._zones[~split]
+        within = (parts[:, None] <= np.vstack([parts, others])).all(axis=2).sum(axis=1) > 1
+        self._zones = np.vstack([others, parts[~within]])
+
+    def record(self, zone: Vector, solution: Solution) -> bool:
+        """Whether the solve settled the zone."""
+        if solution.values is not None:
+            self.add(solution.values)
+            if (self._program.evaluate(solution.values)[1:] >= zone[1:]).any():
+                return False  # steps too fine for the solver's tolerance
+        if solution.status in ("optimal", "infeasible"):
+            self._empty = np.vstack([self._empty, [solution.objective, *zone[1:]]])
+        return solution.status in ("optimal", "infeasible")
+
+    def next_zones(self) -> Vector:
+        """Open zones from all over the front, so that few are settled by another of the same round."""
+        corners = self._empty + _margin(self._empty)
+        self._zones = self._zones[~(self._zones[:, None] <= corners).all(axis=2).any(axis=1)]
+        zones = self._zones[np.lexsort(self._zones.T)]
+        return zones[:: -(len(zones) // _ZONES_A_ROUND + 1)]
+
+    def start_for(self, zone: Vector) -> Vector | None:
+        inside = np.flatnonzero((self.outcomes[:, 1:] < zone[1:]).all(axis=1))
+        return self.values[inside[np.argmin(self.outcomes[inside, 0])]] if len(inside) else None
+
+    def is_proved(self, values: Vector) -> bool:
+        return bool((self._program.evaluate(values) <= self._empty + _margin(self._empty)).all(axis=1).any())
+
+
+def _margin(outcomes: Vector) -> Vector:
+    """Only the first objective can be inexact, and its margin stays well under a step."""
+    first: Vector = np.where(np.arange(outcomes.shape[-1]) == 0, np.minimum(noise(outcomes), 0.1), 0.0)
+    return first
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    program: Program
+    zone: Vector
+    start: Vector | None
+    known: Vector
+    stepped: bool
+    deadline: Deadline
+
+
+def _search_zone(task: _Task) -> Solution:
+    """The least first objective with the others below the zone's corner."""
+    program, costs = task.program, task.program.costs
+    rows = sparse.csr_array(costs[1:])
+    solver = Solver(program.with_rows(rows, np.full(len(costs) - 1, -np.inf), task.zone[1:] - 1), LEAN)
+    within = 0.99 if task.stepped else 0.0
+    found = solver.minimize(costs[0], absolute_gap=within, time_limit=task.deadline.remaining, start=task.start)
+    if found.status != "optimal" or found.values is None:
+        return found
+    outcome = program.evaluate(found.values)
+    bettered = (outcome[1:] <= task.known[:, 1:]).all(axis=1) & (outcome[1:] < task.known[:, 1:]).any(axis=1)
+    if (bettered & (np.abs(task.known[:, 0] - outcome[0]) <= _margin(outcome)[0])).any():
+        # Among many ties in the first objective, go straight to the best instead of one step a round.
+        solver.add_row(costs[0], upper=outcome[0])
+        best = solver.minimize(costs[1:].sum(axis=0), time_limit=task.deadline.remaining, start=found.values)
+        return found if best.values is None else replace(found, values=best.values)
+    return found

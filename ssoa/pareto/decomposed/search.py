@@ -1,0 +1,160 @@
+"""Chooses the weights of the next passes, until every goal is proved."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssoa.pareto.decomposed.pool import Pool, Survey
+from ssoa.pareto.decomposed.pricing import Pricing, Request
+from ssoa.pareto.search import Goal, PlainSearch, noise
+from ssoa.progress import report_progress
+from ssoa.solver import Deadline, Decomposition, Effort, Program, Solution, Vector
+
+# The blocks get this share of a goal's tolerance. The rest is for the distance between passes, and recombination.
+_BLOCKS_SHARE = 0.7
+# Once new weights could gain less than this share of the tolerance, the blocks must be solved better instead.
+_EXPLORED = 0.15
+_TIGHTENING = 0.4
+_EFFORTS = (Effort(100, exact_quantities=False), Effort(500, exact_quantities=False), Effort(2500))
+# Passes of one round cannot learn from each other. Their number is fixed, so that no result depends on the cores.
+_PASSES_A_ROUND = 16
+_MOST_ROUNDS = 40
+# For a pass that only has to get things started.
+_FIRST_GAP = 0.01
+
+
+@dataclass(eq=False)
+class _Pursuit:
+    goal: Goal
+    rounds: int = 0
+    stalls: int = 0
+    """How often new weights had nothing left to give."""
+
+
+class BlockSearch(PlainSearch):
+    """What the blocks leave unproved goes to the whole model, with their best plan and their bound."""
+
+    def __init__(self, program: Program, decomposition: Decomposition) -> None:
+        super().__init__(program)
+        self._pricing = Pricing(program, decomposition)
+        self._pool = Pool(program, decomposition, self._pricing.link_program)
+        self._survey: Survey | None = None
+        self._pursued: set[Goal] = set()
+        self._usable = True
+        """False once a block is infeasible or unbounded, which the whole model then confirms."""
+
+    def minimize(self, goal: Goal, deadline: Deadline) -> Solution:
+        if goal not in self._pursued:
+            self.prepare([goal], deadline)
+        if self._survey is None:
+            return super().minimize(goal, deadline)
+        bound = self._bound(goal, self._survey)
+        if bound == math.inf:
+            return Solution("infeasible", bound=bound)
+        if not self._is_proved(goal, bound):
+            self._recombine(goal, self._survey)
+        score, values = self.best_known(goal)
+        if self._is_proved(goal, bound) or (values is not None and not goal.needs_proof):
+            return Solution("optimal", values, score, min(bound, score))
+        return self.minimize_above(bound, goal, deadline)
+
+    def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
+        # Blocks solved apart can only come close to a capped optimum, so an exact goal has no use for them.
+        pursuits = [_Pursuit(goal) for goal in _spread(goals) if (goal.gap or goal.absolute_gap) and goal.weights.any()]
+        while pursuits and self._usable and not deadline.passed:
+            if len(goals) > 1:
+                report_progress("Solving the parts of the model", len(goals) - len(pursuits), len(goals))
+            requests, pursuits = self._plan_round(pursuits)
+            if requests:
+                self._run(requests, deadline)
+        if not deadline.passed:
+            self._pursued.update(goals)
+
+    def _plan_round(self, pursuits: list[_Pursuit]) -> tuple[list[Request], list[_Pursuit]]:
+        if self._survey is None:
+            goal = pursuits[0].goal
+            return [Request(goal.weights, _EFFORTS[0], gap=_BLOCKS_SHARE * goal.gap or _FIRST_GAP)], pursuits
+        requests: list[Request] = []
+        still_open = []
+        for pursuit in pursuits:
+            if len(requests) < _PASSES_A_ROUND:
+                if (request := self._next_request(pursuit, self._survey)) is None:
+                    continue
+                if not any(_is_near(request, other, self._survey.sizes) for other in requests):
+                    requests.append(request)
+                    pursuit.rounds, pursuit.stalls = pursuit.rounds + 1, _EFFORTS.index(request.effort)
+            still_open.append(pursuit)
+        sizes = self._survey.sizes
+        # Neighbouring weights follow each other, so that each relaxation starts from a basis that is nearly right.
+        return sorted(requests, key=lambda each: tuple(_direction(each, sizes))), still_open
+
+    def _next_request(self, pursuit: _Pursuit, survey: Survey) -> Request | None:
+        """The pass that would help this goal most. None if it is settled, or the blocks can do no more for it."""
+        goal = pursuit.goal
+        bound = self._bound(goal, survey)
+        if bound == math.inf or pursuit.rounds >= (_MOST_ROUNDS if goal.needs_proof else 1):
+            return None
+        mix = survey.master.mix(goal.weights, goal.caps)
+        choice = survey.master.best_at(mix.weights)
+        if mix.score < math.inf:
+            tolerance = goal.tolerance(mix.score + goal.offset)
+        else:
+            tolerance = (goal.gap or _FIRST_GAP) * float(mix.weights @ survey.sizes)
+        if (
+            goal.needs_proof
+            and not self._is_proved(goal, bound)
+            and self._could_prove(mix.score + goal.offset - bound, tolerance)
+        ):
+            self._recombine(goal, survey)
+        if goal.needs_proof and self._is_proved(goal, bound):
+            return None
+        stalls = pursuit.stalls + (goal.needs_proof and survey.unexplored(mix.weights) <= _EXPLORED * tolerance)
+        if stalls >= len(_EFFORTS) or not mix.weights.any():
+            return None
+        shares = self._pool.block_sizes(choice, goal.weights)
+        shares = shares / shares.sum() if shares.any() else np.full(len(shares), 1 / len(shares))
+        gaps = _BLOCKS_SHARE * _TIGHTENING**stalls * tolerance * shares
+        return Request(mix.weights, _EFFORTS[stalls], absolute_gaps=gaps, starts=self._pool.solutions(choice))
+
+    def _could_prove(self, distance: float, tolerance: float) -> bool:
+        return distance <= tolerance or self._pricing.link_program.width > 0
+
+    def _run(self, requests: Sequence[Request], deadline: Deadline) -> None:
+        for found in self._pricing.run(requests, deadline):
+            self._usable &= all(each.status in ("optimal", "time_limit") for each in found.solutions)
+            self._pool.add(found)
+        self._survey = self._pool.survey() if self._usable and self._pool.covers_every_block else None
+
+    def _bound(self, goal: Goal, survey: Survey) -> float:
+        bound = survey.proved.least(goal.weights, goal.caps) + goal.offset
+        if bound == math.inf:  # a cap at the very edge of what is possible must not be ruled out by rounding
+            return survey.proved.least(goal.weights, goal.caps + noise(goal.caps)) + goal.offset
+        return bound
+
+    def _is_proved(self, goal: Goal, bound: float) -> bool:
+        score, values = self.best_known(goal)
+        return values is not None and score - bound <= goal.tolerance(score)
+
+    def _recombine(self, goal: Goal, survey: Survey) -> None:
+        mix = survey.master.mix(goal.weights, goal.caps)
+        choice = survey.master.choose(mix, goal.weights, goal.caps) if mix.score < math.inf else None
+        values = None if choice is None else self._pool.assemble(choice, mix.weights)
+        if values is not None and goal.score(self.program.evaluate(values)) < self.best_known(goal)[0]:
+            self.remember(values)
+
+
+def _direction(request: Request, sizes: Vector) -> Vector:
+    stakes = request.weights * sizes
+    return stakes / float(stakes.sum())
+
+
+def _is_near(request: Request, other: Request, sizes: Vector) -> bool:
+    """So near that the other's pass may well serve both."""
+    return np.allclose(_direction(request, sizes), _direction(other, sizes), rtol=0.15, atol=1e-3)
+
+
+def _spread(goals: Sequence[Goal]) -> list[Goal]:
+    """In bit-reversed order, so that any first few are spread over all."""
+    return [goals[index] for index in sorted(range(len(goals)), key=lambda index: f"{index:032b}"[::-1])]

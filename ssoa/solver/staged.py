@@ -1,0 +1,182 @@
+"""Large models rarely need branch and bound to prove a gap: try what is cheap first, and stop once it is proved."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ssoa.solver.deadline import Deadline
+from ssoa.solver.program import FEASIBILITY, Mask, Program, Vector
+from ssoa.solver.solver import LEAN, Option, Solution, Solver
+from ssoa.solver.whole_units import round_groups
+
+# An integer that can take more values than this is nearly continuous: branching on it gains next to nothing.
+_WIDE = 20
+# How far from its fractional value a quantity is looked for, and how hard, when plain rounding fails.
+_REACH = 3
+_REPAIR: Mapping[str, Option] = {**LEAN, "mip_max_nodes": 200}
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Counted in nodes, not seconds, so that the answer is the same on every machine."""
+
+    nodes: int | None = None
+    """Where branch and bound stops, if it has a solution by then."""
+    exact_quantities: bool = True
+    """Branch on wide integers too, if rounding them leaves the gap open."""
+
+
+@dataclass(eq=False)
+class _Attempt:
+    """The best solution and the best bound so far."""
+
+    cost: Vector
+    offset: float
+    gap: float
+    absolute_gap: float
+    deadline: Deadline
+    bound: float
+    values: Vector | None = None
+    objective: float = field(default=math.inf, init=False)
+
+    def offer(self, values: Vector | None) -> None:
+        if values is not None and (objective := self.score(values)) < self.objective:
+            self.values, self.objective = values, objective
+
+    def score(self, values: Vector) -> float:
+        return float(self.cost @ values) + self.offset
+
+    def tolerance(self, objective: float) -> float:
+        return max(self.absolute_gap, self.gap * abs(objective))
+
+    def accepts(self, objective: float) -> bool:
+        return objective < math.inf and objective - self.bound <= self.tolerance(objective)
+
+    @property
+    def proved(self) -> bool:
+        return self.accepts(self.objective)
+
+    def run(self, solver: Solver, absolute_gap: float = 0.0, start: Vector | None = None) -> Solution:
+        time_limit = self.deadline.remaining
+        return solver.minimize(
+            self.cost, offset=self.offset, absolute_gap=absolute_gap, time_limit=time_limit, start=start
+        )
+
+
+class StagedSolver:
+    """The warm relaxation, rounded; then branch and bound with wide integers relaxed; then with none relaxed."""
+
+    def __init__(self, program: Program, options: Mapping[str, Option] = LEAN) -> None:
+        self.relaxation = Solver(program.relaxed(), {"presolve": "off"})
+        """Rows that are added or changed here hold in every stage."""
+        self._options = options
+        self._integer = program.integer
+        span = program.upper - program.lower
+        can_rise, can_fall = (locks.sum(axis=0) == 0 for locks in program.locks())
+        self._switch: Mask = program.integer & ((span <= 1) | can_rise | can_fall)
+        self._wide: Mask = program.integer & ~self._switch & (span > _WIDE)
+        self._rounds_down: Mask = can_fall & ~can_rise
+        self._among_switches: Mask = abs(program.matrix) @ ~self._switch == 0
+
+    @property
+    def _program(self) -> Program:
+        return replace(self.relaxation.program, integer=self._integer)
+
+    def minimize(
+        self,
+        cost: Vector,
+        *,
+        offset: float = 0.0,
+        gap: float = 0.0,
+        absolute_gap: float = 0.0,
+        time_limit: float | None = None,
+        start: Vector | None = None,
+        bound: float = -math.inf,
+        effort: Effort = Effort(),
+    ) -> Solution:
+        """As `Solver.minimize`, but `start` must be feasible, and `bound` is one that is already proved."""
+        attempt = _Attempt(cost, offset, gap, absolute_gap, Deadline.after(time_limit), bound)
+        relaxed = attempt.run(self.relaxation)
+        if relaxed.status == "unbounded":
+            return Solver(self._program).minimize(cost, time_limit=time_limit)
+        if relaxed.status == "infeasible" or (relaxed.status == "optimal" and not self._integer.any()):
+            return relaxed
+        attempt.bound = max(bound, relaxed.bound)
+        status, switched = relaxed.status, None
+        if status == "optimal" and relaxed.values is not None:
+            switched = self._set_switches(attempt, relaxed.values, start)
+            attempt.offer(None if switched is None else self._make_whole(attempt, switched))
+        attempt.offer(start)
+        only_rounding_is_open = switched is not None and self._wide.any() and attempt.accepts(attempt.score(switched))
+        if not attempt.proved and not only_rounding_is_open and (self._integer & ~self._wide).any():
+            found = self._branch(attempt, self._integer & ~self._wide, effort)
+            status = found.status if found.values is None or not self._wide.any() else "time_limit"
+        elif not attempt.proved:
+            status = "time_limit"
+        if self._wide.any() and status != "infeasible" and not attempt.proved:
+            if effort.exact_quantities or attempt.values is None:
+                status = self._branch(attempt, self._integer, effort).status
+        if attempt.values is None:
+            return Solution(status, bound=attempt.bound)
+        status = "optimal" if attempt.proved or status == "optimal" else "time_limit"
+        return Solution(status, attempt.values, attempt.objective, min(attempt.bound, attempt.objective))
+
+    def _set_switches(self, attempt: _Attempt, relaxed: Vector, start: Vector | None) -> Vector | None:
+        """The best values found with whole switches: the relaxation's rounded, or the start's."""
+        program = self.relaxation.program
+        safe_side = np.where(self._rounds_down, np.floor(relaxed + FEASIBILITY), np.ceil(relaxed - FEASIBILITY))
+        rounded = np.where(self._switch, np.clip(safe_side, program.lower, program.upper), relaxed) + 0.0
+        broken = program.broken_rows(rounded)
+        found = [] if broken.any() else [rounded]
+        settings = [] if broken[: len(self._among_switches)][self._among_switches].any() else [rounded]
+        switches = np.flatnonzero(self._switch)
+        for setting in settings if start is None else [*settings, start]:
+            if not len(switches) or any(attempt.accepts(attempt.score(values)) for values in found):
+                break
+            with self.relaxation.bounded(switches, setting[switches], setting[switches]):
+                if (values := attempt.run(self.relaxation).values) is not None:
+                    found.append(values)
+        return min(found, key=attempt.score, default=None)
+
+    def _make_whole(self, attempt: _Attempt, values: Vector) -> Vector | None:
+        program = self._program
+        if not (values[program.integer] % 1).any():
+            return values
+        rounded, settled = round_groups(program, attempt.cost, values)
+        unsettled = program.integer & (rounded % 1 != 0)
+        if not unsettled.any() and not program.broken_rows(rounded).any():
+            return rounded
+        # First only the failed groups' neighbours may move, then every quantity.
+        entries = abs(program.matrix)
+        neighbours = entries.T @ (entries @ unsettled) > 0
+        for free in (neighbours & ~settled, np.ones(program.width, dtype=bool)):
+            reach = np.where(program.integer, _REACH * (free & ~self._switch), np.inf)
+            lower, upper = np.floor(rounded) - reach, np.ceil(rounded) + reach
+            near = replace(program, lower=np.maximum(program.lower, lower), upper=np.minimum(program.upper, upper))
+            found = attempt.run(Solver(near, _REPAIR), attempt.tolerance(attempt.score(values)) / 10)
+            if found.values is not None:
+                return found.values
+        return None
+
+    def _branch(self, attempt: _Attempt, integer: Mask, effort: Effort) -> Solution:
+        program = replace(self._program, integer=integer)
+        for nodes in dict.fromkeys([effort.nodes, None]):
+            solver = Solver(program, {**self._options, **({"mip_max_nodes": nodes} if nodes else {})})
+            found = solver.minimize(
+                attempt.cost,
+                offset=attempt.offset,
+                gap=attempt.gap,
+                absolute_gap=attempt.absolute_gap,
+                time_limit=attempt.deadline.remaining,
+                start=attempt.values,
+                good_enough=attempt.bound + attempt.tolerance(attempt.bound)
+                if attempt.bound > -math.inf
+                else -math.inf,
+            )
+            if found.values is not None or found.status != "time_limit" or attempt.deadline.passed:
+                break
+        attempt.bound = max(attempt.bound, found.bound)
+        attempt.offer(None if found.values is None else self._make_whole(attempt, found.values))
+        return found
