@@ -13,7 +13,7 @@ from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import Finding, findings_of
 from ssoa.report.wording.grid import Grid
-from ssoa.report.wording.phrases import counted
+from ssoa.report.wording.phrases import NO_ANALYSIS, counted
 from ssoa.report.wording.problems import remarks
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.store.run import Run
@@ -64,7 +64,7 @@ def _order_plan(run: Run) -> Paragraph:
 def _first_finding(run: Run, findings: dict[str, Finding]) -> Paragraph:
     """Takes the finding that stands in for an order plan out of `findings`."""
     if not findings:
-        return [_text("The input is in order, but its tables call for no analysis.")]
+        return [_text(NO_ANALYSIS)]
     topic = next(iter(findings))
     first = findings.pop(topic)
     lines = ((first.headline, "bold"), (first.detail, ""), (first.caution, "yellow"))
@@ -94,7 +94,7 @@ def _others(run: Run, findings: Mapping[str, Finding]) -> Paragraph:
 
 
 def _what_ifs(run: Run) -> Paragraph:
-    if not (what_ifs := what_ifs_of(run, 2 * _ROWS)):
+    if not (what_ifs := what_ifs_of(run, 2 * _ROWS, brief=True)):
         return []
     return [_text("What-ifs", "bold"), what_ifs.grid, *(_text(failure, "yellow") for failure in what_ifs.failures)]
 

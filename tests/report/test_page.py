@@ -36,8 +36,8 @@ def figures(page):
 
 def test_a_full_run_has_every_section_after_the_decision():
     assert [section.topic for section in sections_of(run_of(*EVERYTHING))] == [
-        *("Decision", "Trade-off", "Orders", "What-ifs", "Shortlists", "Network", "Splits"),
-        *("Simulation", "Scores", "Risk", "Demand", "Checks"),
+        *("Decision", "Trade-off", "Orders", "What-ifs", "Simulation", "Shortlists", "Network"),
+        *("Splits", "Scores", "Risk", "Demand", "Checks"),
     ]
 
 
@@ -68,11 +68,6 @@ def test_every_plan_but_the_recommended_says_how_to_adopt_it(tmp_path):
     assert re.findall(r"allocation\.adopt=(\d+)", markup(run_of(ORDER_PLAN), tmp_path)) == ["1", "2"]
 
 
-def test_a_plan_of_a_what_if_is_adopted_within_that_what_if(tmp_path):
-    page = markup(changed(run_of(ORDER_PLAN), "runs", what_if="no strike", as_of="2027-01"), tmp_path)
-    assert escape("--what-if 'no strike' --as-of 2027-01 --set allocation.adopt=1").replace("x27", "39") in page
-
-
 def test_what_is_cut_is_said(tmp_path, monkeypatch):
     monkeypatch.setattr(plans, "MOST_LINES", 6)
     monkeypatch.setattr(tables, "MOST_COLUMNS", 1)
@@ -83,7 +78,7 @@ def test_what_is_cut_is_said(tmp_path, monkeypatch):
 
 def test_the_risk_matrix_counts_each_risk_in_its_cell():
     (section,) = (section for section in sections_of(run_of(RISKS)) if section.topic == "Risk")
-    matrix = section.blocks[0].right[0].grid
+    matrix = section.blocks[2].right[0].grid
     counts = {
         (row[0], impact)
         for row in matrix.rows

@@ -98,12 +98,12 @@ def test_what_ifs_show_what_moved_and_which_have_no_plan():
 @pytest.mark.parametrize(
     ("topic", "words"),
     [
-        ("Shortlists", "1 alternative comes within 5.0% of it. On every list: Ash."),
+        ("Shortlists", "The alternative scores within 5.0% of it. On every list: Ash."),
         ("Network", "Run Hub, at a total cost of 900.00. That is 100.00 (12.5%) more than the cheapest design"),
-        ("Splits", "cuts the swing in its service by 29.3%"),
+        ("Splits", "costs 10.0% more than the cheapest, and its service varies 29.3% less"),
         ("Simulation", "meets 97.5% of demand and costs 5,400 on average. The dearest 5% of them average 6,100."),
         ("Scores", "Birch scores highest of 2, with 0.800. Carbon counts most (75.0%)."),
-        ("Risk", "Risk is highest at Ash, with a total of 22. 1 risk is rated unacceptable."),
+        ("Risk", "The highest risk total is 22, at Ash. Rated unacceptable: Flood at Ash."),
         ("Demand", "500 units of 2 items"),
     ],
 )

@@ -11,7 +11,7 @@ from ssoa.report.wording.grid import Row
 # Blue and orange from Okabe and Ito's palette, which readers with any kind of colour blindness tell apart.
 BLUE, ORANGE, SKY = "#0072b2", "#d55e00", "#56b4e9"
 INK, MUTED, RULE = "#1b2733", "#5b6875", "#e3e7eb"
-FONT = {"family": 'system-ui, -apple-system, "Segoe UI", Roboto, Arial, sans-serif', "size": 13, "color": INK}
+FONT = {"family": '-apple-system, "Segoe UI", Inter, Roboto, Arial, sans-serif', "size": 13, "color": INK}
 
 
 def safe(text: str) -> str:
@@ -21,7 +21,7 @@ def safe(text: str) -> str:
 
 def axis(title: str, **options: Any) -> Json:
     return {
-        "title": {"text": title, "standoff": 10, "font": {"color": MUTED}},
+        "title": {"text": title, "standoff": 10, "font": FONT | {"color": MUTED}},
         "gridcolor": RULE,
         "zeroline": False,
         "automargin": True,
@@ -68,8 +68,14 @@ def trade_off(options: Sequence[Row], noun: str, measures: Sequence[str]) -> Jso
     chosen = [row for row in options if row["recommended"]]
     dots: Json = {"size": 10, "color": BLUE}
     if others:
-        bar = {"title": {"text": phrases.heading(others[0])}, "thickness": 10, "outlinewidth": 0}
-        dots |= {"color": [row[others[0]] for row in rest], "colorscale": "Cividis", "colorbar": bar}
+        bar = {"title": {"text": phrases.heading(others[0]), "font": FONT}, "thickness": 10, "outlinewidth": 0}
+        third = [row[others[0]] for row in options]
+        dots |= {"color": [row[others[0]] for row in rest], "cmin": min(third), "cmax": max(third)}
+        dots |= {
+            "colorscale": "Cividis",
+            "colorbar": bar | {"exponentformat": "none"},
+            "line": {"width": 1, "color": MUTED},
+        }
     ring = points(chosen, "Shown", {"size": 24, "symbol": "circle-open", "color": INK}) | {"hoverinfo": "skip"}
     traces = [
         points(rest, f"Other {noun}s", dots),
@@ -111,7 +117,7 @@ def flow_diagram(nodes: Sequence[tuple[str, str]], links: Sequence[tuple[int, in
             "target": [link[1] for link in links],
             "value": [link[2] for link in links],
             "customdata": [safe(link[3]) for link in links],
-            "color": "rgba(0, 114, 178, 0.14)",
+            "color": "rgba(0, 114, 178, 0.12)",
         },
     }
     return figure([trace], height)

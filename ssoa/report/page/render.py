@@ -1,5 +1,6 @@
 """From a run to the page's file."""
 
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -39,16 +40,17 @@ _SECTIONS = {
 def sections_of(run: Run) -> list[Section]:
     """The decision, then each analysis that the case has, then where it all came from."""
     decision, findings = decision_of(run), findings_of(run)
-    analyses = [_SECTIONS[topic](run, finding) for topic, finding in findings.items()]
+    analyses = [_SECTIONS[topic](run) for topic in findings]
     if decision is None:
-        opening = [overview.without_a_plan(run, findings)]
+        opening = [overview.without_a_plan(run, findings, analyses[:1])]
     else:
         opening = [
             overview.section(run, decision, findings),
             plans.section(run, decision),
             orders.section(run, decision),
         ]
-    return [*opening, *overview.what_ifs(run), *analyses, provenance.section(run)]
+    others = [replace(section, lead=f"{findings[section.topic]} {section.lead}".strip()) for section in analyses]
+    return [*opening, *overview.what_ifs(run), *others[0 if decision else 1 :], provenance.section(run)]
 
 
 def write_page(run: Run, path: Path) -> None:

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import polars as pl
 
 from ssoa.report.wording import phrases
-from ssoa.report.wording.decision import Decision, objectives
+from ssoa.report.wording.decision import Decision
 from ssoa.report.wording.grid import Grid, Row, first_rows, grid
 from ssoa.report.wording.phrases import money, number, percent
 from ssoa.store.run import Run
 
-EXTREMES = {
+_EXTREMES = {
     "min_cost": "Cheapest",
     "min_risk": "Steadiest",
     "max_service": "Best service",
@@ -29,10 +29,9 @@ _BEST_IN = {
 def landmarks(run: Run, decision: Decision) -> dict[int, str]:
     """What sets a plan apart, by its number: cheapest, recommended, or best in an objective."""
     roles = [(decision.plan["plan"], "recommended"), (decision.cheapest["plan"], "cheapest")]
-    for name in objectives(run):
-        if name != "cost":
-            order = [name == "sustainability", True, False]
-            roles.append((run["plans"].sort(name, "recommended", "plan", descending=order)["plan"][0], _BEST_IN[name]))
+    for name in decision.measures[1:]:
+        order = [name in phrases.MAXIMISED, True, False]
+        roles.append((run["plans"].sort(name, "recommended", "plan", descending=order)["plan"][0], _BEST_IN[name]))
     words = {plan: ", ".join(role for holder, role in roles if holder == plan) for plan, _ in roles}
     return {plan: text[:1].upper() + text[1:] for plan, text in words.items()}
 
@@ -57,7 +56,7 @@ def selections_grid(run: Run, most: int) -> Grid:
     selections = run["selections"].sort("selection")
     rows = [
         [
-            f"Shortlist {row['selection']}",
+            f"List {row['selection']}",
             number(row["suppliers"]),
             phrases.score(row["score"]),
             percent(row["gap"]),
@@ -103,7 +102,7 @@ def splits_grid(splits: Iterable[tuple[str, Row]]) -> Grid:
 
 def extremes_of(portfolios: Iterable[Row]) -> list[tuple[str, Row]]:
     labelled = {row["label"]: row for row in portfolios}
-    return [(name, labelled[label]) for label, name in EXTREMES.items() if label in labelled]
+    return [(name, labelled[label]) for label, name in _EXTREMES.items() if label in labelled]
 
 
 def swing(variance: float | None) -> str:

@@ -1,6 +1,5 @@
 """The recommended order plan in plain words."""
 
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +18,8 @@ MEASURES = ("cost", "sustainability", "co2", "risk", "late", "defects")
 class Decision:
     plan: Row
     cheapest: Row
+    measures: tuple[str, ...]
+    """What was traded off: cost, the other objectives, and risk where orders were moved to lower it."""
     headline: str
     trade_off: str
     """What the plan costs over the cheapest, and what that buys."""
@@ -33,13 +34,16 @@ def decision_of(run: Run) -> Decision | None:
     if plans.is_empty():
         return None
     plan = plans.row(by_predicate=pl.col("recommended"), named=True)
-    cheapest = plans.sort("cost", "plan").row(0, named=True)
+    cheapest = plans.sort(pl.col("cost").round(2), ~pl.col("recommended"), "plan").row(0, named=True)
     reason = "".join(run["allocation_summary"]["reason"].drop_nulls())
+    objectives = run["allocation_objectives"].sort("position")["objective"]
+    measures = tuple(dict.fromkeys(["cost", *objectives, *(["risk"] if "risk_transfer" in plans["method"] else [])]))
     return Decision(
         plan,
         cheapest,
+        measures,
         _headline(run, plan),
-        _trade_off(run, plan, cheapest),
+        phrases.price_of(plan, cheapest, measures, "plan"),
         f"Why plan {plan['plan']}: {reason[:1].lower()}{reason[1:].rstrip('.')}." if reason else "",
         (*_search_cautions(run, plan), *_shortages(run, plan)),
     )
@@ -54,20 +58,9 @@ def run_title(run: Run) -> str:
     return " · ".join(filter(None, [record["case_name"], what_if, as_of, started]))
 
 
-def command_for(run: Run, setting: str) -> str:
-    """The command that repeats this run with one setting changed."""
-    record = run["runs"].row(0, named=True)
-    options = {"--what-if": record["what_if"], "--as-of": record["as_of"], "--set": setting}
-    return shlex.join(["ssoa", "run", "CASE", *(word for option in options.items() if option[1] for word in option)])
-
-
 def in_time_order(rows: pl.DataFrame, *then: str) -> pl.DataFrame:
     ordered = pl.Enum(periods.in_order(rows["period"].unique()))
     return rows.sort(pl.col("period").cast(ordered), *then)
-
-
-def objectives(run: Run) -> list[str]:
-    return run["allocation_objectives"].sort("position")["objective"].to_list()
 
 
 def horizon(run: Run) -> list[str]:
@@ -111,11 +104,6 @@ def _headline(run: Run, plan: Row) -> str:
         return f"Order nothing for {when}, at a total cost of {money(plan['cost'])}."
     whom = phrases.listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
     return f"Buy from {whom} for {when}, at a total cost of {money(plan['cost'])}."
-
-
-def _trade_off(run: Run, plan: Row, cheapest: Row) -> str:
-    traded = {*objectives(run), *(["risk"] if plan["method"] == "risk_transfer" else [])}
-    return phrases.price_of(plan, cheapest, [name for name in MEASURES if name in traded], "plan")
 
 
 def _search_cautions(run: Run, plan: Row) -> Iterator[str]:

@@ -8,6 +8,7 @@ import polars as pl
 
 from ssoa.report.wording import phrases
 from ssoa.report.wording.alternatives import open_sites
+from ssoa.report.wording.grid import Row
 from ssoa.report.wording.phrases import counted, listed, money, number, percent
 from ssoa.store.run import Run
 
@@ -26,10 +27,10 @@ class Finding:
 def findings_of(run: Run) -> Mapping[str, Finding]:
     """By topic, those nearest to a decision first. Without an order plan, the first one opens the report."""
     topics = {
+        "Simulation": ("simulation", _simulation),
         "Shortlists": ("selections", _selection),
         "Network": ("network_designs", _network),
         "Splits": ("portfolios", _portfolio),
-        "Simulation": ("simulation", _simulation),
         "Scores": ("supplier_scores", _scores) if run["supplier_scores"].height else ("criteria_weights", _weights),
         "Risk": ("supplier_risk", _risk),
         "Demand": ("demand_forecast", _demand),
@@ -46,9 +47,9 @@ def _selection(run: Run) -> Finding:
     if selections.height == 1:
         return Finding(headline, caution=unproved)
     key = run["selection_suppliers"].filter(selections=selections.height)["supplier"].sort().to_list()
-    others = counted(selections.height - 1, "alternative comes", "alternatives come")
     gap = selections.select(pl.max("gap")).item()
-    near = f"{others} within {percent(gap)} of it." if gap else f"{others} level with it."
+    others = "The alternative scores" if selections.height == 2 else f"The {selections.height - 1:,} alternatives score"
+    near = f"{others} within {percent(gap)} of it." if gap else f"{others} as much."
     always = f"On every list: {listed(key, 3)}." if key else "No supplier is on every list."
     return Finding(headline, f"{near} {always}", unproved)
 
@@ -67,23 +68,24 @@ def _network(run: Run) -> Finding:
     )
 
 
-def _portfolio(run: Run) -> Finding:
+def most_steadied(run: Run) -> Row | None:
+    """The steadiest split of the item that gains most by it, with the cheapest split's figures as `..._cheap`."""
     portfolios = run["portfolios"]
     pairs = portfolios.filter(label="min_risk").join(portfolios.filter(label="min_cost"), on="item", suffix="_cheap")
-    pairs = pairs.filter(pl.col("risk_cheap") > pl.col("risk"))
-    if pairs.is_empty():
-        items = counted(portfolios["item"].n_unique(), "item")
-        return Finding(
-            f"The best ways to split {items} among suppliers were found.", "None is steadier than the cheapest."
-        )
-    row = pairs.sort(pl.col("risk") / pl.col("risk_cheap"), "item").row(0, named=True)
+    gaining = pairs.filter(pl.col("risk_cheap") > pl.col("risk")).sort(pl.col("risk") / pl.col("risk_cheap"), "item")
+    return next(gaining.iter_rows(named=True), None)
+
+
+def _portfolio(run: Run) -> Finding:
+    count = run["portfolios"]["item"].n_unique()
+    if not (row := most_steadied(run)):
+        return Finding(f"No way of splitting {counted(count, 'item')} among suppliers is steadier than the cheapest.")
     calmer = 1 - math.sqrt(max(row["risk"], 0) / row["risk_cheap"])
     dearer = phrases.ratio(row["cost"] - row["cost_cheap"], row["cost_cheap"])
-    count = portfolios["item"].n_unique()
+    price = percent(dearer) if dearer else phrases.price(row["cost"] - row["cost_cheap"])
     return Finding(
-        f"Splitting {row['item']} among {counted(row['suppliers'], 'supplier')} cuts the swing in its service "
-        f"by {percent(calmer)} against the cheapest split, at {money(row['cost'])} a unit"
-        + (f" ({percent(dearer, signed=True)})." if dearer else "."),
+        f"The steadiest split of {row['item']}, over {counted(row['suppliers'], 'supplier')}, "
+        f"costs {price} more than the cheapest, and its service varies {percent(calmer)} less.",
         f"Of {count:,} items, it gains the most." if count > 1 else "",
     )
 
@@ -121,12 +123,13 @@ def _risk(run: Run) -> Finding:
     headline = (
         f"Every supplier has a risk total of {total}."
         if worst.height == totals.height
-        else f"Risk is highest at {listed(worst['supplier'].to_list(), 3)}, with a total of {total}."
+        else f"The highest risk total is {total}, at {listed(worst['supplier'].to_list(), 3)}."
     )
-    grave = run["risk_indices"].filter(band="unacceptable").height
+    grave = run["risk_indices"].filter(band="unacceptable").sort(-pl.col("risk_index"), "supplier", "risk")
+    named = [f"{risk} at {supplier}" for risk, supplier in grave.select("risk", "supplier").iter_rows()]
     moved = float(run["transfers"]["quantity"].sum())
     details = [
-        f"{counted(grave, 'risk is', 'risks are')} rated unacceptable." if grave else "",
+        f"Rated unacceptable: {listed(named, 3)}." if named else "",
         f"The risk transfer moves {counted(moved, 'unit')} to safer suppliers." if moved else "",
     ]
     return Finding(headline, " ".join(filter(None, details)))
@@ -138,5 +141,5 @@ def _demand(run: Run) -> Finding:
     return Finding(
         f"Demand for {phrases.span(forecast['period'].unique().to_list())} is expected to be "
         f"{counted(float(forecast['mean'].sum()), 'unit')} of {counted(forecast['item'].n_unique(), 'item')}.",
-        f"{counted(fitted, 'item is', 'items are')} forecast from history." if fitted else "",
+        f"The forecast for {counted(fitted, 'item')} comes from history." if fitted else "",
     )

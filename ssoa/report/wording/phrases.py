@@ -8,6 +8,7 @@ from ssoa.report.wording.grid import Row
 
 MISSING = "–"
 HALF_A_CENT = 0.005
+NO_ANALYSIS = "The input is in order, but its tables call for no analysis."
 MAXIMISED = ("sustainability", "jobs")
 
 _MEASURES = {
@@ -158,5 +159,6 @@ def open_gap(noun: str, gap: float | None, asked: float) -> str:
     """Says so if a result is proved less closely than was asked."""
     if gap is None or gap <= asked + 1e-6:  # a solver stops a hair past the gap asked for
         return ""
-    proved = f"only within {percent(gap)} of the best possible" if math.isfinite(gap) else "feasible, but not the best"
-    return f"This {noun} is proved {proved}; {percent(asked)} was asked for."
+    if gap >= 1:
+        return f"This {noun} keeps every limit, but is not proved to be near the best."
+    return f"This {noun} is proved only within {percent(gap)} of the best possible; {percent(asked)} was asked for."

@@ -11,7 +11,6 @@ from ssoa.report.page.blocks import Block, Chart, Columns, Json, Section, Select
 from ssoa.report.page.tables import ranked, split_by
 from ssoa.report.wording import phrases
 from ssoa.report.wording.decision import in_time_order
-from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.grid import Grid, Row, first_rows
 from ssoa.report.wording.phrases import money, number, percent
 from ssoa.store.run import Run
@@ -27,7 +26,7 @@ _PATTERNS = {
 }
 
 
-def section(run: Run, finding: Finding) -> Section:
+def section(run: Run) -> Section:
     everything = ranked(run["demand_forecast"], "item", pl.sum("mean"))
     items = everything[:MOST_ITEMS]
     shown = pl.col("item").is_in(items)
@@ -41,7 +40,7 @@ def section(run: Run, finding: Finding) -> Section:
         fan = _fan(forecasts[item], pasts[item], run.settings.demand.history_periods)
         views[at] = [Chart("", fan), Text(_fit_in_words(fits[item]) if item in fits else "", "note")]
     cut = Text(first_rows(len(items), len(everything), "demand_forecast", "largest"), "note")
-    return Section("Demand", "The demand to be met", str(finding), [select, Views(select, views), cut])
+    return Section("Demand", "The demand to be met", "", [select, Views(select, views), cut])
 
 
 def _fan(forecast: pl.DataFrame, history: pl.DataFrame, remembered: int) -> Json:
@@ -105,7 +104,7 @@ def _fit_in_words(fit: Row) -> str:
     return " ".join(filter(None, sentences))
 
 
-def simulation_section(run: Run, finding: Finding) -> Section:
+def simulation_section(run: Run) -> Section:
     tried = run["simulation"].join(run["plans"].select("plan", "cost"), on="plan").sort("plan")
     tail = f"Dearest {number(100 * (1 - run.settings.allocation.cvar.level))}%"
     costs = [
@@ -128,7 +127,7 @@ def simulation_section(run: Run, finding: Finding) -> Section:
         Text("Every plan meets the same futures of demand and disruption. Whiskers are 95% confidence limits.", "note"),
         *_scenario_gain(run, tail),
     ]
-    return Section("Simulation", "When demand turns out otherwise", str(finding), blocks)
+    return Section("Simulation", "When demand turns out otherwise", "", blocks)
 
 
 def _estimates(tried: pl.DataFrame, column: str, name: str, colour: str, symbol: str, form: str = ",.0f") -> Json:

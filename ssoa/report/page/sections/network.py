@@ -8,7 +8,6 @@ from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import MOST_ROWS, costs_table, evenly_spaced, split_by
 from ssoa.report.wording import alternatives, phrases
-from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.grid import Row, first_rows
 from ssoa.store.run import Run
 
@@ -16,7 +15,7 @@ MOST_DESIGNS = 60
 MOST_LANES = 80
 
 
-def section(run: Run, finding: Finding) -> Section:
+def section(run: Run) -> Section:
     everything = run["network_designs"].sort("cost", "design").rows(named=True)
     designs = evenly_spaced(everything, MOST_DESIGNS, lambda design: design["recommended"])
     chosen = next(design["design"] for design in designs if design["recommended"])
@@ -39,7 +38,7 @@ def section(run: Run, finding: Finding) -> Section:
     else:
         top = Columns([Views(select, summaries)], [])
     cut = Text(first_rows(len(designs), len(everything), "network_designs", "evenly spaced"), "note")
-    return Section("Network", "Which sites to run", str(finding), [top, cut, Views(select, diagrams)])
+    return Section("Network", "Which sites to run", "", [top, cut, Views(select, diagrams)])
 
 
 def _in_words(design: Row, cheapest: Row, measures: list[str]) -> str:

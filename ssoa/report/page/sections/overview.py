@@ -1,11 +1,11 @@
 """The first screen: the decision, and whatever should be known before acting on it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from ssoa.report.page.blocks import Block, Columns, KeyFigure, KeyFigures, Points, Section, Table, Text
 from ssoa.report.wording import alternatives, phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import Decision, objectives, supplier_grid, supplier_totals
+from ssoa.report.wording.decision import Decision, supplier_grid, supplier_totals
 from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.phrases import counted, money, percent, ratio
 from ssoa.report.wording.problems import remarks
@@ -14,7 +14,7 @@ from ssoa.store.run import Run
 
 _SUPPLIERS = 12
 _WARNINGS = 3
-_TOPIC = "Decision"
+_ALSO_FOUND = ("Simulation", "Scores", "Risk", "Shortlists", "Network", "Splits")
 
 
 def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Section:
@@ -25,24 +25,24 @@ def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Se
     beside: list[Block] = [
         *_choices(run, decision),
         Points("Since the last plan", [changes.summary] if changes else []),
-        Points("Also found", [finding.headline for finding in findings.values()][:3]),
+        Points("Also found", [findings[topic].headline for topic in _ALSO_FOUND if topic in findings][:3]),
     ]
     cautions = [*decision.cautions, *(finding.caution for finding in findings.values() if finding.caution)]
     blocks = [
         KeyFigures(list(_key_figures(run, decision))),
         _before_acting(run, cautions),
-        Columns([Table("Whom to buy from", suppliers, bars=bars)], beside),
+        Columns([Table("Whom to buy from", suppliers, bars=bars), Text(_on_spend(run, decision), "note")], beside),
     ]
-    return Section(_TOPIC, decision.headline, decision.trade_off, blocks)
+    return Section("Decision", decision.headline, decision.trade_off, blocks)
 
 
-def without_a_plan(run: Run, findings: Mapping[str, Finding]) -> Section:
-    first, *others = findings.values() or [Finding("The input is in order, but its tables call for no analysis.")]
-    blocks = [
-        _before_acting(run, [finding.caution for finding in findings.values() if finding.caution]),
-        Points("Also found", [finding.headline for finding in others]),
-    ]
-    return Section(_TOPIC, first.headline, first.detail, blocks)
+def without_a_plan(run: Run, findings: Mapping[str, Finding], leading: Sequence[Section]) -> Section:
+    """The `leading` analysis, if there is any, stands in for the order plan."""
+    warnings = _before_acting(run, [finding.caution for finding in findings.values() if finding.caution])
+    for first in leading:
+        found = findings[first.topic]
+        return Section(first.topic, found.headline, found.detail, [Text(first.lead, "note"), warnings, *first.blocks])
+    return Section("Result", phrases.NO_ANALYSIS, "", [warnings])
 
 
 def what_ifs(run: Run) -> Iterator[Section]:
@@ -53,8 +53,10 @@ def what_ifs(run: Run) -> Iterator[Section]:
         yield Section("What-ifs", title, lead, blocks)
     elif run.settings.what_if and run["runs"]["what_if"][0] is None:
         names = phrases.listed(list(run.settings.what_if))
-        lead = f"Not yet run on these files: {names}. This command sets every what-if beside the base case:"
-        yield Section("What-ifs", title, lead, [Text("ssoa compare CASE", "code")])
+        lead = (
+            f"Not yet run on these files: {names}. To see them beside the base case, run this with the case's folder:"
+        )
+        yield Section("What-ifs", title, lead, [Text("ssoa compare FOLDER", "code")])
 
 
 def _before_acting(run: Run, cautions: list[str]) -> Points:
@@ -71,7 +73,7 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
     if dearer:
         extra = money(plan["cost"] - cheapest["cost"], signed=True)
         yield KeyFigure("Over the cheapest plan", extra, f"which costs {money(cheapest['cost'])}")
-    shown = [name for name in dict.fromkeys([*objectives(run), "co2"]) if name != "cost" and plan[name] is not None]
+    shown = [name for name in dict.fromkeys([*decision.measures[1:], "co2"]) if plan[name] is not None]
     for name in shown[:2]:
         change = ratio(plan[name] - cheapest[name], cheapest[name])
         if dearer and change is not None:
@@ -82,11 +84,17 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
         yield KeyFigure("Demand met", percent(tried["fill_rate"]), f"in {counted(tried['draws'], 'simulated future')}")
 
 
+def _on_spend(run: Run, decision: Decision) -> str:
+    rest = decision.plan["cost"] - float(run["orders"]["spend"].sum())
+    others = f"Spend is for the goods alone; other costs add {money(rest)}. " if rest >= phrases.HALF_A_CENT else ""
+    return others + ("Score is for sustainability: higher is better." if run["offer_terms"]["score"].count() else "")
+
+
 def _choices(run: Run, decision: Decision) -> Iterator[Block]:
     roles = alternatives.landmarks(run, decision)
     if len(roles) > 1:
         plans = [plan for plan in run["plans"].sort("cost", "plan").iter_rows(named=True) if plan["plan"] in roles]
-        grid = alternatives.plans_grid(plans, decision.cheapest, roles, objectives(run)[:3])
+        grid = alternatives.plans_grid(plans, decision.cheapest, roles, decision.measures[:3])
         yield Table("The main choices", grid, marked=plans.index(dict(decision.plan)))
     if decision.reason:
         yield Text(decision.reason, "note")

@@ -1,7 +1,7 @@
 """The trade-off: every plan found, and for the one that the reader picks, its suppliers, costs and orders."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -9,7 +9,7 @@ from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Fold, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import costs_table, evenly_spaced, order_lines, split_by
 from ssoa.report.wording import alternatives, phrases
-from ssoa.report.wording.decision import MEASURES, Decision, command_for, objectives
+from ssoa.report.wording.decision import MEASURES, Decision
 from ssoa.report.wording.grid import Grid, Row, first_rows
 from ssoa.store.run import Run
 
@@ -26,14 +26,14 @@ _MEANINGS = {
 
 def section(run: Run, decision: Decision) -> Section:
     plans = run["plans"].sort("plan").rows(named=True)
-    if len(plans) == 1:
-        only = costs_table(run["plan_costs"])
-        return Section("Costs", "What the plan costs", "There is one plan, and so no trade-off.", [Columns([only], [])])
+    if len(decision.measures) == 1 or len(plans) == 1:
+        only = costs_table(run["plan_costs"].filter(plan=decision.plan["plan"]))
+        return Section("Costs", "What the plan costs", "There is nothing to trade off.", [Columns([only], [])])
     roles = alternatives.landmarks(run, decision)
     detailed = evenly_spaced(plans, MOST_PLANS, lambda plan: plan["plan"] in roles)
     names = {plan["plan"]: alternatives.plan_name(plan["plan"], roles) for plan in detailed}
     select = Select("plan", "Show", names, decision.plan["plan"])
-    measures = _measures(run, decision)
+    measures = decision.measures
     orders, costs = (split_by(run[table], "plan") for table in ("plan_orders", "plan_costs"))
     spend = _spend_by_plan(run["plan_orders"])
     chart = Chart("", charts.trade_off(detailed, "plan", measures), picks=select.name)
@@ -60,13 +60,6 @@ def section(run: Run, decision: Decision) -> Section:
     return Section("Trade-off", "What paying more would buy", " ".join([lead, *meanings]), blocks)
 
 
-def _measures(run: Run, decision: Decision) -> list[str]:
-    """Cost, and at least one measure to draw against it: with cost alone, plans differ only by the risk transfer."""
-    others = [name for name in objectives(run) if name != "cost"]
-    known = [name for name in ("risk", *MEASURES[1:]) if decision.plan[name] is not None]
-    return ["cost", *(others or known[:1] or ["cost"])]
-
-
 def _spend_by_plan(orders: pl.DataFrame) -> dict[int, dict[str, float]]:
     spend: dict[int, dict[str, float]] = defaultdict(dict)
     for plan, supplier, amount in orders.group_by("plan", "supplier").agg(pl.sum("spend")).iter_rows():
@@ -74,13 +67,13 @@ def _spend_by_plan(orders: pl.DataFrame) -> dict[int, dict[str, float]]:
     return spend
 
 
-def _in_words(run: Run, plan: Row, cheapest: Row, measures: list[str]) -> Iterator[Block]:
+def _in_words(run: Run, plan: Row, cheapest: Row, measures: Sequence[str]) -> Iterator[Block]:
     price = phrases.price_of(plan, cheapest, measures, "plan")
     yield Text(f"Plan {plan['plan']} costs {phrases.money(plan['cost'])}. {price}")
     yield Text(phrases.open_gap("plan", plan["gap"], run.settings.allocation.gap), "caution")
     if not plan["recommended"]:
-        yield Text("To adopt it, run this. A plan keeps its number only while the input stays the same.", "note")
-        yield Text(command_for(run, f"allocation.adopt={plan['plan']}"), "code")
+        yield Text("To adopt it, add this to the same command. The number holds until the input changes.", "note")
+        yield Text(f"--set allocation.adopt={plan['plan']}", "code")
 
 
 def _suppliers(spend: dict[str, float], recommended: dict[str, float], is_recommended: bool) -> Table:

@@ -9,7 +9,7 @@ from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Json, Section, Select, Surface, Table, Text, Views
 from ssoa.report.page.tables import cross_table, evenly_spaced, ranked
 from ssoa.report.wording import alternatives, phrases
-from ssoa.report.wording.findings import Finding
+from ssoa.report.wording.findings import most_steadied
 from ssoa.report.wording.grid import Grid, Row, first_rows, grid
 from ssoa.store.run import Run
 
@@ -20,13 +20,15 @@ MOST_CORNERS = 12_000
 _TABLES = ("shares", "regions", "picks", "covariance", "floor_extremes", "floor_prices")
 _PICKS = {"preferences": "At your preferences", "nearest": "Nearest your wish"}
 _EXPLANATION = (
-    "Service is the share of deliveries that are right, and swing is how much it varies from one period to the next "
-    "(its standard deviation). Suppliers that seldom fail together make a steadier split."
+    "Service is the share of deliveries that are right. Swing is how much it varies between periods (its standard "
+    "deviation); suppliers that seldom fail together make it smaller. Score is for sustainability."
 )
 
 
-def section(run: Run, finding: Finding) -> Section:
+def section(run: Run) -> Section:
+    steadied = most_steadied(run)
     everything = ranked(run["portfolios"], "item", pl.len())
+    everything.sort(key=lambda item: not steadied or item != steadied["item"])
     items = sorted(everything[:MOST_ITEMS])
     rows = {name: _by_item(run[f"portfolio_{name}"], items) for name in _TABLES}
     portfolios = _by_item(run["portfolios"], items)
@@ -37,7 +39,7 @@ def section(run: Run, finding: Finding) -> Section:
     }
     cut = Text(first_rows(len(items), len(everything), "portfolios", "most varied"), "note")
     blocks = [select, Views(select, views), cut]
-    return Section("Splits", "How to split an item among suppliers", f"{finding} {_EXPLANATION}", blocks)
+    return Section("Splits", "How to split an item among suppliers", _EXPLANATION, blocks)
 
 
 def _by_item(table: pl.DataFrame, items: list[str]) -> dict[str, list[Row]]:
@@ -132,7 +134,7 @@ def _figure(corners: list[Row]) -> Json:
         "cmin": min(scores, default=0),
         "cmax": max(scores, default=1),
         "showscale": bool(scores),
-        "colorbar": {"title": {"text": "Score"}, "thickness": 10, "len": 0.7, "outlinewidth": 0},
+        "colorbar": {"title": {"text": "Score", "font": charts.FONT}, "thickness": 10, "len": 0.7, "outlinewidth": 0},
     }
     traces: list[Json] = [
         {
@@ -141,7 +143,7 @@ def _figure(corners: list[Row]) -> Json:
             "hoverinfo": "skip",
             "lighting": {"ambient": 1, "diffuse": 0, "specular": 0},
         },
-        {"type": "scatter3d", "mode": "lines", "hoverinfo": "skip", "line": {"width": 5, "coloraxis": "coloraxis"}},
+        {"type": "scatter3d", "mode": "lines", "hoverinfo": "skip", "line": {"width": 8, "coloraxis": "coloraxis"}},
         {"type": "scatter3d", "mode": "markers", "hoverinfo": "text", "marker": {"size": 3, "coloraxis": "coloraxis"}},
     ]
     scene = {
@@ -149,7 +151,7 @@ def _figure(corners: list[Row]) -> Json:
         "yaxis": _axis("Service", [corner["service"] for corner in corners], ".1~%"),
         "zaxis": _axis("Swing", [math.sqrt(max(corner["risk"], 0)) for corner in corners], ".1~%"),
         "aspectmode": "cube",
-        "camera": {"eye": {"x": 1.55, "y": -1.45, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.15}},
+        "camera": {"eye": {"x": 1.7, "y": -1.6, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.15}},
     }
     return charts.figure(traces, 440, scene=scene, coloraxis=colours, showlegend=False, uirevision="kept")
 
@@ -158,4 +160,10 @@ def _axis(title: str, values: list[float], form: str) -> Json:
     """With a fixed range, so that the surface shrinks in place as the floor rises."""
     margin = 0.05 * ((max(values) - min(values)) or max(values) or 1)
     limits = [min(values) - margin, max(values) + margin]
-    return {"title": {"text": title}, "range": limits, "tickformat": form, "nticks": 5, "tickfont": {"size": 11}}
+    return {
+        "title": {"text": title, "font": charts.FONT},
+        "range": limits,
+        "tickformat": form,
+        "nticks": 5,
+        "tickfont": {"size": 11},
+    }

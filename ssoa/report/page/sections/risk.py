@@ -9,7 +9,6 @@ import polars as pl
 from ssoa.dictionary.scoring import IMPACT_WORDS, LIKELIHOOD_WORDS, RISK_BANDS
 from ssoa.report.page.blocks import Block, Columns, Section, Table
 from ssoa.report.page.tables import MOST_ROWS, cross_table, ranked, values_of
-from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.grid import Grid, first_rows
 from ssoa.report.wording.phrases import counted, number
 from ssoa.store.run import Run
@@ -18,7 +17,7 @@ _STEPS = range(1, 6)
 _BANDS = ", ".join(f"{band} from {least}" for band, least in RISK_BANDS.items())
 
 
-def section(run: Run, finding: Finding) -> Section:
+def section(run: Run) -> Section:
     totals, risks = run["supplier_risk"], run["risk_indices"]
     riskiest = totals.sort("total", "supplier", descending=[True, False]).head(MOST_ROWS)
     rows = [[supplier, number(total)] for supplier, total in riskiest.select("supplier", "total").iter_rows()]
@@ -29,7 +28,7 @@ def section(run: Run, finding: Finding) -> Section:
         ),
         _each_risk(risks),
     ]
-    return Section("Risk", "What could go wrong", str(finding), blocks)
+    return Section("Risk", "What could go wrong", "", blocks)
 
 
 def _matrix(risks: pl.DataFrame) -> Iterator[Block]:

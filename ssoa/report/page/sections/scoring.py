@@ -6,7 +6,6 @@ import polars as pl
 
 from ssoa.report.page.blocks import Block, Columns, Fold, Section, Table, Text
 from ssoa.report.page.tables import MOST_ROWS, cross_table, ranked, values_of
-from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.grid import Row, first_rows, grid
 from ssoa.report.wording.phrases import counted, number, percent, score
 from ssoa.store.run import Run
@@ -18,10 +17,10 @@ _METHODS = {
 }
 
 
-def section(run: Run, finding: Finding) -> Section:
+def section(run: Run) -> Section:
     tables = [table for table in (_scores(run), _weights(run)) if table.grid.rows]
     blocks = [Columns(tables[:1], tables[1:]), *_ratings(run), *_consistency(run)]
-    lead = f"{finding} The weights come from judgements about {_METHODS[run.settings.scoring.method]}."
+    lead = f"The weights come from judgements about {_METHODS[run.settings.scoring.method]}."
     return Section("Scores", "How the suppliers score", lead, blocks)
 
 

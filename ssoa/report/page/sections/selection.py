@@ -8,14 +8,12 @@ import polars as pl
 from ssoa.report.page.blocks import Block, Columns, Fold, Section, Table, Text
 from ssoa.report.page.tables import MOST_COLUMNS, MOST_ROWS, cross_table, ranked, values_of
 from ssoa.report.wording import alternatives
-from ssoa.report.wording.decision import command_for
-from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.grid import Grid, first_rows
 from ssoa.report.wording.phrases import money, number
 from ssoa.store.run import Run
 
 
-def section(run: Run, finding: Finding) -> Section:
+def section(run: Run) -> Section:
     selections, awards = run["selections"].sort("selection"), run["selection_awards"]
     columns = {selection: f"List {selection}" for selection in selections["selection"]}
     counts = values_of(awards.group_by("supplier", "selection").len(), "supplier", "selection", "len")
@@ -31,17 +29,17 @@ def section(run: Run, finding: Finding) -> Section:
     notes = selections.select("selection", "cost_note").drop_nulls().head(MOST_ROWS)
     beside = [
         Table("The lists", alternatives.selections_grid(run, MOST_ROWS), "A list's score adds up its choices' scores."),
-        *(Text(f"Shortlist {selection}: {note}", "note") for selection, note in notes.iter_rows()),
+        *(Text(f"List {selection}: {note}", "note") for selection, note in notes.iter_rows()),
         *_budgets(run, columns),
     ]
     if run["plans"].height:
         beside += [
-            Text("To plan orders within one list:", "note"),
-            Text(command_for(run, "allocation.within_selection=1"), "code"),
+            Text("To plan orders within one list, add this to the command:", "note"),
+            Text("--set allocation.within_selection=1", "code"),
         ]
     layout: list[Block] = [Columns([who], beside)] if len(columns) <= 6 else [*beside, who]
     blocks = [*layout, Fold("The suppliers of each item", [_by_item(awards, columns)])]
-    return Section("Shortlists", "Shortlists of suppliers", str(finding), blocks)
+    return Section("Shortlists", "Shortlists of suppliers", "", blocks)
 
 
 def _by_item(awards: pl.DataFrame, columns: dict[int, str]) -> Table:
