@@ -72,7 +72,8 @@ def _cheapest(surface: Surface, service: float, risk: float) -> Floats:
     if last == len(path) - 1:
         return start
     # Risk is a parabola along the segment. This form of its root stays accurate where the parabola is nearly a line.
-    move, room = path[last + 1] - start, max(risk - risks[last], 0)
+    move: Floats = path[last + 1] - start
+    room = max(risk - risks[last], 0)
     slope, curve = (np.array([start, move]) @ surface.market.covariance @ move).clip(0)
     along = room / max(slope + np.sqrt(slope**2 + curve * room), room) if room else 0
     return start + move * float(along)
@@ -80,8 +81,10 @@ def _cheapest(surface: Surface, service: float, risk: float) -> Floats:
 
 def _cost_risk_path(surface: Surface, service: float) -> Floats:
     """The corners of the frontier of cost against risk under a service floor, from the safest to the cheapest."""
-    excess = _excess(surface, SERVICE, service)
     edges, frontier = surface.cost_service_edges, surface.cost_frontier
+    # The best service is among these, but another portfolio's may round a hair above it.
+    best = surface.figures[np.append(edges, frontier), SERVICE].max()
+    excess = _excess(surface, SERVICE, min(service, best))
     corners = np.union1d(edges[excess[edges] == 0], frontier[excess[frontier] >= 0])
     path = np.vstack([surface.shares[corners], _crossings(surface, edges, excess)])
     figures = surface.market.figures(path)

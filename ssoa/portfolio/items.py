@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -10,13 +11,15 @@ import polars as pl
 from ssoa.dictionary import Tables
 from ssoa.errors import InputError, Problem
 from ssoa.portfolio.covariance import correlation_kept, mended
-from ssoa.portfolio.market import OBJECTIVES, Floats, Market
+from ssoa.portfolio.market import OBJECTIVES, SENSE, Floats, Market
 from ssoa.portfolio.offers import usable_offers
 from ssoa.portfolio.service import GivenCovariance, Record, ServiceHistory, covariance_from
 from ssoa.scoring.wording import counted, listed
 
 # Mending that moves no entry by more than this part of the largest variance is not worth a word.
 _UNNOTICEABLE = 1e-9
+# A variance from fewer periods than this is often off by a factor of two, or 0 by luck.
+_FEW_PERIODS = 6
 
 _LACKING = {
     "cost": "a price",
@@ -29,6 +32,7 @@ _WORST = {
     name: f"a supplier without {what} is taken to be as bad as the item's worst" for name, what in _LACKING.items()
 }
 _SHRUNK = "the service history is short for so many suppliers, so their correlations were shrunk toward 0"
+_THIN = f"a variance rests on fewer than {_FEW_PERIODS} periods of history, so the risk is a rough figure"
 _UNRELATED = "some pairs of suppliers have no row in covariance, so they are taken to be unrelated"
 _MENDED = "the covariance is off by no more than its rounding, so the nearest valid one is used"
 _NOTES = (_SHRUNK, _UNRELATED)
@@ -66,32 +70,35 @@ def _item(offers: pl.DataFrame, history: ServiceHistory, given: GivenCovariance)
     name, suppliers = offers["item"][0], offers["supplier"].to_list()
     records = [history.record(supplier, name) for supplier in suppliers]
     covariance, variance_from, remarks = _covariance(given.among(suppliers, name), records)
+    periods = [len(record.levels) for record in records]
     rates = offers["on_time_rate"].to_list()
     service = [record.expected if record.levels else rate for record, rate in zip(records, rates, strict=True)]
     figures = np.array([offers["price"].to_list(), service, offers["score"].to_list(), covariance.diagonal()], float)
 
-    assumptions: dict[str, list[str]] = {remark: [] for remark in remarks}
-    unknown, complete = [], []
-    for objective, values, worst in zip(OBJECTIVES, figures, (np.max, np.min, np.min, np.max), strict=True):
-        missing = np.isnan(values)
-        if missing.all():
-            unknown.append(objective)
-            assumptions[_UNKNOWN[objective]] = []
-        elif missing.any():
-            assumptions[_WORST[objective]] = [suppliers[i] for i in np.flatnonzero(missing)]
-        else:
-            complete.append(objective)
-        values[missing] = 0 if missing.all() else worst(values[~missing])
+    missing = dict(zip(OBJECTIVES, np.isnan(figures), strict=True))
+    thin = (np.array(variance_from) == "history") & (np.array(periods) < _FEW_PERIODS)
+    unknown = tuple(objective for objective, gaps in missing.items() if gaps.all())
+    touched = {_WORST[objective]: gaps for objective, gaps in missing.items() if objective not in unknown}
+    assumptions = {what: list(compress(suppliers, who)) for what, who in (touched | {_THIN: thin}).items() if who.any()}
+    assumptions |= {remark: [] for remark in [*remarks, *(_UNKNOWN[objective] for objective in unknown)]}
 
-    prices, levels, scores, variances = figures
+    prices, levels, scores, variances = _filled(figures)
     np.fill_diagonal(covariance, variances)
     market = Market(prices, levels, scores, covariance, offers["max_share"].fill_null(1).to_numpy())
     sources: dict[str, list[str] | list[int]] = {
         "service_from": [_service_source(record, rate) for record, rate in zip(records, rates, strict=True)],
         "variance_from": variance_from,
-        "history_periods": [len(record.levels) for record in records],
+        "history_periods": periods,
     }
-    return Item(name, tuple(suppliers), market, tuple(unknown), tuple(complete), sources, assumptions)
+    complete = tuple(objective for objective, gaps in missing.items() if not gaps.any())
+    return Item(name, tuple(suppliers), market, unknown, complete, sources, assumptions)
+
+
+def _filled(figures: Floats) -> Floats:
+    """One row an objective. A missing figure becomes the worst in its row, so that silence wins no share."""
+    sense = SENSE[:, None]
+    worst = np.fmax.reduce(figures * sense, axis=1, keepdims=True) * sense
+    return np.where(np.isnan(figures), np.nan_to_num(worst), figures)
 
 
 def _service_source(record: Record, on_time_rate: float | None) -> str:

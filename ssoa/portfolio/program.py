@@ -55,7 +55,8 @@ class Program:
     @cached_property
     def covariance(self) -> Decimals:
         """Q, which is positive definite beyond doubt."""
-        scaled: Decimals = decimals(self.market.covariance) / decimals(self.scales[RISK])
+        scaled = decimals(self.market.covariance)
+        scaled /= decimals(self.scales[RISK])
         if np.linalg.eigvalsh(self.market.covariance)[0] < SINGULAR * self.scales[RISK]:
             scaled = _without_noise(scaled)
         scaled[np.diag_indices(self.market.size)] += RIDGE

@@ -1,7 +1,7 @@
 """The portfolios of a whole case: every item's surface, and the tables made from them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
 
 import polars as pl
@@ -19,7 +19,7 @@ from ssoa.portfolio.results import ItemResults
 from ssoa.portfolio.shortlist import Headcount, most_suppliers, shortlist
 from ssoa.portfolio.surface import Surface, pareto_surface
 from ssoa.portfolio.walk import SurfaceTooLargeError
-from ssoa.scoring.wording import counted, did_you_mean
+from ssoa.scoring.wording import counted, did_you_mean, listed
 from ssoa.settings import Settings
 from ssoa.settings.portfolio import ItemRequest, PortfolioSettings
 
@@ -40,39 +40,45 @@ class _Job:
     def limits(self) -> Limits:
         return Limits(*(getattr(self.request, name) for name in SETTINGS))
 
-    def about(self, problem: Problem) -> Problem:
-        """The problem with the item's name, and with the setting or the table in which to mend it."""
+    def located(self, problem: Problem) -> Problem:
+        """The problem with the setting or the offers in which to mend it."""
         name = self.item.name
-        named = replace(problem, message=f"{name!r}: {problem.message}")
         if problem.setting is None:
-            return replace(named, table="offers", row={"item": name})
+            return replace(problem, table="offers", row={"item": name})
         own = getattr(self.settings.items.get(name), problem.setting, None) is not None
-        return replace(named, setting=f"portfolio.{f'items.{name}.' if own else ''}{problem.setting}")
+        return replace(problem, setting=f"portfolio.{f'items.{name}.' if own else ''}{problem.setting}")
 
 
 def study_portfolios(tables: Tables, settings: Settings) -> tuple[Tables, list[Problem]]:
-    """The result tables, with warnings and notes."""
+    """The result tables, with warnings and notes.
+
+    An item that lacks the figures for a limit, or has no portfolio with enough suppliers, is left out with a warning.
+    That is an error only if no item is left.
+    """
     items, problems = read_items(tables, settings.as_of)
-    jobs = [_Job(item, settings.portfolio) for item in items]
-    errors = [problem for problem in problems if problem.severity == "error"]
-    errors += _unknown_items(tables, settings.portfolio) + [error for job in jobs for error in _without_data(job)]
-    if errors:
+    if errors := _errors(problems, tables, settings.portfolio):
         raise InputError("The portfolios cannot be computed.", errors)
-    if clashes := [clash for job in jobs for clash in _clashes(job, job.limits)]:
+    if not items:
+        return {}, [*problems, Problem("No item has two or more usable offers, so there are no portfolios.", "warning")]
+
+    asked = [_Job(item, settings.portfolio) for item in items]
+    lacking = _named((job, _without_data(job)) for job in asked)
+    jobs = [job for job in asked if not _without_data(job)]
+    if not jobs:
+        raise InputError("The limits cannot be applied.", [replace(problem, severity="error") for problem in lacking])
+    if clashes := _named((job, unreachable(Program(job.item.market), job.limits)) for job in jobs):
         raise InfeasibleError("No portfolio meets the limits.", clashes)
 
+    studies = parallel_map(_study, jobs)
+    warnings = _named((job, remarks) for job, (_, remarks) in zip(jobs, studies, strict=True))
     frames = defaultdict(list)
-    warnings = []
-    for written, remarks in parallel_map(_study, jobs):
-        warnings += remarks
+    for written, _ in studies:
         for name, frame in written.items():
             frames[name].append(frame)
-    if jobs and not frames:
+    if not frames:
         errors = [replace(warning, severity="error", rules_out_any_plan=True) for warning in warnings]
         raise InfeasibleError("No efficient portfolio has enough suppliers.", errors)
-    if not jobs:
-        warnings.append(Problem("No item has two or more usable offers, so there are no portfolios.", "warning"))
-    return {name: pl.concat(parts) for name, parts in frames.items()}, problems + warnings
+    return {name: pl.concat(parts) for name, parts in frames.items()}, problems + lacking + warnings
 
 
 def check_portfolios(tables: Tables, settings: Settings) -> list[Problem]:
@@ -80,13 +86,16 @@ def check_portfolios(tables: Tables, settings: Settings) -> list[Problem]:
     if tables["offers"].is_empty():
         return []
     items, problems = read_items(tables, settings.as_of)
-    errors = [problem for problem in problems if problem.severity == "error"]
-    for item in items:
-        job = _Job(item, settings.portfolio)
-        settled = set(item.complete) - (set() if tables["purchases"].is_empty() else {"service"})
+    to_be_derived = set() if tables["purchases"].is_empty() else {"service"}
+
+    def certain_clashes(job: _Job) -> list[Problem]:
+        settled = set(job.item.complete) - to_be_derived
         bounds = zip(OBJECTIVES[:RISK], astuple(job.limits), strict=True)
-        errors += _clashes(job, Limits(*(bound if objective in settled else None for objective, bound in bounds)))
-    return errors + _unknown_items(tables, settings.portfolio)
+        limits = Limits(*(bound if objective in settled else None for objective, bound in bounds))
+        return unreachable(Program(job.item.market), limits)
+
+    jobs = [_Job(item, settings.portfolio) for item in items]
+    return _errors(problems, tables, settings.portfolio) + _named((job, certain_clashes(job)) for job in jobs)
 
 
 def summary_of(written: Tables) -> str:
@@ -98,26 +107,34 @@ def summary_of(written: Tables) -> str:
     return f"{counted(portfolios, 'efficient portfolio')} in {counted(regions, 'region')} for {counted(items, 'item')}"
 
 
-def _unknown_items(tables: Tables, settings: PortfolioSettings) -> list[Problem]:
+def _errors(problems: Sequence[Problem], tables: Tables, settings: PortfolioSettings) -> list[Problem]:
     known = set(tables["offers"]["item"])
-    return [
+    return [problem for problem in problems if problem.severity == "error"] + [
         Problem(f"There is no offer for {name!r}.{did_you_mean(name, known)}", setting=f"portfolio.items.{name}")
         for name in settings.items
         if name not in known
     ]
 
 
-def _without_data(job: _Job) -> list[Problem]:
-    message = "No supplier has a figure for {}, so this limit cannot be applied. Give the figures, or drop the limit."
+def _named(found: Iterable[tuple[_Job, Sequence[Problem]]]) -> list[Problem]:
+    """Each problem once, with the names of the items that have it."""
+    alike = defaultdict(list)
+    for job, problems in found:
+        for problem in map(job.located, problems):
+            alike[problem.setting, problem.message].append((job.item.name, problem))
     return [
-        job.about(Problem(message.format(objective), setting=name))
-        for objective, name in zip(OBJECTIVES[:RISK], SETTINGS, strict=True)
-        if objective in job.item.unknown and getattr(job.limits, name) is not None
+        replace(same[0][1], message=f"{listed(name for name, _ in same)}: {message}")
+        for (_, message), same in alike.items()
     ]
 
 
-def _clashes(job: _Job, limits: Limits) -> list[Problem]:
-    return [job.about(problem) for problem in unreachable(Program(job.item.market), limits)]
+def _without_data(job: _Job) -> list[Problem]:
+    message = "No supplier has a figure for {}, so no portfolio is shown. Give the figures, or drop the limit."
+    return [
+        Problem(message.format(objective), "warning", setting=name)
+        for objective, name in zip(OBJECTIVES[:RISK], SETTINGS, strict=True)
+        if objective in job.item.unknown and getattr(job.limits, name) is not None
+    ]
 
 
 def _study(job: _Job) -> tuple[Tables, list[Problem]]:
@@ -131,7 +148,7 @@ def _study(job: _Job) -> tuple[Tables, list[Problem]]:
     headcount = Headcount(request.min_suppliers or 1, job.settings.counted_share)
     if headcount.least > (most := most_suppliers(surface, headcount)):
         message = f"No efficient portfolio has {headcount.least:,} suppliers: the most is {most:,}, so none is shown."
-        return {}, [job.about(Problem(message, "warning", setting="min_suppliers"))]
+        return {}, [Problem(message, "warning", setting="min_suppliers")]
 
     shown = shortlist(surface, request, headcount)
     stand_in = "The exact answer has fewer than min_suppliers, so the best listed portfolio stands in for it."
@@ -144,7 +161,7 @@ def _study(job: _Job) -> tuple[Tables, list[Problem]]:
         table: TABLES[table].frame(own).with_columns(cs.float().round_sig_figs(PUBLISHED_DIGITS))
         for table, own in rows.items()
     }
-    return written, [job.about(warning) for warning in warnings + beyond]
+    return written, warnings + beyond
 
 
 def _floors(item: Item, surface: Surface, asked: Sequence[float] | None) -> tuple[list[float], list[Problem]]:

@@ -15,8 +15,7 @@ from ssoa.portfolio.market import RISK, SENSE, SERVICE, SUSTAINABILITY, Floats, 
 from ssoa.portfolio.program import Program
 from ssoa.portfolio.reach import unreachable
 from ssoa.portfolio.verify import verify_complete, verify_feasible, verify_optimal
-from ssoa.portfolio.walk import Walk, walk
-from ssoa.settings.portfolio import MAX_CORNERS
+from ssoa.portfolio.walk import Walk, default_max_corners, walk
 
 LABELS = ("min_cost", "max_service", "max_sustainability", "min_risk")
 NO_LIMITS = Limits()
@@ -65,14 +64,14 @@ class Surface:
         return extremes_among(self.program, self.shares)
 
 
-def pareto_surface(market: Market, limits: Limits = NO_LIMITS, max_corners: int = MAX_CORNERS) -> Surface:
+def pareto_surface(market: Market, limits: Limits = NO_LIMITS, max_corners: int | None = None) -> Surface:
     """Every efficient split of one item, verified before it is returned."""
     if not all(bound is None or np.isfinite(bound) for bound in astuple(limits)):
         raise InputError("Each limit must be a finite number, or None.")
     program = Program(market)
     if problems := unreachable(program, limits):
         raise InfeasibleError("No portfolio meets the limits.", problems)
-    found = walk(program, limits, max_corners)
+    found = walk(program, limits, max_corners or default_max_corners(market.size))
     verify_optimal(market, limits, found.corners)
     verify_complete(program, limits, found)
     surface = _surface_of(program, limits, found)

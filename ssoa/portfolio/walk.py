@@ -38,6 +38,11 @@ class Walk:
     """The corners of each region."""
 
 
+def default_max_corners(suppliers: int) -> int:
+    """A step costs about the square of the number of suppliers, so this bounds the time as well as the memory."""
+    return min(50_000, max(10**8 // suppliers**2, 500))
+
+
 def walk(program: Program, limits: Limits, max_corners: int) -> Walk:
     origin = np.zeros(RISK)
     with localcontext(PRECISION):

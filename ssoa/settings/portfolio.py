@@ -6,8 +6,6 @@ from pydantic import Field, model_validator
 
 from ssoa.settings.base import Section, Strict
 
-MAX_CORNERS = 100_000
-
 
 class Preferences(Strict):
     cost: float = Field(default=0, ge=0, description="The weight of a low price.")
@@ -61,8 +59,11 @@ class PortfolioSettings(ItemRequest, Section):
     counted_share: float = Field(
         default=0, ge=0, le=1, description="A supplier with a smaller share than this is not counted as one."
     )
-    max_corners: int = Field(
-        default=MAX_CORNERS, ge=1, description="Stop if an item's stability regions have more corners than this."
+    max_corners: int | None = Field(
+        default=None,
+        ge=1,
+        description="Stop if an item's stability regions have more corners. Left out: 50,000, and fewer beyond 44 "
+        "suppliers (10,000 at 100).",
     )
 
     def request_for(self, item: str) -> ItemRequest:

@@ -43,4 +43,4 @@ def test_each_match_is_the_cheapest_as_safe_and_as_reliable(navigation):
 
 def test_kellner_table_5_a_floor_of_0_6_costs_about_0_4_percent(navigation):
     price = floor_price(navigation, 0.6)
-    assert price.with_floor[:, 0].mean() / price.without_floor[:, 0].mean() - 1 == pytest.approx(0.003857, abs=1.5e-3)
+    assert price.with_floor[:, 0].mean() / price.without_floor[:, 0].mean() - 1 == pytest.approx(0.003857, abs=5e-4)

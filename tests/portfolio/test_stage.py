@@ -146,6 +146,7 @@ def test_three_months_are_enough_for_five_suppliers():
     outcome = run(tables(offers=offers(price=[12, 10, 10, 9, 9]), service_history=rows))
     assert outcome.tables["portfolios"].filter(label="min_risk").select("cost", "risk").row(0) == (12, 0)
     assert "shrunk" in said(outcome)
+    assert "fewer than 6 periods" in said(outcome)
 
 
 def test_a_given_covariance_wins_over_history_and_an_items_own_over_the_general():
@@ -228,6 +229,13 @@ def test_a_bad_covariance_points_at_its_row_once(rows, message):
     assert (problem.table, problem.row) == ("covariance", {"item": None, "supplier": "B", "other": "A"})
     with pytest.raises(InputError, match=message):
         run(given)
+
+
+def test_items_without_figures_for_a_limit_are_left_out_with_one_warning():
+    rows = offers(price=[1, 2], on_time_rate=[0.8, 0.9]) + offers("Nut", price=[1, 2]) + offers("Pin", price=[1, 2])
+    outcome = run(tables(offers=rows), min_service=0.85)
+    assert set(outcome.tables["portfolios"]["item"]) == {"Bolt"}
+    assert "portfolio.min_service: 'Nut' and 'Pin': No supplier has a figure for service" in said(outcome)
 
 
 def test_a_misspelt_item_gets_a_suggestion():
