@@ -48,7 +48,9 @@ def _run(case: Case, out: Path) -> Run:
         **{f"input_{name}": table for name, table in tables.items()},
         **DEMAND.run(tables, settings).tables,
         "runs": pl.DataFrame({"case_name": "large", "started_at": datetime(2027, 1, 1)}),
-        "allocation_objectives": pl.DataFrame({"objective": ["cost", "sustainability"], "position": [1, 2]}),
+        "allocation_objectives": pl.DataFrame(
+            {"objective": ["cost", "sustainability"], "position": [1, 2], "weight": 0.5}
+        ),
         "plans": costs.with_columns(sustainability=pl.col("cost").sqrt(), recommended=pl.col("plan") == 1),
         "plan_costs": costs.with_columns(component=pl.lit("purchase")),
         "plan_orders": lines.drop("capacity"),

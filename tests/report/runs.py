@@ -57,8 +57,8 @@ ORDER_PLAN = {
         (2, "front", 6000, 400, 0, False),
         (3, "weighted_sum", 5250, 300, 0, True),
     ),
-    "allocation_summary": rows("front_status plan reason", ("sampled", 3, "It is best at your weights.")),
-    "allocation_objectives": rows("objective position", ("cost", 1), ("sustainability", 2)),
+    "allocation_summary": rows("front_status plan reason", ("sampled", 3, "the best balance")),
+    "allocation_objectives": rows("objective position weight", ("cost", 1, 0.6), ("sustainability", 2, 0.4)),
     "orders": rows(
         f"{_LINES} order_by committed",
         *((*line, date(2026, 12, 20), 40 if line[0] == "Ash" else 0) for line in _RECOMMENDED),

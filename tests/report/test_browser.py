@@ -51,7 +51,7 @@ def test_clicking_a_plan_shows_its_suppliers_costs_orders_and_how_to_adopt_it(re
         click_point(page, "#trade-off", 0, 1)
         page.get_by_text("The order lines of the plan shown").click()
         shown = page.locator('[data-view="plan"]:visible')
-        expect(shown).to_contain_text(["Ordering120.00", "allocation.adopt=2", "=1+10072027-02490"])
+        expect(shown).to_contain_text(["Ordering120", "allocation.adopt=2", "=1+10072027-02490"])
         assert page.locator("#trade-off .plot").evaluate("plot => plot.data.at(-1).x") == [6000]
 
 

@@ -25,7 +25,7 @@ from tests.report.runs import EVERYTHING, LAST_MONTH, ORDER_PLAN, SHORTLISTS, WH
         (phrases.percent, 1e-6, "under 0.01%"),
         (phrases.percent, 0.9997, "99.97%"),
         (phrases.percent, 0.999999, "over 99.99%"),
-        (phrases.span, ["10", "9", "2"], "period 2 to period 10"),
+        (phrases.span, ["10", "9", "2"], "periods 2 to 10"),
         (phrases.span, ["2027-05-03"], "3 May 2027"),
         (phrases.listed, list("ABCDE"), "A, B, C and 2 others"),
     ],
@@ -42,7 +42,8 @@ def test_a_written_number_is_within_half_a_percent(value):
 def test_the_decision_says_whom_what_it_costs_and_what_the_extra_buys():
     decision = decision_of(run_of(ORDER_PLAN))
     assert decision.headline == "Buy from Birch, Ash and Cedar for Jan 2027 to Feb 2027, at a total cost of 5,250."
-    assert decision.trade_off == "That is 250.00 (5.0%) more than the cheapest plan, for 50.0% higher sustainability."
+    assert decision.trade_off == "That is 250 (5.0%) more than the cheapest plan, for 50.0% higher sustainability."
+    assert decision.reason == "Why plan 3: the best balance. The weights are 60% on cost and 40% on sustainability."
     assert decision.cautions == ()
 
 
@@ -102,7 +103,7 @@ def test_what_ifs_show_what_moved_and_which_have_no_plan():
         ("Network", "Run Hub, at a total cost of 900.00. That is 100.00 (12.5%) more than the cheapest design"),
         ("Splits", "costs 10.0% more than the cheapest, and its service varies 29.3% less"),
         ("Simulation", "meets 97.5% of demand and costs 5,400 on average. The dearest 5% of them average 6,100."),
-        ("Scores", "Birch scores highest of 2, with 0.800. Carbon counts most (75.0%)."),
+        ("Scores", "Birch scores highest of 2, with 0.800. The greatest weight, 75.0%, is on Carbon."),
         ("Risk", "The highest risk total is 22, at Ash. Rated unacceptable: Flood at Ash."),
         ("Demand", "500 units of 2 items"),
     ],

@@ -74,7 +74,7 @@ def evenly_spaced(rows: Sequence[Row], most: int, keep: Callable[[Row], bool]) -
 def costs_table(costs: pl.DataFrame) -> Table:
     parts = sorted(costs.select("component", "cost").iter_rows(), key=lambda part: -part[1])
     total = sum(cost for _, cost in parts)
-    rows = [[phrases.component(name), phrases.money(cost)] for name, cost in parts if round(cost, 2)]
+    rows = [[phrases.component(name), phrases.money(cost, among=total)] for name, cost in parts if round(cost, 2)]
     return Table(
         "What the cost is made of", Grid(["", "Cost"], [*rows, ["Total", phrases.money(total)]]), marked=len(rows)
     )

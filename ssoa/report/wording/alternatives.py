@@ -69,8 +69,10 @@ def selections_grid(run: Run, most: int) -> Grid:
 
 
 def open_sites(run: Run) -> pl.DataFrame:
-    """The sites that each design runs. Those with demand are in every design, and are left out."""
-    return run["network_sites"].join(run["input_sites"].filter(pl.col("demand") > 0), on="site", how="anti")
+    """The sites that each design runs, with tiers in the order of the input. Those that only consume are left out."""
+    sites = run["input_sites"].with_columns(tier=pl.min("source_line").over("echelon"))
+    senders = run["network_flows"].select("design", site="source")
+    return run["network_sites"].join(senders, on=["design", "site"], how="semi").join(sites["site", "tier"], on="site")
 
 
 def sites_grid(sites: pl.DataFrame, most: int) -> Grid:
@@ -78,7 +80,7 @@ def sites_grid(sites: pl.DataFrame, most: int) -> Grid:
     largest = sites.sort("throughput", "site", descending=[True, False]).head(most)
     rows = [
         [row["site"], row["echelon"] or "", number(row["throughput"]), percent(row["utilisation"])]
-        for row in largest.sort("echelon", maintain_order=True).iter_rows(named=True)
+        for row in largest.sort("tier", maintain_order=True).iter_rows(named=True)
     ]
     note = first_rows(len(rows), sites.height, "network_sites", "largest")
     return grid(["Site", "Tier", "Units", "Capacity used"], rows, 2, note)

@@ -35,7 +35,6 @@ def decision_of(run: Run) -> Decision | None:
         return None
     plan = plans.row(by_predicate=pl.col("recommended"), named=True)
     cheapest = plans.sort(pl.col("cost").round(2), ~pl.col("recommended"), "plan").row(0, named=True)
-    reason = "".join(run["allocation_summary"]["reason"].drop_nulls())
     objectives = run["allocation_objectives"].sort("position")["objective"]
     measures = tuple(dict.fromkeys(["cost", *objectives, *(["risk"] if "risk_transfer" in plans["method"] else [])]))
     return Decision(
@@ -44,7 +43,7 @@ def decision_of(run: Run) -> Decision | None:
         measures,
         _headline(run, plan),
         phrases.price_of(plan, cheapest, measures, "plan"),
-        f"Why plan {plan['plan']}: {reason[:1].lower()}{reason[1:].rstrip('.')}." if reason else "",
+        _reason(run, plan),
         (*_search_cautions(run, plan), *_shortages(run, plan)),
     )
 
@@ -80,14 +79,15 @@ def supplier_totals(orders: pl.DataFrame) -> pl.DataFrame:
 def supplier_grid(run: Run, most: int) -> Grid:
     """Whom the plan buys from. Past `most` rows, the smallest suppliers share one."""
     totals = supplier_totals(run["orders"]).join(_bought_scores(run), on="supplier", how="left", maintain_order="left")
+    total = float(totals["spend"].sum())
     named = totals if totals.height <= most else totals.head(most - 1)
     rows = [
-        [supplier, number(items), number(quantity), money(spend), percent(share), phrases.score(score)]
+        [supplier, number(items), number(quantity), money(spend, among=total), percent(share), phrases.score(score)]
         for supplier, items, quantity, spend, share, score in named.iter_rows()
     ]
     if rest := totals.height - named.height:
         quantity, spend, share = totals.tail(rest).select(pl.sum("quantity", "spend", "share")).row(0)
-        rows.append([f"{rest:,} others", "", number(quantity), money(spend), percent(share), ""])
+        rows.append([f"{rest:,} others", "", number(quantity), money(spend, among=total), percent(share), ""])
     return grid(["Supplier", "Items", "Units", "Spend", "Share", "Score"], rows)
 
 
@@ -104,6 +104,15 @@ def _headline(run: Run, plan: Row) -> str:
         return f"Order nothing for {when}, at a total cost of {money(plan['cost'])}."
     whom = phrases.listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
     return f"Buy from {whom} for {when}, at a total cost of {money(plan['cost'])}."
+
+
+def _reason(run: Run, plan: Row) -> str:
+    sentences = [f"Why plan {plan['plan']}: {reason}." for reason in run["allocation_summary"]["reason"]]
+    weights = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
+    if len(weights) > 1 and run.settings.allocation.adopt is None:
+        shares = [f"{number(100 * weight)}% on {phrases.measure(name)}" for name, weight in weights]
+        sentences.append(f"The weights are {phrases.listed(shares, len(shares))}.")
+    return " ".join(sentences)
 
 
 def _search_cautions(run: Run, plan: Row) -> Iterator[str]:

@@ -112,8 +112,8 @@ def _scores(run: Run) -> Finding:
 def _weights(run: Run) -> Finding:
     weights = run["criteria_weights"]
     heaviest = weights.filter(pl.col("weight").round(9) == pl.col("weight").round(9).max()).sort("criterion")
-    verb = "counts" if heaviest.height == 1 else "count"
-    return Finding(f"{listed(heaviest['criterion'].to_list(), 3)} {verb} most ({percent(heaviest['weight'][0])}).")
+    names = listed(heaviest["criterion"].to_list(), 3)
+    return Finding(f"The greatest weight, {percent(heaviest['weight'][0])}, is on {names}.")
 
 
 def _risk(run: Run) -> Finding:
@@ -137,9 +137,10 @@ def _risk(run: Run) -> Finding:
 
 def _demand(run: Run) -> Finding:
     forecast = run["demand_forecast"]
-    fitted = run["demand_fits"].filter(source="history").height
+    wanted = forecast.filter(pl.col("mean") > 0)["item"].n_unique()
+    fitted = run["demand_fits"].filter(pl.col("mean") > 0, source="history").height
     return Finding(
         f"Demand for {phrases.span(forecast['period'].unique().to_list())} is expected to be "
-        f"{counted(float(forecast['mean'].sum()), 'unit')} of {counted(forecast['item'].n_unique(), 'item')}.",
+        f"{counted(float(forecast['mean'].sum()), 'unit')} of {counted(wanted, 'item')}.",
         f"The forecast for {counted(fitted, 'item')} comes from history." if fitted else "",
     )

@@ -43,11 +43,15 @@ def number(value: float | None, *, signed: bool = False) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def money(value: float | None, *, signed: bool = False) -> str:
-    """Whole from 1,000 up, with cents below, and with more digits where cents would hide a small price."""
-    if value is None or abs(value) >= 1000 or round(value, 4) == 0:
-        return number(value and round(value), signed=signed)
-    return f"{value:{'+' if signed else ''},.{2 if abs(value) >= 0.1 else 4}f}"
+def money(value: float | None, *, signed: bool = False, among: float = 0) -> str:
+    """Whole from 1,000 up, with cents below, and with more digits where cents would hide a small price.
+
+    `among` is the largest amount that it stands with, so that a column has cents throughout or not at all.
+    """
+    if value is None or round(value, 4) == 0:
+        return number(value and 0)
+    whole = abs(value) >= 1000 or (among >= 1000 and abs(value) >= 1)
+    return f"{value:{'+' if signed else ''},.{0 if whole else 2 if abs(value) >= 0.1 else 4}f}"
 
 
 def price(value: float | None) -> str:
@@ -126,12 +130,14 @@ def period(name: str) -> str:
 
 
 def period_heading(name: str) -> str:
-    return period(name).replace("period", "Period")
+    return period(name).replace("period", "Period").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def span(names: Sequence[str]) -> str:
     """From the earliest of some periods to the latest."""
     ordered = periods.in_order(names)
+    if len(ordered) > 1 and periods.kind_of(ordered[0]) == "number":
+        return f"periods {ordered[0]} to {ordered[-1]}"
     return " to ".join(dict.fromkeys(period(name) for name in ordered[:1] + ordered[-1:]))
 
 
@@ -141,7 +147,7 @@ def price_of(chosen: Row, cheapest: Row, measures: Sequence[str], noun: str) -> 
     if extra < HALF_A_CENT:
         return f"It is the cheapest {noun} found."
     share = ratio(extra, cheapest["cost"])
-    price = f"That is {money(extra)}{f' ({percent(share)})' if share else ''} more than the cheapest {noun}"
+    price = f"That is {money(extra, among=chosen['cost'])}{f' ({percent(share)})' if share else ''} more than the cheapest {noun}"
     gains = [_difference(name, chosen[name], cheapest[name]) for name in measures if name != "cost"]
     bought = listed(list(filter(None, gains)), len(gains))
     return f"{price}, for {bought}." if bought else f"{price}."

@@ -1,6 +1,7 @@
 """The recommended plan's orders, the capacity that they use, and what the rules cost."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
@@ -24,10 +25,18 @@ def section(run: Run, decision: Decision) -> Section:
     spend = values_of(orders.group_by("supplier", "period").agg(pl.sum("spend")), "supplier", "period", "spend")
     changes = changes_of(run, 15)
     blocks = [
-        cross_table("Spend by supplier and period", "", suppliers, columns, spend, text=money, source="orders"),
+        cross_table(
+            "Spend by supplier and period",
+            "",
+            suppliers,
+            columns,
+            spend,
+            text=partial(money, among=decision.plan["cost"]),
+            source="orders",
+        ),
         Fold(f"All {phrases.counted(orders.height, 'order line')}", [order_lines(orders, MOST_LINES, "orders")]),
         *([Table("What changed since the last plan", changes.largest, changes.summary)] if changes else []),
-        _rules(run),
+        _rules(run, decision),
         _capacity(run, suppliers, columns),
         *_shortages(run, decision),
         *_transfers(run),
@@ -37,11 +46,11 @@ def section(run: Run, decision: Decision) -> Section:
     return Section("Orders", "The orders of the recommended plan", lead, blocks)
 
 
-def _rules(run: Run) -> Table:
+def _rules(run: Run, decision: Decision) -> Table:
     rules = run["rule_costs"].sort("cost", "rule", descending=[True, False], nulls_last=True).head(MOST_ROWS)
     effects = {True: "Raises the cost", False: "Costs nothing", None: "Unknown: the time limit passed"}
     rows = [
-        [rule, effects[binding], money(cost)]
+        [rule, effects[binding], money(cost, among=decision.plan["cost"])]
         for rule, binding, cost in rules.select("rule", "binding", "cost").iter_rows()
     ]
     note = first_rows(len(rows), run["rule_costs"].height, "rule_costs", "dearest")

@@ -71,7 +71,7 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
     yield KeyFigure("Total cost", money(plan["cost"]), lines)
     dearer = plan["cost"] - cheapest["cost"] >= phrases.HALF_A_CENT
     if dearer:
-        extra = money(plan["cost"] - cheapest["cost"], signed=True)
+        extra = money(plan["cost"] - cheapest["cost"], signed=True, among=plan["cost"])
         yield KeyFigure("Over the cheapest plan", extra, f"which costs {money(cheapest['cost'])}")
     shown = [name for name in dict.fromkeys([*decision.measures[1:], "co2"]) if plan[name] is not None]
     for name in shown[:2]:
@@ -85,8 +85,13 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
 
 
 def _on_spend(run: Run, decision: Decision) -> str:
-    rest = decision.plan["cost"] - float(run["orders"]["spend"].sum())
-    others = f"Spend is for the goods alone; other costs add {money(rest)}. " if rest >= phrases.HALF_A_CENT else ""
+    total = decision.plan["cost"]
+    rest = total - float(run["orders"]["spend"].sum())
+    others = (
+        f"Spend is for the goods alone; other costs add {money(rest, among=total)}. "
+        if rest >= phrases.HALF_A_CENT
+        else ""
+    )
     return others + ("Score is for sustainability: higher is better." if run["offer_terms"]["score"].count() else "")
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import polars as pl
 
@@ -79,11 +80,12 @@ def _in_words(run: Run, plan: Row, cheapest: Row, measures: Sequence[str]) -> It
 def _suppliers(spend: dict[str, float], recommended: dict[str, float], is_recommended: bool) -> Table:
     names = sorted({*spend, *recommended}, key=lambda name: (-spend.get(name, 0), name))
     shown = names[:_SUPPLIERS]
+    money = partial(phrases.money, among=sum(spend.values()))
     rows = [
         [
             name,
-            phrases.money(spend.get(name, 0)),
-            phrases.money(spend.get(name, 0) - recommended.get(name, 0), signed=True),
+            money(spend.get(name, 0)),
+            money(spend.get(name, 0) - recommended.get(name, 0), signed=True),
         ]
         for name in shown
     ]
