@@ -14,7 +14,7 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
     audits = [own] if review.optimum is None else [own, review.optimum]
     components = dict.fromkeys(name for audit in audits for name, cost in audit.costs.items() if cost)
     rows = [
-        [phrases.heading(name), *(phrases.money(audit.costs.get(name, 0)) for audit in audits)] for name in components
+        [phrases.component(name), *(phrases.money(audit.costs.get(name, 0)) for audit in audits)] for name in components
     ]
     rows += [
         [
@@ -38,6 +38,8 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
 
 def _saving(review: Review) -> str:
     same = " with at least the same sustainability" if "sustainability" in review.own.figures else ""
+    if review.own.unpriced:
+        return "The saving cannot be told while some orders have no price."
     if review.saving is None:
         return f"No plan{same} keeps every limit, so there is none to compare with."
     if round(review.saving, 2) > 0:

@@ -175,8 +175,8 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
         [
             terms["supplier"],
             lines_of(offers.filter(supplier=terms["supplier"])),
-            phrases.money(terms["price"]),
-            phrases.money(terms["effective_price"]),
+            phrases.price(terms["price"]),
+            phrases.price(terms["effective_price"]),
             phrases.score(terms["score"]),
             phrases.number(risks.get(terms["supplier"])),
             phrases.number(terms["quantity"]) if terms["usable"] or terms["quantity"] else "barred",

@@ -8,8 +8,6 @@ from pathlib import Path
 
 import polars as pl
 
-import ssoa
-
 # Their versions can change a result, or which of several equally good plans is found.
 _DECISIVE_LIBRARIES = ("highspy", "pyomo", "scipy", "numpy", "polars", "great-expectations")
 _NOT_COMPUTING = ("cli", "data", "report")
@@ -32,7 +30,7 @@ def hash_frame(frame: pl.DataFrame) -> str:
 @cache
 def hash_code() -> str:
     """Changes with any source file that a stage might call, and with the solver's version."""
-    package = Path(ssoa.__file__).parent
+    package = Path(__file__).parent.parent
     parts = [part for part in package.iterdir() if part.name not in _NOT_COMPUTING]
     files = [file for part in parts for file in (part.rglob("*") if part.is_dir() else [part])]
     sources = {

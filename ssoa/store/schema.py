@@ -118,7 +118,8 @@ def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
 def _view(table: Table) -> Iterator[str]:
     names = ", ".join(quoted(column.name) for column in _columns("main", table))
     latest = _LATEST_BACKTEST if table.name == "backtest" else _LATEST_RUN
-    yield f"CREATE OR REPLACE VIEW main.{table.name} AS SELECT {names} FROM history.{table.name} WHERE run_id = ({latest})"
+    rows = f"SELECT {names} FROM history.{table.name} WHERE run_id = ({latest})"
+    yield f"CREATE OR REPLACE VIEW main.{table.name} AS {rows}"
     yield from _comments("VIEW", "main", table)
 
 

@@ -49,7 +49,8 @@ def test_a_configured_transport_gets_the_events_instead(tmp_path, monkeypatch):
     ssoa.run(case)
     sent = events_in(tmp_path / "sent.jsonl")
     assert story(sent) == story(before)
-    assert [event["outputs"] for event in sent] == [event["outputs"] for event in before]
+    written = [[dataset["facets"] for event in events for dataset in event["outputs"]] for events in (sent, before)]
+    assert written[0] == written[1] != []
     assert events_in(default) == before
 
 

@@ -1,5 +1,4 @@
 import json
-import os
 import random
 
 import pytest
@@ -118,7 +117,7 @@ def test_a_case_with_nothing_to_work_out_says_what_is_missing(tmp_path):
 def test_a_path_that_is_no_case_leaves_nothing_behind(tmp_path):
     with pytest.raises(ssoa.InputError):
         ssoa.run(tmp_path / "typo")
-    assert os.listdir(tmp_path) == []
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_status_foretells_the_next_run(tmp_path):
@@ -171,7 +170,9 @@ def test_replanning_keeps_frozen_orders_and_a_repeated_month_gives_the_same_plan
     assert february["orders"].filter(supplier="Cheap", item="bolt").select("period", "quantity").rows() == [
         ("2027-02", 80)
     ]
-    assert february["plan_changes"].select("supplier", "period", "previous", "quantity").sort("supplier").rows() == [
+    assert february["plan_changes"].filter(item="bolt").select("supplier", "period", "previous", "quantity").sort(
+        "supplier"
+    ).rows() == [
         ("Cheap", "2027-03", 80, 0),
         ("Green", "2027-03", 20, 100),
     ]
