@@ -19,19 +19,11 @@ def _for_column(column: Column) -> Iterator[Expectation]:
         yield _expect(
             "be_in_set", column, f"This must be one of {', '.join(column.choices)}.", value_set=[*column.choices]
         )
-    if column.kind == "rate":
-        advice = "This must be between 0 and 1. Write 95% or 0.95, not 95."
-        yield _expect("be_between", column, advice, min_value=0, max_value=1)
-    limits = {"at least": column.minimum, "above": column.above, "at most": column.maximum}
-    if stated := [f"{words} {limit:,.15g}" for words, limit in limits.items() if limit is not None]:
-        yield _expect(
-            "be_between",
-            column,
-            f"This must be {' and '.join(stated)}.",
-            min_value=column.minimum if column.above is None else column.above,
-            strict_min=column.above is not None,
-            max_value=column.maximum,
-        )
+    limits = column.limits
+    if limits.low is not None or limits.high is not None:
+        advice = " Write 95% or 0.95, not 95." if column.kind == "rate" else ""
+        ends = {"min_value": limits.low, "strict_min": limits.excludes_low, "max_value": limits.high}
+        yield _expect("be_between", column, f"This must be {limits}.{advice}", **ends)
 
 
 def _expect(what: str, column: Column, description: str, **arguments: Any) -> Expectation:

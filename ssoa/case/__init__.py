@@ -1,9 +1,10 @@
 """A case: a buyer's files, read into typed tables that remember their file and line, and checked."""
 
 from ssoa.case.configuration.document import parse_overrides
-from ssoa.case.edits import edit_derived
+from ssoa.case.editing import edit_derived
 from ssoa.case.opening import Case, open_case
-from ssoa.case.reading import READING_SETTINGS, Reading, read_orders, read_tables
+from ssoa.case.orders import read_orders
+from ssoa.case.reading import READING_SETTINGS, Reading, read_tables
 from ssoa.case.template import write_workbook
 from ssoa.case.validation import validate
 

@@ -35,7 +35,8 @@ class Case:
     """The files of the user's own expectations."""
     contents: Mapping[str, bytes] = field(repr=False)
     origins: Origins = field(repr=False)
-    warnings: tuple[Problem, ...] = ()
+    notices: tuple[Problem, ...] = ()
+    """Warnings and notes about its files."""
 
     def locate_setting(self, dotted: str) -> tuple[str, int] | None:
         return self.origins.locate(dotted)
@@ -49,6 +50,9 @@ def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what
         workbook = _workbook(path, snapshot)
         document = _document(path, snapshot, workbook)
         settings, origins = resolve(document, overrides or {}, what_if)
+        # An export that case.yaml takes a table from is not the whole case, whatever its other sheets are called.
+        is_export = any(Path(source.path or "").name == workbook for source in settings.tables.values())
+        workbook = None if is_export and path.is_dir() else workbook
         with _reading(workbook):
             sources, problems = find_sources(snapshot, workbook, settings.tables)
         suites = sorted(snapshot.folder.glob("expectations/*"))
@@ -72,7 +76,7 @@ def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what
         suites=suite_files,
         contents=snapshot.contents,
         origins=origins,
-        warnings=tuple(problems),
+        notices=tuple(problems),
     )
 
 
@@ -94,7 +98,7 @@ def _workbook(path: Path, snapshot: Snapshot) -> str | None:
     if not path.is_dir():
         return snapshot.take(path)
     files = data_files(path)
-    books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES]
+    books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES and file.name != "orders.xlsx"]
     return snapshot.take(books[0]) if len(books) == 1 and not any(table_named(file.stem) for file in files) else None
 
 

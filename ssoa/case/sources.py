@@ -3,14 +3,14 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ssoa.case import limits
 from ssoa.case.formats.columnar import run_query
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook
-from ssoa.case.names import closest, heading_key, listed, suggestion
+from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
 from ssoa.settings.sources import TableSource
@@ -18,6 +18,7 @@ from ssoa.settings.sources import TableSource
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOK_SUFFIXES)
 _OTHER_DATA_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip")
+_NO_TABLES = ("settings", "orders")
 _TABLE_OF_KEY = {heading_key(name): name for name in INPUTS}
 
 
@@ -90,10 +91,21 @@ def find_sources(
                 sources[table] = source
         except InputError as error:
             setting = f"tables.{table}" if table in stated else None
-            problems += [Problem(str(p), table=table, setting=setting) if setting else p for p in error.problems]
-    used = {*sources.values(), *(Source(source.file) for source in sources.values())}
-    unused = {source: name for source, name in candidates.items() if source not in used}
-    return sources, [*problems, *_misspelt_tables(unused, sources)]
+            problems += [
+                Problem(str(p), table=table, setting=setting) if setting else replace(p, table=table)
+                for p in error.problems
+            ]
+    used = {(source.file, sheet) for source in sources.values() for sheet in ("", heading_key(source.sheet or ""))}
+    queries = " ".join(source.query or "" for source in stated.values())
+    unused = {
+        source: name
+        for source, name in candidates.items()
+        if (source.file, heading_key(source.sheet or "")) not in used
+        and source.file not in queries
+        and heading_key(name) not in _NO_TABLES
+        and not any(problem.table == table_named(name) is not None for problem in problems)
+    }
+    return sources, [*problems, *_unread(unused, sources)]
 
 
 def _sheets(snapshot: Snapshot, workbook: str) -> dict[Source, str]:
@@ -126,22 +138,15 @@ def _source_of(
     return Source(snapshot.take(Path(own[0].file)), (stated and stated.sheet) or own[0].sheet) if own else None
 
 
-def _misspelt_tables(unused: Mapping[Source, str], given: Iterable[str]) -> Iterator[Problem]:
+def _unread(unused: Mapping[Source, str], given: Iterable[str]) -> Iterator[Problem]:
     absent = sorted(INPUTS.keys() - given)
     for source, name in unused.items():
+        contained = [table for table in absent if heading_key(table) in heading_key(name)]
+        meant = None if table_named(name) else closest(name, absent) or max(contained, key=len, default=None)
         if table_named(name) in absent and not _is_readable(source):
             yield Problem("This format is not read. Save it as .xlsx, .csv or .parquet.", file=str(source))
-            continue
-        contained = [table for table in absent if heading_key(table) in heading_key(name)]
-        meant = closest(name, absent) or max(contained, key=len, default=None)
-        if meant and not table_named(name) and heading_key(name) != "orders":
+        elif meant:
             message = f"This is not read. If it is the table {meant}, call it that, or name it under tables.{meant}."
             yield Problem(message, "warning", file=str(source))
-
-
-def sheet_of(source: Source, book: Workbook, table: str) -> str | None:
-    """The sheet that was asked for, or else the one named after the table."""
-    sheet = book.sheet_named(source.sheet or table)
-    if source.sheet and sheet is None:
-        raise UnreadableError.because(f"There is no sheet {source.sheet!r}. {suggestion(source.sheet, book.sheets)}")
-    return sheet
+        elif not source.file.lower().endswith(".txt"):
+            yield Problem("This is not read, because no table is taken from it.", "note", file=str(source))

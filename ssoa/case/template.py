@@ -13,8 +13,11 @@ from ssoa.case.opening import open_case
 from ssoa.case.reading import read_tables
 from ssoa.dictionary import INPUTS, Column, Table
 from ssoa.errors import InputError
+from ssoa.settings.sources import WhatIf
 
 _SHEET_ROWS = 1_048_575
+_OF_FILES = ("tables", "reading")
+"""Settings about the folder's files, which the workbook replaces."""
 _SETTING_COLUMNS = (
     Column("setting", "text", "The setting's dotted name, such as allocation.gap.", required=True),
     Column("value", "text", "Its value, written as in case.yaml."),
@@ -33,7 +36,11 @@ def write_workbook(case_folder: str | Path, path: str | Path) -> None:
         raise InputError("The case has problems, so no workbook was written.", errors)
     if too_long := [name for name, frame in reading.tables.items() if frame.height > _SHEET_ROWS]:
         raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and {too_long[0]} has more. Keep the case as a folder.")
-    values = {key: value for key, value in merged({}, case.origins.document.values).items() if key != "tables"}
+    if variants := [name for name, what_if in case.settings.what_if.items() if _reads_other_files(what_if)]:
+        raise InputError(
+            f"The what-if {variants[0]!r} reads other files, which a workbook cannot hold. Remove it first."
+        )
+    values = {key: value for key, value in merged({}, case.origins.document.values).items() if key not in _OF_FILES}
     settings = Table("settings", "The case's settings.", _SETTING_COLUMNS)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -45,6 +52,10 @@ def write_workbook(case_folder: str | Path, path: str | Path) -> None:
         Path(path).write_bytes(content.getvalue())
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Close it, or choose another place.") from None
+
+
+def _reads_other_files(what_if: WhatIf) -> bool:
+    return any(key.split(".")[0] in _OF_FILES for key in what_if.model_extra or {})
 
 
 def _setting_rows(values: Mapping[str, Any], at: tuple[str, ...]) -> Iterator[tuple[str, str, str | None]]:

@@ -1,5 +1,6 @@
 """What the data dictionary says about a table and its columns."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -24,6 +25,23 @@ SOURCE_COLUMNS = ("source_file", "source_line")
 
 Tables = Mapping[str, pl.DataFrame]
 Rows = pl.DataFrame | Iterable[Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The range of a numeric column."""
+
+    low: float | None
+    high: float | None
+    excludes_low: bool
+
+    def hold_for(self, values: pl.Series) -> pl.Series:
+        low, high = -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
+        return values.cast(pl.Float64).is_between(low, high, closed="right" if self.excludes_low else "both")
+
+    def __str__(self) -> str:
+        ends = {"above" if self.excludes_low else "at least": self.low, "at most": self.high}
+        return " and ".join(f"{words} {limit:,.15g}" for words, limit in ends.items() if limit is not None)
 
 
 @dataclass(frozen=True)
@@ -54,6 +72,20 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         return self.kind in ("number", "whole", "rate")
+
+    @property
+    def takes_percent(self) -> bool:
+        return self.kind == "rate" or (self.kind == "number" and not self.unit)
+
+    @property
+    def limits(self) -> Limits:
+        low, high = (0, 1) if self.kind == "rate" else (None, None)
+        stated_low = self.minimum if self.above is None else self.above
+        return Limits(
+            low if stated_low is None else stated_low,
+            high if self.maximum is None else self.maximum,
+            excludes_low=self.above is not None,
+        )
 
 
 @dataclass(frozen=True)

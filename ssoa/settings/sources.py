@@ -57,6 +57,10 @@ class Edit(Strict):
     add: str | None = Field(default=None, description="Adds a row to this table.")
     row: dict[str, str | None] = Field(default={}, description="With `add`: the row's cells.")
 
+    @property
+    def conditions(self) -> dict[str, list[str | None]]:
+        return self.drop or self.where
+
     @field_validator("by", mode="before")
     @classmethod
     def _change_as_factor(cls, given: Any) -> Any:

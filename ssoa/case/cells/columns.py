@@ -1,8 +1,8 @@
 """Whole columns of cells as typed values. Each distinct text is read once, however many rows hold it."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -41,6 +41,17 @@ class Parsed:
     values: pl.Series
     faults: pl.Series
     """For each row, why its cell could not be read."""
+    unreadable: Sequence[str] = ()
+    """The texts that are no value under any convention."""
+    ambiguous: Sequence[str] = ()
+    """The texts that have several values, with nothing to choose by."""
+
+    def refusing(self, is_wrong: pl.Series | pl.Expr, fault: str) -> "Parsed":
+        values, faults = pl.select(
+            value=pl.when(is_wrong).then(None).otherwise(self.values),
+            fault=pl.when(is_wrong).then(pl.lit(fault)).otherwise(self.faults),
+        )
+        return replace(self, values=values, faults=faults)
 
 
 def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column], dialect: Dialect) -> dict[str, Parsed]:
@@ -59,6 +70,8 @@ def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column],
         parsed[name] = _choose(texts[name], readings[name], column, convention, dialect)
         if column.is_numeric:
             parsed[name] = _with_stored_numbers(parsed[name], cells[name].struct.field("number"), column)
+        if "money" in column.unit:
+            parsed[name] = _in_one_currency(parsed[name], texts[name])
     return parsed
 
 
@@ -78,28 +91,26 @@ def _read_distinct(texts: pl.Series, column: Column, dialect: Dialect) -> dict[s
             readings[text] = _read(text, column, dialect)
         except CellError as error:
             readings[text] = str(error)
-    return readings | (_foreign_currencies(readings) if "money" in column.unit else {})
+    return readings
 
 
 def _read(text: str, column: Column, dialect: Dialect) -> Readings:
     if not column.is_numeric:
         read = read_date if column.kind == "date" else read_period
-        return read(text, dialect.stated.date_order == "ymd")
+        return read(text, dialect.stated.date_order)
     if column.name == "rating" and (place := meaning_of_word(text, column)) is not None:
         worst, best = dialect.rating_scale
         return {ALWAYS: worst + place * (best - worst)}
     return read_number(text, column)
 
 
-def _foreign_currencies(readings: Mapping[str, Readings | str]) -> dict[str, str]:
-    signed = (text for text, read in readings.items() if not isinstance(read, str) and text.strip("0123456789.,"))
+def _in_one_currency(parsed: Parsed, texts: pl.Series) -> Parsed:
+    signed = texts.filter(parsed.values.is_not_null() & texts.str.contains(r"[^0-9., -]")).unique(maintain_order=True)
     currencies = {text: currency for text in signed if (currency := currency_of(text))}
-    usual = Counter(currencies.values()).most_common(1)
-    return {
-        text: f"This is in {currency}, but other cells are in {usual[0][0]}. Convert them all to one currency."
-        for text, currency in currencies.items()
-        if currency != usual[0][0]
-    }
+    for usual, _ in Counter(currencies.values()).most_common(1):
+        foreign = texts.is_in([text for text, currency in currencies.items() if currency != usual])
+        parsed = parsed.refusing(foreign, f"Other cells are in {usual}. Convert them all to one currency.")
+    return parsed
 
 
 def _choose(
@@ -117,7 +128,9 @@ def _choose(
         else:
             faults[text] = _why_undecided(read, column, convention, dialect)
     dtype = pl.Float64() if column.is_numeric else DTYPES[column.kind]
-    return Parsed(_looked_up(texts, values, dtype), _looked_up(texts, faults, pl.String()))
+    unreadable = [text for text in faults if isinstance(readings[text], str)]
+    ambiguous = [text for text in faults if not isinstance(readings[text], str) and len(readings[text]) > 1]
+    return Parsed(_looked_up(texts, values, dtype), _looked_up(texts, faults, pl.String()), unreadable, ambiguous)
 
 
 def _why_undecided(readings: Readings, column: Column, convention: str | None, dialect: Dialect) -> str:
@@ -138,23 +151,22 @@ def _looked_up(texts: pl.Series, values: Mapping[str, Value], dtype: pl.DataType
 
 
 def _with_stored_numbers(parsed: Parsed, stored: pl.Series, column: Column) -> Parsed:
-    number = pl.coalesce(stored, parsed.values)
-    is_whole = (number == number.round()) & (number.abs() < _LARGEST_WHOLE)
-    fault = (
-        pl.when(~number.is_finite())
-        .then(pl.lit("This is not a finite number. Write a figure, or leave the cell empty if there is none."))
-        .when(~is_whole & (column.kind == "whole"))
-        .then(pl.lit("This must be a whole number."))
-        .otherwise(parsed.faults)
-    )
-    return Parsed(*pl.select(value=pl.when(fault.is_null()).then(number).cast(DTYPES[column.kind]), fault=fault))
+    numbers = stored.fill_null(parsed.values)
+    not_finite = "This is not a finite number. Write a figure, or leave the cell empty if there is none."
+    parsed = replace(parsed, values=numbers).refusing(~numbers.is_finite(), not_finite)
+    if column.kind == "whole":
+        is_whole = (parsed.values == parsed.values.round()) & (parsed.values.abs() < _LARGEST_WHOLE)
+        parsed = parsed.refusing(~is_whole, "This must be a whole number.")
+    return replace(parsed, values=parsed.values.cast(DTYPES[column.kind]))
 
 
 def _names(texts: pl.Series, column: Column) -> Parsed:
-    if column.choices:
-        choices = {heading_key(choice): choice for choice in column.choices}
-        spelt = {text: choices.get(heading_key(text), text) for text in texts.drop_nulls().unique()}
-        texts = _looked_up(texts, spelt, pl.String())
-    is_error = texts.str.contains(_SPREADSHEET_ERRORS)
-    fault = pl.lit("The spreadsheet shows an error or has no result here. Mend its formula, and save the workbook.")
-    return Parsed(*pl.select(value=pl.when(~is_error).then(texts), fault=pl.when(is_error).then(fault)))
+    choices = {heading_key(choice): choice for choice in column.choices}
+    # Accents and spaces that look alike on screen are made alike.
+    distinct = texts.drop_nulls().unique()
+    plain = distinct.str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")
+    if choices:
+        plain = pl.Series([choices.get(heading_key(text), text) for text in plain], dtype=pl.String)
+    parsed = Parsed(texts if plain.equals(distinct) else texts.replace(distinct, plain), texts.clear(texts.len()))
+    fault = "The spreadsheet shows an error or has no result here. Mend its formula, and save the workbook."
+    return parsed.refusing(texts.str.contains(_SPREADSHEET_ERRORS), fault)

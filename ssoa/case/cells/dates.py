@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
 from ssoa.periods import month_of
+from ssoa.settings.sources import DateOrder
 
 TIME_OF_DAY = r"(?i)[ T]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)?$"
 
@@ -32,26 +33,31 @@ _YEARS = range(1900, 2200)  # outside them lie typing slips and stand-ins such a
 _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
-def read_date(text: str, year_first: bool = False) -> Readings:
-    """With `year_first`, 27/05/03 is the 3rd of May 2027. No file shows that by itself, so it is never inferred."""
+def read_date(text: str, order: DateOrder | None = None) -> Readings:
+    """`order` is what the settings state. Only they can make 27/05/03 the 3rd of May 2027: no file shows that."""
     if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in _EXCEL_SERIALS:
         return {ALWAYS: _EXCEL_EPOCH + timedelta(days=int(text[:5]))}
-    if readings := _days(_parts(text), text, year_first):
+    if readings := _days(_parts(text), text, order):
         return readings
     raise CellError("This is not a date. Write it like 2027-05-03.")
 
 
-def read_period(text: str, year_first: bool = False) -> Readings:
+def read_period(text: str, order: DateOrder | None = None) -> Readings:
     parts = _parts(text)
-    if month := _month(parts):
+    # A spreadsheet takes 2027.10 for a number, and shows it as 2027.1.
+    if (month := _month(parts)) and not re.fullmatch(r"\d{4}[.,]1", text):
         return {ALWAYS: month_of(month)}
-    if days := _days(parts, text, year_first):
-        return {order: str(day) for order, day in days.items()}
+    if days := _days(parts, text, order):
+        return {convention: str(day) for convention, day in days.items()}
     if number := re.fullmatch(r"(?i)(?:(?:period|month|week)[ _]?)?(-?[0-9]{1,9})(?:[.,]00?)?", text):
         return {ALWAYS: str(int(number[1]))}
     if len(parts) <= 2 and any(map(_month_number, parts)):
         raise CellError("This month has no year. Write it like 2027-05 or May 2027.")
     raise CellError("This is not a period. Write a whole number, a month (2027-05) or a date (2027-05-03).")
+
+
+def is_month_name(text: str) -> bool:
+    return [bool(_month_number(part)) for part in _parts(text)] == [True]
 
 
 def month_of_serial(period: str) -> str | None:
@@ -86,16 +92,16 @@ def _month(parts: list[str]) -> date | None:
     return _day(second, first, "1") if len(second) == 4 or first.isalpha() else None
 
 
-def _days(parts: list[str], text: str, year_first: bool) -> Readings:
+def _days(parts: list[str], text: str, order: DateOrder | None) -> Readings:
     if len(parts) != 3:
         return {}
     first, second, third = parts
     if first.isalpha():
         return by_convention({ALWAYS: _day(third, first, second)})
-    if len(first) == 4 or (year_first and len(third) <= 2):
+    if len(first) == 4 or (order == "ymd" and len(third) <= 2):
         return by_convention({ALWAYS: _day(first, second, third)})
     # Wherever dates are written with points, the day comes first.
-    if second.isalpha() or (text.count(".") >= 2 and _day(third, second, first)):
+    if second.isalpha() or (order is None and text.count(".") >= 2 and _day(third, second, first)):
         return by_convention({ALWAYS: _day(third, second, first)})
     return by_convention({"dmy": _day(third, second, first), "mdy": _day(third, first, second)})
 

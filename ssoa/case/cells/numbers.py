@@ -17,6 +17,7 @@ CURRENCY = re.compile(
 _SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "INR": "₹", "JPY": "¥"}
 
 _PLAIN = re.compile(r"-?[0-9]+")
+_NEVER_GROUPED = re.compile(r"[0-9]{1,15}\.([0-9]{1,2}|[0-9]{4,20})")
 _SIGNED = re.compile(
     r"(?P<before>[-+(]?) ?(?P<digits>[0-9.,' ]*[0-9][.,]?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))? ?(?P<after>[-)]?)"
 )
@@ -33,16 +34,19 @@ _FORMS = {"point": _grouped(",' ", "."), "comma": _grouped(".' ", ",")}
 
 
 def read_number(text: str, column: Column) -> Readings:
+    # The two commonest forms first, because a column may hold a million different prices.
     if _PLAIN.fullmatch(text):
         return {ALWAYS: _finite(float(text))}
+    if _NEVER_GROUPED.fullmatch(text):
+        return {"point": float(text)}
     if column.words and (word := meaning_of_word(text, column)) is not None:
         return {ALWAYS: word}
     figure = _tidy(text)
     if not column.unit and (fraction := re.fullmatch(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})", figure)):
         return {ALWAYS: int(fraction[1]) / int(fraction[2])}
     figure, percents = re.subn(r"^% ?| ?%$", "", figure, count=1)
-    if percents and column.unit and column.kind != "rate":
-        raise CellError(f"This column is in {column.unit}, not a percentage. Write the figure itself.")
+    if percents and not column.takes_percent:
+        raise CellError(f"This column is in {column.unit or 'whole numbers'}, not percent. Write the figure itself.")
     if not percents and (not column.unit or "money" in column.unit):
         figure = CURRENCY.sub("", figure, count=1).strip()
     readings = _signed_readings(figure, power=-2 * percents)

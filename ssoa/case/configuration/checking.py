@@ -12,11 +12,13 @@ from pydantic_core import ErrorDetails
 from ssoa.case.cells.dates import read_period
 from ssoa.case.cells.readings import ALWAYS, CellError
 from ssoa.case.configuration.layers import model_at
+from ssoa.case.editing.targets import EditError, targets_of
 from ssoa.case.names import closest, suggestion
 from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.settings.base import percent_as_fraction
+from ssoa.settings.sources import Edit
 
 _PLAINER = {
     "model_type": "This holds further settings, written as `name: value`",
@@ -45,6 +47,7 @@ def check_settings(values: Mapping[str, Any]) -> tuple[Settings | None, list[Pro
     # A value that fits no branch of a union fails once for each of them.
     explained = {problem.setting: problem for problem in (_explain(error, values) for error in reversed(errors))}
     problems += reversed(explained.values())
+    problems += _misdirected_edits(values.get("edits"))
     return None if problems else settings, problems
 
 
@@ -126,3 +129,13 @@ def _unknown_names(sources: Any) -> Iterator[Problem]:
                 if column not in INPUTS[name].schema:
                     message = f"The table has no column {column!r}. {suggestion(column, INPUTS[name].schema)}"
                     yield Problem(message, setting=f"tables.{name}.{key}")
+
+
+def _misdirected_edits(edits: Any) -> Iterator[Problem]:
+    for number, edit in enumerate(edits) if isinstance(edits, list) else ():
+        try:
+            targets_of(Edit.model_validate(edit))
+        except EditError as error:
+            yield Problem(str(error), setting=f"edits.{number}")
+        except ValidationError:
+            continue  # reported with the other settings

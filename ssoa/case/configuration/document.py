@@ -60,9 +60,8 @@ def read_settings_sheet(grid: Grid, file: str) -> Document:
     cells = rows.select("line", name=text_of(str(name_at)), value=text_of(str(value_at)), number=exact)
     for line, name, text, number in cells.drop_nulls("name").iter_rows():
         builder.fixed_line = line
-        if not name.startswith("#") and builder.is_new(name, values, (name,), line):
-            # A number's text is rounded, unless it is a whole number or was typed as text.
-            is_rounded = number is not None and abs(number) < 1 and number != 0
+        if not name.startswith("#") and builder.is_new((name,), line):
+            is_rounded = number is not None and not number.is_integer()  # in its text, to nine decimals
             values[name] = number if is_rounded else builder.load(text or "", (name,))
     return Document(file, values, builder.lines, tuple(builder.problems))
 
@@ -106,9 +105,9 @@ class _Builder:
             raise self._syntax_error(error) from None
         return None if node is None else self._value(node, path)
 
-    def is_new(self, key: str, values: dict[str, Any], path: KeyPath, line: int) -> bool:
+    def is_new(self, path: KeyPath, line: int) -> bool:
         dotted = ".".join(path)
-        if key in values:
+        if dotted in self.lines:
             message = f"This is already set on line {self.lines[dotted]}. Keep one of the two."
             self.problems.append(Problem(message, setting=dotted, line=line))
             return False
@@ -135,7 +134,7 @@ class _Builder:
             key = key_node.value.strip(OUTER_SPACE)
             if key == "<<" and isinstance(value_node, yaml.MappingNode):
                 inherited |= self._value(value_node, (*path, key))
-            elif self.is_new(key, values, (*path, key), self._line(key_node)):
+            elif self.is_new((*path, key), self._line(key_node)):
                 values[key] = self._value(value_node, (*path, key))
         return inherited | values
 

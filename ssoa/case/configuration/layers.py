@@ -23,7 +23,8 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
     """`base` with each dotted key replaced, whatever it held."""
     values = copy.deepcopy(dict(base))
     for dotted, value in overrides.items():
-        _put(values, _split(dotted, ()), _plain(value))
+        *sections, key = _split(dotted, ())
+        _section(values, sections)[key] = _plain(value)
     return values
 
 
@@ -33,34 +34,26 @@ def model_at(path: Sequence[str | int]) -> type[BaseModel] | None:
     return shape if isinstance(shape, type) and issubclass(shape, BaseModel) else None
 
 
-def _put(values: dict[str, Any], path: Sequence[str], value: Any) -> None:
-    for key in path[:-1]:
-        if not isinstance(values.get(key), dict):
-            values[key] = {"enabled": False} if as_switch(values.get(key)) is False else {}
-        values = values[key]
-    values[path[-1]] = value
-
-
 def _merge(values: dict[str, Any], changes: Mapping[str, Any], at: tuple[str, ...]) -> None:
     for key, value in changes.items():
         path = (*at, *_split(key, at))
         # A what-if is kept as it was written, until it is laid over the case in its turn.
         is_what_if = path[0] == "what_if" and len(path) > 1
         is_section = not is_what_if and (model_at(path) or model_at((*path, "any entry")))
-        if is_section and isinstance(value, dict) and value:
-            _merge(values, value, path)
-        elif not (is_section and value in ({}, None) and _holds(values, path)):
-            _put(
-                values,
-                path,
-                {} if value is None and path in (("tables",), ("what_if",), ("reading",)) else copy.deepcopy(value),
-            )
+        if is_section and isinstance(value, dict | None):
+            _section(values, path)
+            _merge(values, value or {}, path)
+        else:
+            _section(values, path[:-1])[path[-1]] = copy.deepcopy(value)
 
 
-def _holds(values: Any, path: Sequence[str]) -> bool:
+def _section(values: dict[str, Any], path: Sequence[str]) -> dict[str, Any]:
+    """The mapping at this path, made if it is not there. A section that was turned off stays off."""
     for key in path:
-        values = values.get(key) if isinstance(values, dict) else None
-    return isinstance(values, dict)
+        if not isinstance(values.get(key), dict):
+            values[key] = {"enabled": False} if as_switch(values.get(key)) is False else {}
+        values = values[key]
+    return values
 
 
 def _split(key: str, at: tuple[str, ...]) -> tuple[str, ...]:

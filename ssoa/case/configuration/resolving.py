@@ -58,13 +58,10 @@ def resolve(document: Document, overrides: Mapping[str, Any], what_if: str | Non
         origins = Origins(document, name, tuple(overrides))
         values = own if name is None else _with_what_if(own, variants[name])
         settings, found = check_settings(overridden(values, overrides))
-        problems += [origins.place(problem) for problem in found if not _is_repeat(problem)]
+        problems += [origins.place(problem) for problem in found]
         chosen = (settings, origins) if settings and name == what_if else chosen
     if problems or chosen is None:
-        distinct = {(problem.line, problem.message, problem.value, problem.setting): problem for problem in problems}
-        raise InputError(
-            "The settings have problems.", sorted(distinct.values(), key=lambda problem: problem.line or 0)
-        )
+        raise InputError("The settings have problems.", sorted(_distinct(problems), key=lambda p: p.line or 0))
     return chosen
 
 
@@ -77,6 +74,9 @@ def _with_what_if(own: dict[str, Any], variant: Any) -> dict[str, Any]:
     return values
 
 
-def _is_repeat(problem: Problem) -> bool:
-    """A what-if's edits are checked twice: where they are written, and when they are in force."""
-    return bool(problem.setting and problem.setting.startswith("what_if.") and ".edits" in problem.setting)
+def _distinct(problems: list[Problem]) -> list[Problem]:
+    """The settings are checked once for each what-if, and its edits both where they are written and in force."""
+    first: dict[tuple[object, ...], Problem] = {}
+    for problem in problems:
+        first.setdefault((problem.line, problem.message, problem.value, str(problem.setting).split(".")[-1]), problem)
+    return list(first.values())

@@ -9,7 +9,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
@@ -69,7 +69,8 @@ class TextGrid:
         while True:
             try:
                 for cells in reader:
-                    if cells:
+                    # A table that was pasted from a chat or a web page keeps its code fence.
+                    if cells and not cells[0].startswith("```"):
                         yield line, cells
                     line = reader.line_num + 1
                 return
@@ -82,17 +83,13 @@ def read_delimited(data: bytes, encoding: str, expected: Set[str]) -> TextGrid:
     """The file split by whichever separator brings out most of the `expected` headings, or else the evenest rows."""
 
     def fit(grid: TextGrid) -> tuple[int, int]:
-        headings = max((len(expected & set(map(heading_key, row.cells))) for row in grid.top), default=0)
+        named = [(len(expected & set(map(heading_key, row.cells))), len(row.cells)) for row in grid.top]
+        headings, width = max(named, default=(0, 0))
         widths = Counter(len(row.cells) for row in grid.top if len(row.cells) > 1)
-        return headings, max(widths.values(), default=0) if headings != 1 or _splits_header(grid, expected) else 0
+        # A table of one column has no separator, whatever its cells hold.
+        return headings, 0 if headings == width == 1 else max(widths.values(), default=0)
 
-    comma = TextGrid(data, encoding, ",")
-    return max((replace(comma, separator=separator) for separator in _SEPARATORS), key=fit)
-
-
-def _splits_header(grid: TextGrid, expected: Set[str]) -> bool:
-    """A table of one column has no separator, whatever its cells hold."""
-    return any(len(row.cells) > 1 and expected & set(map(heading_key, row.cells)) for row in grid.top)
+    return max((TextGrid(data, encoding, separator) for separator in _SEPARATORS), key=fit)
 
 
 def _is_hint(row: Row, separator: str) -> bool:

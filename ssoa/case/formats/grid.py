@@ -62,27 +62,19 @@ def text_of(column: str) -> pl.Expr:
     return pl.col(column).struct.field("text")
 
 
-def number_as_text(number: pl.Expr) -> pl.Expr:
-    """`7`, not `7.0`: a part number that was stored as a number is still that part."""
-    return number.cast(pl.String).str.strip_suffix(".0")
-
-
 @dataclass(frozen=True)
 class FrameGrid:
     """A grid that is already in memory: `line`, and a column of cells for each position."""
 
     frame: pl.DataFrame
-    usual_decimal: DecimalMark | None
-    headings: Row | None = None
-    """The column names of a format that keeps them apart from the rows."""
+    usual_decimal: DecimalMark | None = None
 
     @cached_property
     def top(self) -> Sequence[Row]:
         texts = [text_of(name).alias(name) for name in self.frame.columns if name != "line"]
         filled = self.frame.filter(pl.any_horizontal(False, *(text.is_not_null() for text in texts)))
         first = filled.head(TOP_ROWS).select("line", *(text.fill_null("") for text in texts))
-        rows = [Row(line, tuple(cells)) for line, *cells in first.iter_rows()]
-        return [self.headings, *rows] if self.headings else rows
+        return [Row(line, tuple(cells)) for line, *cells in first.iter_rows()]
 
     def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
         return self.frame.filter(pl.col("line") > header.line).select("line", *map(str, positions)), []

@@ -1,6 +1,6 @@
 """What a worksheet's XML says beyond its values: its extent, error cells, formulas without results, merged cells.
 
-It is searched with patterns, not parsed, which is some twenty times faster on a large sheet.
+It is searched with patterns, not parsed, because parsing millions of cells in Python takes minutes.
 """
 
 import re
@@ -14,9 +14,10 @@ NO_RESULT = "=formula"
 """Stands for a formula that was never calculated, as in a workbook that a script wrote."""
 
 _FILLED = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^<>/]*>')
-_ERROR = re.compile(rb'<(?:\w+:)?c ([^<>]*\bt="e"[^<>/]*)>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>([^<]*)')
-_UNCALCULATED = re.compile(
-    rb"<(?:\w+:)?c ([^<>]*)><(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?</(?:\w+:)?c>"
+_CELL, _FORMULA, _VALUE = rb"(?:\w+:)?c", rb"<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?", rb"(?:\w+:)?v"
+_ERROR = re.compile(rb'<%b ([^<>]*\bt="e"[^<>/]*)>(?:%b)?<%b>([^<]*)' % (_CELL, _FORMULA, _VALUE))
+_EMPTY_OR_ZERO_RESULT = re.compile(
+    rb"<%b ([^<>]*)>%b(?:<%b ?(?:/>|>(0?)</%b>))?</%b>" % (_CELL, _FORMULA, _VALUE, _VALUE, _CELL)
 )
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
 _ADDRESS = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
@@ -42,7 +43,7 @@ class Survey:
             self.faults.setdefault(_position(address[1]), {})[int(address[2])] = text
 
 
-def survey(xml: IO[bytes]) -> Survey:
+def survey(xml: IO[bytes], zero_is_no_result: bool) -> Survey:
     found = Survey()
     for piece in _whole_rows(xml):
         if filled := _FILLED.findall(piece):
@@ -52,8 +53,9 @@ def survey(xml: IO[bytes]) -> Survey:
             for attributes, error in _ERROR.findall(piece):
                 found.add_fault(attributes, error.decode(errors="replace"))
         if b"<f" in piece or b":f" in piece:
-            for attributes in _UNCALCULATED.findall(piece):
-                if b't="str"' not in attributes:  # a formula may rightly give empty text
+            for attributes, zero in _EMPTY_OR_ZERO_RESULT.findall(piece):
+                # A formula may rightly give empty text.
+                if b't="str"' not in attributes and (zero_is_no_result or not zero):
                     found.add_fault(attributes, NO_RESULT)
         found.merged += [Area(_position(left), int(first), int(last)) for left, first, last in _MERGED.findall(piece)]
     return found

@@ -18,6 +18,17 @@ from ssoa.case.formats.grid import FrameGrid, UnreadableError, cell
 from ssoa.case.formats.sheet_xml import Area, Survey, survey
 from ssoa.case.names import heading_key
 
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    KeyError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+)
+
 
 @dataclass(frozen=True)
 class Workbook:
@@ -43,14 +54,15 @@ class Workbook:
 
     def grid(self, sheet: str) -> FrameGrid:
         with self._archive() as archive, archive.open(self.sheets[sheet]) as xml:
-            found = survey(xml)
+            # A script's workbook asks to be calculated when it is opened, and until then has 0 for every result.
+            found = survey(xml, zero_is_no_result=b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"))
         if found.rows * found.columns > limits.TABLE_CELLS:
             raise UnreadableError.because(
                 f"The sheet spans {found.rows:,} rows and {found.columns:,} columns, more than "
                 f"{limits.TABLE_CELLS:,} cells. Delete stray cells far from the table, or export it as CSV."
             )
         frame = _with_faults(self._values(sheet), found)
-        return FrameGrid(_with_merged_cells(frame, found.merged), usual_decimal=None)
+        return FrameGrid(_with_merged_cells(frame, found.merged))
 
     def _values(self, sheet: str) -> pl.DataFrame:
         texts = self._read_as("string", sheet)
@@ -83,7 +95,9 @@ class Workbook:
                         f"The workbook unpacks to over {most:,} MB. Export its tables as CSV."
                     )
                 yield archive
-        except (zipfile.BadZipFile, zlib.error, KeyError, ElementTree.ParseError, EOFError, RuntimeError) as error:
+        except UnreadableError:
+            raise
+        except _DAMAGE as error:
             raise _damaged(error) from None
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ssoa.case.cells.numbers import CURRENCY
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.headings import is_total, named_columns, resembled_column, split_unit
-from ssoa.case.layout.wide import KnownNames, Wide, wide_form
+from ssoa.case.layout.wide import FORMS, Candidate, KnownNames, Wide
 from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import SOURCE_COLUMNS, Column, Table
 from ssoa.errors import Problem
@@ -23,6 +23,20 @@ class Header:
     """Where each column is that runs down the table."""
     wide: Wide | None = None
 
+    @property
+    def line(self) -> int | None:
+        """Parquet keeps its column names on no line."""
+        return self.row.line or None
+
+    @property
+    def columns(self) -> set[str]:
+        return {*self.positions, *((self.wide.across, self.wide.cells, *self.wide.constants) if self.wide else ())}
+
+    @property
+    def unused(self) -> list[str]:
+        used = {*self.positions.values(), *(self.wide.positions if self.wide else ())}
+        return [heading for position, heading in enumerate(self.row.cells) if heading and position not in used]
+
     def heading(self, column: str) -> str:
         return self.row.cell(self.positions[column]) if column in self.positions else ""
 
@@ -33,41 +47,50 @@ def find_header(top: Sequence[Row], table: Table, source: TableSource, known: Kn
     row = _likeliest_row(top, table, source)
     named = named_columns(row, table, source.columns)
     if repeated := {name: positions for name, positions in named.items() if len(positions) > 1}:
-        raise UnreadableError("", [_repeated(row, name, positions) for name, positions in repeated.items()])
+        raise UnreadableError("A heading is repeated.", [_repeated(row, *entry) for entry in repeated.items()])
     positions = {name: found[0] for name, found in named.items()}
-    wide = wide_form(row, positions, table, source, known)
+    sample = [other for other in top if other.line > row.line]
+    wide = Candidate(table, row, positions, sample, known).as_wide(source)
     header = Header(row, positions | dict(wide.down if wide else {}), wide)
-    given = {*header.positions, *((wide.across, wide.cells, *wide.constants) if wide else ())}
-    if missing := [name for name in table.schema if name in (*_required(table), *source.columns) and name not in given]:
-        raise UnreadableError("", [_missing(header, name, table, source) for name in missing])
+    if (source.across or source.cells) and not wide:
+        message = f"tables.{table.name} says that this table is wide, but it is not. Check its `across` and `cells`."
+        raise UnreadableError.because(message, header.line)
+    needed = [name for name in table.schema if name in (*_required(table), *source.columns)]
+    if missing := [name for name in needed if name not in header.columns]:
+        raise UnreadableError("A column is missing.", [_missing(header, name, table, source) for name in missing])
     return header
 
 
 def doubts(header: Header, table: Table, source: TableSource) -> Iterator[Problem]:
-    """What the user may have meant otherwise: units in headings, and columns that are passed over."""
-    line, wide = header.row.line or None, header.wide
+    """What the user may have meant otherwise: units in headings, columns that are passed over, a wide reading."""
     for name in sorted(header.positions.keys() - source.columns.keys()):
         if unit := _foreign_unit(header.heading(name), table.column(name)):
             meant = f"in {table.column(name).unit}" if table.column(name).unit else "as they stand"
             message = f"The heading says {unit!r}, but the figures are read {meant}. Convert them if that differs."
-            yield Problem(message, "warning", column=name, line=line)
-    absent = [name for name in table.schema if name not in header.positions and not (wide and name == wide.cells)]
+            yield Problem(message, "warning", column=name, line=header.line)
+    yield from _unused_columns(header, table, source)
+    if header.wide and (header.wide.across != "period" or header.wide.down):
+        places = {name: header.heading(name) and f"under {header.heading(name)!r}" for name in header.wide.down}
+        places |= {header.wide.across: "in the headings", header.wide.cells: "in the cells"}
+        reading = ", ".join(f"{name} {place or 'on the left'}" for name, place in places.items())
+        yield Problem(f"Read as a wide table: {reading}.", "note", line=header.line)
+
+
+def _unused_columns(header: Header, table: Table, source: TableSource) -> Iterator[Problem]:
+    absent = [name for name in table.schema if name not in header.columns]
+    expected = {heading_key(name) for name in (*source.exclude, *SOURCE_COLUMNS)}
     ignored = []
-    for heading in _unused(header):
-        if heading_key(heading) in map(heading_key, (*source.exclude, *SOURCE_COLUMNS)) or is_total(heading):
-            continue
-        if name := resembled_column(heading, [name for name in absent if not (wide and name == wide.across)]):
+    for heading in (heading for heading in header.unused if heading_key(heading) not in expected):
+        if name := resembled_column(heading, absent):
             message = f"This column is not read. If it is {name}, {_how_to_map(table, name)}."
-            yield Problem(message, "warning", column=heading, line=line)
+        elif header.wide and not is_total(heading) and any(map(str.isdigit, heading)):
+            message = f"This column is not read, because it does not look like one {header.wide.across}'s figures."
         else:
             ignored.append(heading)
+            continue
+        yield Problem(message, "warning", column=heading, line=header.line)
     if ignored:
-        yield Problem(f"Columns that are not read: {listed(ignored, 6)}.", "note", line=line)
-    if wide and wide.across != "period":
-        message = f"Read as a wide table: each heading is a {wide.across}, and each cell a {wide.cells}."
-        yield Problem(
-            message.replace("a other", "compared with the row").replace("a item", "an item"), "note", line=line
-        )
+        yield Problem(f"Columns that are not read: {listed(ignored, 6)}.", "note", line=header.line)
 
 
 def _required(table: Table) -> list[str]:
@@ -75,44 +98,37 @@ def _required(table: Table) -> list[str]:
 
 
 def _likeliest_row(top: Sequence[Row], table: Table, source: TableSource) -> Row:
-    """The row that names most columns. Titles are narrower than the table, so among equals a wide row wins."""
+    """The first row that names most columns. A title is narrower than the table, and counts only if it names all."""
     usual_extent = statistics.median_low(row.extent for row in top)
 
     def fit(row: Row) -> tuple[int, bool]:
-        names, is_wide = len(named_columns(row, table, source.columns)), row.extent >= usual_extent
-        return names if is_wide or names >= len(_required(table)) else 0, is_wide
+        names, spans_table = len(named_columns(row, table, source.columns)), row.extent >= usual_extent
+        return names if spans_table or names >= len(_required(table)) else 0, spans_table
 
     return max(top, key=fit)
 
 
-def _unused(header: Header) -> list[str]:
-    used = {*header.positions.values(), *(header.wide.positions if header.wide else ())}
-    return [heading for position, heading in enumerate(header.row.cells) if heading and position not in used]
-
-
 def _repeated(row: Row, name: str, positions: list[int]) -> Problem:
-    headings = listed(row.cells[position] for position in positions)
-    return Problem(
-        f"Several columns have this name: {headings}. Rename all but one.", column=name, line=row.line or None
-    )
+    message = f"Several columns have this name: {listed(row.cells[p] for p in positions)}. Rename all but one."
+    return Problem(message, column=name, line=row.line or None)
 
 
 def _missing(header: Header, name: str, table: Table, source: TableSource) -> Problem:
-    unused = _unused(header)
+    headings = f"The headings are {listed(filter(None, header.row.cells), 40 if source.columns else 12)}."
+    form = FORMS.get(table.name)
     if name in source.columns:
-        guess = closest(source.columns[name], unused)
-        advice = (
-            f"Did you mean {guess!r}?" if guess else f"The headings are {listed(filter(None, header.row.cells), 40)}."
-        )
+        guess = closest(source.columns[name], header.unused)
+        advice = f"Did you mean {guess!r}?" if guess else headings
         message = f"No column is headed {source.columns[name]!r}, as tables.{table.name}.columns says. {advice}"
-    elif guess := next((heading for heading in unused if resembled_column(heading, [name])), None):
+    elif guess := next((heading for heading in header.unused if resembled_column(heading, [name])), None):
         message = f"This required column is missing. If it is {guess!r}, {_how_to_map(table, name)}."
-    else:
-        headings = listed(filter(None, header.row.cells))
+    elif form and name == form.cells and not {form.down, form.across} & header.columns:
         message = (
-            f"This required column is missing: the headings are {headings}. Add it, or {_how_to_map(table, name)}."
+            f"This required column is missing. In a wide table, head the first column {form.down!r} or {form.across!r}."
         )
-    return Problem(message, column=name, line=header.row.line or None)
+    else:
+        message = f"This required column is missing. {headings} Add it, or {_how_to_map(table, name)}."
+    return Problem(message, column=name, line=header.line)
 
 
 def _how_to_map(table: Table, name: str) -> str:
@@ -123,4 +139,5 @@ def _how_to_map(table: Table, name: str) -> str:
 def _foreign_unit(heading: str, column: Column) -> str | None:
     unit = split_unit(heading)[1]
     key = heading_key(CURRENCY.sub("", unit))
-    return unit if column.is_numeric and key not in _PLAIN_UNITS and key not in heading_key(column.unit) else None
+    is_plain = (key in _PLAIN_UNITS or key in heading_key(column.unit)) and (column.takes_percent or "%" not in unit)
+    return unit if column.is_numeric and not is_plain else None

@@ -21,8 +21,10 @@ _OTHER_WORDS = {
     "impact": ("severity",),
     "co2": ("carbon", "emissions"),
 }
+_VAGUE_WORDS = {"rate", "cost", "date", "value"}
+"""As one word among others in a heading, these say nothing."""
 _UNIT = re.compile(r"(?P<name>.+?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\bin )?(?P<percent>%))", re.DOTALL)
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}
+TOTAL = r"(?i)^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt) ?:?$"
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -32,7 +34,7 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def is_total(text: str) -> bool:
-    return heading_key(text) in _TOTALS
+    return re.match(TOTAL, text) is not None
 
 
 def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[str, list[int]]:
@@ -50,17 +52,24 @@ def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[st
     return {name: found[name] for name in table.schema if found[name]}
 
 
+def is_other_word_for(heading: str, column: str) -> bool:
+    """Whether a heading is the column's name misspelt, or a usual word for it."""
+    key = re.sub(r"(name|id|code|no|number)$", "", heading_key(split_unit(heading)[0]))
+    is_misspelt = closest(key, [column]) is not None and not re.match(rf"{heading_key(column)}[^s]", key)
+    return key in _OTHER_WORDS.get(column, ()) or is_misspelt
+
+
 def resembled_column(heading: str, columns: Iterable[str]) -> str | None:
     """The column that an unknown heading may have been meant for."""
     names, key = list(columns), heading_key(split_unit(heading)[0])
-    if match := closest(key, names):
-        return match
-    words = {key, *map(heading_key, re.split(r"[\W_]+", heading))}
-    for name in names:
-        stem = heading_key(name)
-        if key in _OTHER_WORDS.get(name, ()) or stem in words or (len(stem) > 4 and stem in key):
-            return name
-    return next((name for name in names if words & set(_OTHER_WORDS.get(name, ())) - {"rate", "cost", "date"}), None)
+    words = set(map(heading_key, re.split(r"[\W_]+", heading)))
+    guesses = [
+        closest(key, names),
+        *(name for name in names if is_other_word_for(heading, name)),
+        *(name for name in names if name in words or (len(name) > 4 and heading_key(name) in key)),
+        *(name for name in names if words & set(_OTHER_WORDS.get(name, ())) - _VAGUE_WORDS),
+    ]
+    return next(filter(None, guesses), None)
 
 
 def _positions(headings: Iterable[str], wanted: str) -> list[int]:

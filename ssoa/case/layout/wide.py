@@ -1,35 +1,45 @@
 """Tables in the wide form that people type: items down and periods across, or a square matrix."""
 
-from collections.abc import Mapping, Set
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
-from ssoa.case.cells.dates import month_of_serial, read_period
+from ssoa.case.cells.dates import is_month_name, month_of_serial, read_period
+from ssoa.case.cells.numbers import meaning_of_word
 from ssoa.case.cells.readings import ALWAYS, CellError
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import is_total, resembled_column
+from ssoa.case.layout.headings import is_other_word_for, is_total, resembled_column
 from ssoa.case.names import heading_key
 from ssoa.dictionary import Table
 from ssoa.settings.sources import TableSource
 
 KnownNames = Mapping[str, Set[str]]
-"""For `supplier`, `criterion` and so on, the heading keys of the names that tables read earlier hold."""
+"""For `supplier`, `criterion` and so on, the heading keys of the names in the tables that were read earlier."""
 
-# The column that the cells hold, and the two that run down and across, in their usual places.
-_FORMS = {
-    "demand": ("quantity", "item", "period"),
-    "demand_history": ("quantity", "item", "period"),
-    "open_orders": ("quantity", "item", "period"),
-    "orders": ("quantity", "item", "period"),
-    "offers": ("price", "item", "supplier"),
-    "ratings": ("rating", "supplier", "criterion"),
-    "risks": ("score", "supplier", "risk"),
-    "service_history": ("service", "supplier", "period"),
-    "covariance": ("covariance", "supplier", "other"),
-    "comparisons": ("value", "element", "other"),
-    "priorities": ("priority", "element", "context"),
-    "components": ("quantity", "product", "item"),
-    "lanes": ("cost", "source", "target"),
+
+class Form(NamedTuple):
+    """What the cells hold, and what runs down and across. The last two may change places."""
+
+    cells: str
+    down: str
+    across: str
+
+
+FORMS = {
+    "demand": Form("quantity", "item", "period"),
+    "demand_history": Form("quantity", "item", "period"),
+    "open_orders": Form("quantity", "item", "period"),
+    "orders": Form("quantity", "item", "period"),
+    "offers": Form("price", "item", "supplier"),
+    "ratings": Form("rating", "supplier", "criterion"),
+    "risks": Form("score", "supplier", "risk"),
+    "service_history": Form("service", "supplier", "period"),
+    "covariance": Form("covariance", "supplier", "other"),
+    "comparisons": Form("value", "element", "other"),
+    "priorities": Form("priority", "element", "context"),
+    "components": Form("quantity", "product", "item"),
+    "lanes": Form("cost", "source", "target"),
 }
 _ASIDES = {"average", "mean", "note", "notes", "comment", "comments", "remarks", "description", "unit", "uom"}
 _MATRIX_CORNERS = {"", "criteria", "criterion", "element", "elements"}
@@ -42,71 +52,109 @@ class Wide:
     cells: str
     """The column that the cells hold."""
     positions: tuple[int, ...]
-    down: Mapping[str, int] = field(default_factory=dict)
-    """The column that the first position holds, where no heading says so."""
-    constants: Mapping[str, str] = field(default_factory=dict)
+    down: Mapping[str, int]
+    """The column that runs down, where it is known by its place and not by its heading."""
+    constants: Mapping[str, str]
 
 
-def wide_form(
-    header: Row, named: Mapping[str, int], table: Table, source: TableSource, known: KnownNames
-) -> Wide | None:
-    """How to read the table as a wide one, if it is one."""
-    cells, down, across = _FORMS.get(table.name, ("", "", ""))
-    cells = source.cells or cells
-    if not cells or cells in named or (table.name == "risks" and {"likelihood", "impact"} & named.keys()):
-        return None
-    free = [p for p, heading in enumerate(header.cells) if heading and p not in named.values()]
-    unnamed = [name for name in (down, across) if name and name not in named and name != source.across]
-    first = None
-    if len(unnamed) == (1 if source.across else 2):
-        first = _first_column(header, named, periods_across=(source.across or across) == "period")
-        free = [position for position in free if position > first]
-    free = [p for p in free if not is_total(header.cells[p]) and heading_key(header.cells[p]) not in _ASIDES]
-    across = source.across or _across(unnamed, [header.cells[p] for p in free], header, first, known)
-    positions = _period_positions(header, free, bool(named)) if across == "period" else free
-    if not across or not positions or (not source.across and _is_misnamed_long(header, positions, [cells, across])):
-        return None
-    downwards = {} if first is None else {name: first for name in unnamed if name != across}
-    return Wide(across, cells, tuple(positions), downwards, _context(header, named, first, table))
+@dataclass(frozen=True)
+class Candidate:
+    """A header that may be that of a wide table, with the first rows under it."""
 
+    table: Table
+    header: Row
+    named: Mapping[str, int]
+    sample: Sequence[Row]
+    known: KnownNames
 
-def _first_column(header: Row, named: Mapping[str, int], periods_across: bool) -> int:
-    """The column of names: the first with a heading, or the one before it if the corner is empty."""
-    start = next(p for p, heading in enumerate([*header.cells, "end"]) if heading and p not in named.values())
-    before = start - 1
-    is_corner_empty = before >= 0 and before not in named.values()
-    return before if is_corner_empty and (not periods_across or _is_period(header.cell(start))) else start
+    def as_wide(self, source: TableSource) -> Wide | None:
+        form = FORMS.get(self.table.name, Form("", "", ""))
+        cells = source.cells or form.cells
+        if not cells or cells in self.named or {"likelihood", "impact"} & self.named.keys():
+            return None
+        unnamed = [name for name in (form.down, form.across) if name and name not in (*self.named, source.across)]
+        free = [p for p, heading in enumerate(self.header.cells) if heading and p not in self.named.values()]
+        first = self._first_column(free, unnamed) if len(unnamed) == (1 if source.across else 2) else None
+        free = [p for p in free if (first is None or p > first) and not self._is_aside(self.header.cells[p])]
+        across = source.across or self._across(unnamed, free, first)
+        if not across or across in self.named or across == cells:
+            return None
+        if across == "period":
+            positions = self._period_positions(free)
+        else:
+            positions = free if source.across else self._name_positions(free, across, cells)
+        down = {} if first is None else {name: first for name in unnamed if name != across}
+        return Wide(across, cells, tuple(positions), down, self._context(first)) if positions else None
 
+    def _first_column(self, free: list[int], unnamed: list[str]) -> int | None:
+        """Where the names run down: under a heading that sounds right, an empty corner, or the first heading."""
+        if not free:
+            return None
+        start = next((position for position in free if _is_period(self.header.cells[position])), None)
+        leading = [position for position in free if start is not None and position < start]
+        if len(leading) > 1:
+            headings = {position: self.header.cells[position] for position in leading}
+            likely = [p for p, heading in headings.items() if is_other_word_for(heading, unnamed[0])]
+            plain = [p for p, heading in headings.items() if not self._is_aside(heading)]
+            return (likely or plain)[0] if len(likely or plain) == 1 else None
+        corner = free[0] - 1
+        if corner >= 0 and corner not in self.named.values() and any(row.cell(corner) for row in self.sample):
+            return corner if not leading else free[0]
+        return None if free[0] == start else free[0]
 
-def _across(unnamed: list[str], headings: list[str], header: Row, first: int | None, known: KnownNames) -> str:
-    """Of the columns that no heading names, the one that runs across."""
-    if len(unnamed) < 2:
-        return unnamed[0] if unnamed else ""
-    down, across = unnamed
-    if across in ("other", "target") or (across == "period" and any(map(_is_period, headings))):
-        return across
-    if corner := resembled_column(header.cell(first or 0), unnamed):
-        return across if corner == down else down
-    keys = set(map(heading_key, headings))
-    matching = [name for name in unnamed if keys & known.get(name, set())]
-    return matching[0] if len(matching) == 1 else ""
+    def _across(self, unnamed: list[str], free: list[int], first: int | None) -> str:
+        """Of the columns that no heading names, the one that runs across."""
+        if len(unnamed) < 2 or first is None:
+            return unnamed[0] if len(unnamed) == 1 else ""
+        down, across = unnamed
+        headings = [self.header.cells[position] for position in free]
+        if across in ("other", "target") or (across == "period" and any(map(_is_period, headings))):
+            return across
+        if corner := resembled_column(self.header.cell(first), unnamed):
+            return across if corner == down else down
+        labels = [row.cell(first) for row in self.sample]
+        usual = self._knows(across, headings) or self._knows(down, labels)
+        turned = self._knows(down, headings) or self._knows(across, labels)
+        return "" if usual == turned else across if usual else down
 
-
-def _period_positions(header: Row, free: list[int], is_certain_header: bool) -> list[int]:
-    periods = [position for position in free if _is_period(header.cells[position])]
-    if not periods:
-        if sum(heading_key(header.cells[p])[:3] in ("jan", "feb", "mar", "may", "jul", "sep", "nov") for p in free) > 1:
-            raise UnreadableError.because(
-                "These months have no year. Write them like 2027-05 or May 2027.", header.line
-            )
-        return []
-    numbers = [str(read_period(header.cells[position]).get(ALWAYS)) for position in periods]
-    # A first row of figures is data without a header, unless the figures count up or are Excel's months.
-    if not is_certain_header and all(number.isdigit() for number in numbers) and not all(map(month_of_serial, numbers)):
-        if any(int(later) != int(earlier) + 1 for earlier, later in pairwise(numbers)):
+    def _period_positions(self, free: list[int]) -> list[int]:
+        periods = [position for position in free if _is_period(self.header.cells[position])]
+        if not periods and sum(is_month_name(self.header.cells[position]) for position in free) > 1:
+            raise UnreadableError.because("These months have no year. Write them like May 2027.", self.header.line)
+        if not periods or (not self.named and _are_figures([self.header.cells[position] for position in periods])):
             return []
-    # A heading among the periods that is none is kept, so that it is reported and its column is not lost.
-    return [position for position in free if periods[0] <= position <= periods[-1]]
+        # A heading among the periods that is none is kept, so that it is reported and its column is not lost.
+        return [position for position in free if periods[0] <= position <= periods[-1]]
+
+    def _name_positions(self, free: list[int], across: str, cells: str) -> list[int]:
+        """`item, vendor, cost` is a long table under other headings, not the prices of two suppliers."""
+        headings = [self.header.cells[position] for position in free]
+        strangers = [heading for heading in headings if not self._knows(across, [heading])]
+        if any(is_other_word_for(heading, across) for heading in strangers):
+            return []
+        if len(headings) == 1 and strangers:
+            return []
+        return [position for position in free if not self._holds_only_text(position, across, cells)]
+
+    def _holds_only_text(self, position: int, across: str, cells: str) -> bool:
+        texts = [row.cell(position) for row in self.sample if row.cell(position)]
+        column = self.table.column(cells)
+        is_figure = (any(map(str.isdigit, text)) or meaning_of_word(text, column) is not None for text in texts)
+        return bool(texts) and not any(is_figure) and not self._knows(across, [self.header.cells[position]])
+
+    def _is_aside(self, heading: str) -> bool:
+        is_name = any(self._knows(kind, [heading]) for kind in self.known)
+        return (is_total(heading) or heading_key(heading) in _ASIDES) and not is_name
+
+    def _knows(self, kind: str, names: list[str]) -> bool:
+        return any(heading_key(name) in self.known.get(kind, ()) for name in names)
+
+    def _context(self, first: int | None) -> dict[str, str]:
+        """A comparison matrix names its context in its corner, or else compares for the goal."""
+        if self.table.name != "comparisons" or "context" in self.named:
+            return {}
+        corner = "" if first is None else self.header.cell(first)
+        return {"context": "goal" if heading_key(corner) in _MATRIX_CORNERS else corner}
 
 
 def _is_period(heading: str) -> bool:
@@ -116,17 +164,9 @@ def _is_period(heading: str) -> bool:
         return False
 
 
-def _is_misnamed_long(header: Row, positions: list[int], missing: list[str]) -> bool:
-    """`item, vendor, cost` is a long table under other headings, not the prices of suppliers called vendor and cost."""
-    headings = [header.cells[position] for position in positions if not any(map(str.isdigit, header.cells[position]))]
-    return any(resembled_column(heading, [missing[0]]) for heading in headings) and any(
-        resembled_column(heading, [missing[1]]) for heading in headings
-    )
-
-
-def _context(header: Row, named: Mapping[str, int], first: int | None, table: Table) -> dict[str, str]:
-    """A comparison matrix names its context in its corner, or else compares for the goal."""
-    if table.name != "comparisons" or "context" in named:
-        return {}
-    corner = "" if first is None else header.cell(first)
-    return {"context": "goal" if heading_key(corner) in _MATRIX_CORNERS else corner}
+def _are_figures(headings: list[str]) -> bool:
+    """Whether a row is data without a header. Numbers are periods only if they count up, or are Excel's months."""
+    periods = [str(read_period(heading).get(ALWAYS)) for heading in headings]
+    if not all(map(str.isdigit, periods)) or all(map(month_of_serial, periods)):
+        return False
+    return len(periods) < 2 or any(int(later) != int(earlier) + 1 for earlier, later in pairwise(periods))

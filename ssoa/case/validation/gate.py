@@ -1,7 +1,7 @@
 """Runs the expectation suites in Great Expectations, and turns each failure into problems with their lines."""
 
 import logging
-import os
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,38 +17,42 @@ from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation, suite_for
 
+# Great Expectations keeps its current context in a global.
+_ONE_AT_A_TIME = threading.Lock()
+
 _SEVERITIES: dict[str, Literal["warning", "note"]] = {"warning": "warning", "info": "note"}
 _RESULT_FORMAT = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 
 
 def check_expectations(tables: Tables, own: Sequence[OwnExpectation], errors: Sequence[Problem]) -> list[Problem]:
     problems: list[Problem] = []
-    with _quiet():
+    with _ONE_AT_A_TIME, _quiet():
         asset = _dataframe_asset()
         for name, frame in tables.items():
             entries = [entry for entry in own if entry.table == name]
-            if frame.is_empty() and (not entries or any(error.table == name for error in errors)):
-                continue
-            # Any expectation but "not null" holds for a column that was left out, and each takes its time.
-            built_in = [
-                e for e in suite_for(INPUTS[name]) if "null" in e["type"] or frame[e["kwargs"]["column"]].count()
-            ]
-            suite = [_build(expectation, number) for number, expectation in enumerate(built_in)]
-            for number, entry in enumerate(entries, len(built_in)):
-                try:
-                    suite.append(_build_own(entry, number))
-                except ValueError as error:
-                    problems.append(Problem(str(error), file=entry.file, line=entry.line))
-            origins = [*(None for _ in built_in), *entries]
-            for result in _run(asset, name, frame, suite):
-                origin = origins[result.expectation_config.meta["number"]]
-                problems += _failures(result, name, frame, origin, errors)
+            is_unread = frame.is_empty() and any(error.table == name for error in errors)
+            problems += () if is_unread else _check_table(asset, name, frame, entries, errors)
     return problems
+
+
+def _check_table(
+    asset: Any, name: str, frame: pl.DataFrame, own: list[OwnExpectation], errors: Sequence[Problem]
+) -> Iterator[Problem]:
+    # Any expectation but "not null" holds for a column that was left out, and each takes its time.
+    built_in = [e for e in suite_for(INPUTS[name]) if "null" in e["type"] or frame[e["kwargs"]["column"]].count()]
+    suite = [_build(expectation, number) for number, expectation in enumerate(built_in)]
+    for number, entry in enumerate(own, len(built_in)):
+        try:
+            suite.append(_build_own(entry, number))
+        except ValueError as error:
+            yield Problem(str(error), file=entry.file, line=entry.line)
+    origins = [*(None for _ in built_in), *own]
+    for result in _run(asset, name, frame, suite):
+        yield from _failures(result, name, frame, origins[result.expectation_config.meta["number"]], errors)
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
     logger = logging.getLogger("great_expectations")
     level = logger.level
     logger.setLevel(logging.CRITICAL + 1)
@@ -60,7 +64,6 @@ def _quiet() -> Iterator[None]:
 
 
 def _dataframe_asset() -> Any:
-    """A context of its own for each validation, because threads that share one validate each other's tables."""
     from great_expectations import get_context
     from great_expectations.data_context.types import base
 
@@ -80,7 +83,7 @@ def _build(expectation: Expectation, number: int) -> Any:
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
     known = {key: expectation[key] for key in ("description", "severity") if expectation.get(key)}
-    arguments = dict(expectation.get("kwargs") or {})
+    arguments = dict(expectation["kwargs"])
     return ExpectationConfiguration(expectation["type"], arguments, meta={"number": number}, **known).to_domain_obj()
 
 
@@ -140,5 +143,5 @@ def _crash(result: Any) -> str | None:
 
 
 def _arguments(origin: OwnExpectation | None) -> str:
-    given = origin.expectation.get("kwargs") or {} if origin else {}
+    given = origin.expectation["kwargs"] if origin else {}
     return "with " + ", ".join(f"{name} {value}" for name, value in given.items())

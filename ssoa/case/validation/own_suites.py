@@ -1,18 +1,20 @@
 """The expectations that a case adds, in `expectations/<table>.json` or `.yaml`."""
 
-import json
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
+
+import polars as pl
 
 from ssoa.case.configuration.document import read_yaml
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.names import suggestion
 from ssoa.case.opening import Case
 from ssoa.case.sources import table_named
-from ssoa.dictionary import INPUTS
+from ssoa.dictionary import INPUTS, Table
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation
+from ssoa.settings.base import percent_as_fraction
 
 
 @dataclass(frozen=True)
@@ -41,23 +43,38 @@ def _read_suite(file: str, data: bytes) -> list[OwnExpectation]:
     table = table_named(stem)
     if table is None:
         raise UnreadableError.because(f"A suite is named after its table. {suggestion(stem, INPUTS)}")
-    # JSON is YAML but for its tabs. Reading it as YAML gives each expectation's line.
-    is_json = file.lower().endswith(".json")
-    document = read_yaml(data.replace(b"\t", b" ") if is_json else data, file)
+    # JSON is YAML but for its tabs, and reading it as YAML gives each expectation's line.
+    document = read_yaml(data.replace(b"\t", b" ") if file.lower().endswith(".json") else data, file)
     if errors := [problem for problem in document.problems if problem.severity == "error"]:
-        raise UnreadableError("", errors)
-    entries = (
-        _json_values(data, document.values).get("expectations") if is_json else document.values.get("expectations")
-    )
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) and "type" in entry for entry in entries):
+        raise UnreadableError("The suite cannot be read.", errors)
+    entries = document.values.get("expectations")
+    if not isinstance(entries, list) or not all(map(_is_expectation, entries)):
         raise UnreadableError.because("A suite holds a list called `expectations`, each with a `type` and `kwargs`.")
     return [
-        OwnExpectation(table, entry, file, document.line_of(f"expectations.{n}")) for n, entry in enumerate(entries)
+        OwnExpectation(table, _typed(entry, INPUTS[table]), file, document.line_of(f"expectations.{number}"))
+        for number, entry in enumerate(entries)
     ]
 
 
-def _json_values(data: bytes, fallback: dict[str, Any]) -> Any:
+def _is_expectation(entry: Any) -> bool:
+    return isinstance(entry, dict) and "type" in entry and isinstance(entry.get("kwargs"), dict)
+
+
+def _typed(entry: Expectation, table: Table) -> Expectation:
+    """`0.50` and `007` were kept as written. Whether they are numbers depends on what they are compared with."""
+    arguments = dict(entry["kwargs"])
+    is_text = table.schema.get(str(arguments.get("column"))) == pl.String
+    for name, given in arguments.items():
+        if name == "value_set" and isinstance(given, list):
+            arguments[name] = [str(value) if is_text else _number(value) for value in given]
+        elif name in ("min_value", "max_value", "value", "mostly"):
+            arguments[name] = _number(given)
+    return {**entry, "kwargs": arguments}
+
+
+def _number(given: Any) -> Any:
     try:
-        return json.loads(data)
+        return float(given) if isinstance(given, str) else given
     except ValueError:
-        return fallback
+        fraction = percent_as_fraction(given)
+        return given if fraction is None else fraction

@@ -64,9 +64,6 @@ def _unknown_names(table: Table, column: Column, frame: pl.DataFrame, tables: Ta
     assert column.refers_to is not None
     listing, key = tables[column.refers_to], INPUTS[column.refers_to].key[0]
     known = listing[key].drop_nulls()
-    # Sites are rated and compared as suppliers are.
-    if key == "supplier" and table.name in ("ratings", "risks") and "sites" in tables:
-        known = pl.concat([known, tables["sites"]["site"].drop_nulls()])
     rows = frame.filter(~pl.col(column.name).is_in(known.implode()))
     if rows.is_empty():
         return
@@ -82,7 +79,7 @@ def _unknown_names(table: Table, column: Column, frame: pl.DataFrame, tables: Ta
 
 
 def _mixed_periods(tables: Tables) -> Iterator[Problem]:
-    counts = {kind: 0 for kind in _KINDS}
+    counts = dict.fromkeys(_KINDS, 0)
     examples: dict[str, str] = {}
     for name, frame in tables.items():
         for period, count in frame["period"].drop_nulls().value_counts().sort("period").iter_rows():

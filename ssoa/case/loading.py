@@ -1,0 +1,106 @@
+"""One table, from the bytes of its source."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from ssoa.case.cells.columns import Dialect
+from ssoa.case.formats.columnar import ParquetGrid
+from ssoa.case.formats.delimited import read_delimited
+from ssoa.case.formats.encoding import find_encoding
+from ssoa.case.formats.grid import Grid, UnreadableError
+from ssoa.case.formats.workbook import Workbook
+from ssoa.case.layout.headings import named_columns
+from ssoa.case.layout.wide import KnownNames
+from ssoa.case.names import heading_key, listed, suggestion
+from ssoa.case.sources import WORKBOOK_SUFFIXES, Source
+from ssoa.case.table import empty_table, read_table
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Table, Tables
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+from ssoa.settings.sources import Conventions, TableSource
+
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+def load_table(
+    data: bytes, source: Source, table: Table, settings: Settings, earlier: Tables
+) -> tuple[pl.DataFrame, list[Problem]]:
+    """The table with its source columns, and its problems. One that cannot be read at all has no rows."""
+    stated = settings.tables.get(table.name, TableSource())
+    own = stated.model_dump(include=set(Conventions.model_fields), exclude_none=True)
+    dialect = Dialect(
+        settings.reading.model_copy(update=own),
+        setting=f"tables.{table.name}" if table.name in INPUTS else "reading",
+        rating_scale=settings.scoring.rating_scale,
+    )
+    problems: list[Problem] = []
+    try:
+        grid, source, problems = _grid(data, source, table, stated, dialect)
+        frame, found = read_table(
+            grid, table, stated, replace(dialect, usual_decimal=grid.usual_decimal), _known(earlier)
+        )
+        frame = frame.with_columns(source_file=pl.lit(str(source))).select(*table.schema, *SOURCE_COLUMNS)
+    except UnreadableError as error:
+        frame, found = empty_table(table), list(error.problems)
+    return frame, [replace(problem, table=table.name, file=str(source)) for problem in problems + found]
+
+
+def _grid(
+    data: bytes, source: Source, table: Table, stated: TableSource, dialect: Dialect
+) -> tuple[Grid, Source, list[Problem]]:
+    """The format is told by the content, because exports often carry the wrong extension."""
+    suffix = Path(source.file).suffix.lower()
+    if data.startswith(_OLD_WORKBOOK):
+        raise UnreadableError.because("This workbook is in the old .xls format, or has a password. Save it as .xlsx.")
+    if data.startswith(b"PK\x03\x04") or suffix in WORKBOOK_SUFFIXES:
+        book = Workbook(data)
+        sheet = book.sheet_named(source.sheet or table.name)
+        if source.sheet and sheet is None:
+            raise UnreadableError.because(
+                f"There is no sheet {source.sheet!r}. {suggestion(source.sheet, book.sheets)}"
+            )
+        sheet = sheet or _likeliest_sheet(book, table, stated.columns, dialect)
+        return book.grid(sheet), Source(source.file, sheet), []
+    if source.sheet:
+        raise UnreadableError.because(f"Only a workbook has sheets. Remove {dialect.setting}.sheet.")
+    if data[:4] == data[-4:] == b"PAR1" or suffix == ".parquet":
+        return ParquetGrid(data), source, []
+    remedy = f"Save the file as UTF-8, or set {dialect.setting}.encoding."
+    encoding, warnings = find_encoding(data, dialect.stated.encoding, remedy)
+    expected = {heading_key(stated.columns.get(name, name)) for name in table.schema}
+    return read_delimited(data, encoding, expected), source, warnings
+
+
+def _likeliest_sheet(book: Workbook, table: Table, mapping: Mapping[str, str], dialect: Dialect) -> str:
+    """The only sheet, or the only one with the table's headings."""
+    if len(book.sheets) == 1:
+        return next(iter(book.sheets))
+    tops = {sheet: top for sheet in book.sheets if (top := book.grid(sheet).top)}
+    named = {sheet: max(len(named_columns(row, table, mapping)) for row in top) for sheet, top in tops.items()}
+    enough = min(max(named.values(), default=0), sum(column.required for column in table.columns))
+    fitting = [sheet for sheet, count in named.items() if count >= enough]
+    if len(fitting) == 1:
+        return fitting[0]
+    setting = f", or set {dialect.setting}.sheet" if table.name in INPUTS else ""
+    raise UnreadableError.because(
+        f"It is not clear which sheet holds the table: {listed(fitting or book.sheets)}. Call it {table.name}{setting}."
+    )
+
+
+def _known(tables: Tables) -> KnownNames:
+    def keys(*places: tuple[str, str]) -> set[str]:
+        columns = (tables[table][column] for table, column in places if table in tables)
+        return {heading_key(name) for column in columns for name in column.drop_nulls().unique()}
+
+    suppliers, criteria = keys(("suppliers", "supplier"), ("offers", "supplier")), keys(("criteria", "criterion"))
+    return {
+        "supplier": suppliers,
+        "item": keys(("items", "item"), ("offers", "item")),
+        "product": keys(("products", "product")),
+        "criterion": criteria,
+        "element": suppliers,
+        "context": criteria | {"goal"},
+    }

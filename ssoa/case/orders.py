@@ -1,0 +1,50 @@
+"""A buyer's own orders, to be priced and checked against a case."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from ssoa.case.formats.grid import UnreadableError
+from ssoa.case.loading import load_table
+from ssoa.case.opening import Case
+from ssoa.case.reading import read_tables
+from ssoa.case.sources import Source, read_file
+from ssoa.case.spelling import PLANNING_TABLES, unify_names, unify_periods
+from ssoa.case.table import empty_table
+from ssoa.case.validation.rows import problems_at, was_unreadable
+from ssoa.dictionary import INPUTS, Table
+from ssoa.errors import Problem
+
+_ORDERS = Table(
+    "orders",
+    "Order lines. A line may repeat.",
+    tuple(map(INPUTS["open_orders"].column, ("supplier", "item", "period", "quantity"))),
+)
+
+
+def read_orders(path: str | Path, case: Case) -> tuple[pl.DataFrame, list[Problem]]:
+    """The order lines of a file in any format, with names and periods spelt as the case spells them."""
+    path = Path(path).expanduser()
+    try:
+        data = read_file(path, path.name)
+    except UnreadableError as error:
+        return empty_table(_ORDERS), list(error.problems)
+    tables = read_tables(case).tables
+    orders, problems = load_table(data, Source(path.name), _ORDERS, case.settings, tables)
+    # The case's periods join in, because they tell whether the 1st of May is a day or a month.
+    planned = [tables[name].select("period") for name in PLANNING_TABLES if name in tables]
+    periods = unify_periods({"orders": pl.concat([orders.select("period"), *planned])})["orders"]
+    orders = orders.with_columns(periods["period"].head(orders.height))
+    unified, notes = unify_names({**tables, "orders": orders}, {**INPUTS, "orders": _ORDERS})
+    errors = [problem for problem in problems if problem.severity == "error"]
+    return unified["orders"], [*problems, *notes, *_unusable_lines(orders, errors)]
+
+
+def _unusable_lines(orders: pl.DataFrame, errors: list[Problem]) -> Iterator[Problem]:
+    for name in _ORDERS.schema:
+        empty = orders.filter(pl.col(name).is_null() & ~was_unreadable(orders, "orders", name, errors))
+        yield from problems_at(empty, "orders", name, lambda _: "This cell is empty. Fill it, or delete the row.")
+    yield from problems_at(
+        orders.filter(pl.col("quantity") < 0), "orders", "quantity", lambda _: "This must be at least 0."
+    )
