@@ -147,10 +147,11 @@ def price_of(chosen: Row, cheapest: Row, measures: Sequence[str], noun: str) -> 
     if extra < HALF_A_CENT:
         return f"It is the cheapest {noun} found."
     share = ratio(extra, cheapest["cost"])
-    price = f"That is {money(extra, among=chosen['cost'])}{f' ({percent(share)})' if share else ''} more than the cheapest {noun}"
+    size = money(extra, among=chosen["cost"]) + (f" ({percent(share)})" if share else "")
+    dearer = f"That is {size} more than the cheapest {noun}"
     gains = [_difference(name, chosen[name], cheapest[name]) for name in measures if name != "cost"]
     bought = listed(list(filter(None, gains)), len(gains))
-    return f"{price}, for {bought}." if bought else f"{price}."
+    return f"{dearer}, for {bought}." if bought else f"{dearer}."
 
 
 def _difference(name: str, value: float | None, base: float | None) -> str:
