@@ -5,7 +5,7 @@ from ssoa.demand.fitting import Fit, fit_demand
 from ssoa.demand.forecast import forecast_demand
 from ssoa.demand.horizon import horizon_problems
 from ssoa.demand.outlook import Outlook, published_outlooks
-from ssoa.demand.streams import stream
+from ssoa.demand.streams import stratified, stream
 
 __all__ = [
     "Calendar",
@@ -15,5 +15,6 @@ __all__ = [
     "forecast_demand",
     "horizon_problems",
     "published_outlooks",
+    "stratified",
     "stream",
 ]

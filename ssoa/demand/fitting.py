@@ -108,7 +108,9 @@ def fit_item(item: str, past: Floats, periods: Sequence[str], future: Floats, cy
 def _idle_pattern(demand: Floats, year: int) -> Pattern | None:
     if not demand.any():
         return "no_demand"
-    if np.count_nonzero(demand) == 1 and len(demand) >= year:
+    first, last = np.flatnonzero(demand)[[0, -1]]
+    # An order that is delivered in two periods running is still one order, unless it may be going on.
+    if len(demand) >= year and (first == last or first + 1 == last < len(demand) - 1):
         return "one_off"
     return None if demand[-year:].any() else "discontinued"
 

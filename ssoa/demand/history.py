@@ -60,7 +60,7 @@ def _notes(fits: Sequence[Fit], assumed_zeros: int) -> list[Problem]:
     remedy = "Give an item a row in `demand` to plan for it."
     notes = [
         *about_items(named("discontinued"), "Demand has stopped, so none is forecast", "warning", remedy),
-        *about_items(named("one_off"), "There was demand in one period only, so none is forecast", "warning", remedy),
+        *about_items(named("one_off"), "There was demand only once, so none is forecast", "warning", remedy),
         *about_items(
             [fit.outlook.item for fit in fits if not fit.observations],
             "No period of the recent history is known, so no demand is forecast",

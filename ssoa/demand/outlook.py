@@ -57,8 +57,11 @@ class Outlook:
         demand[self.varies] = 0
         among_sizes = (levels[rows, columns] - self.zero_probability) / (1 - self.zero_probability)
         sizes = self.size[rows] * self._ratio_at(among_sizes, self.shape[rows])
-        demand[rows, columns] = np.round(sizes) if self.whole else sizes
+        demand[rows, columns] = self._rounded(sizes)
         return demand
+
+    def _rounded(self, sizes: Floats) -> Floats:
+        return np.round(sizes) if self.whole else sizes
 
     def _ratio_at(self, levels: Floats, shape: Floats) -> Floats:
         if self.ratios is None:
@@ -74,10 +77,12 @@ class Outlook:
 
     def fresh_draws(self, seed: int, count: int) -> Floats:
         """Period × draw. Independent of the scenarios and of each other, as confidence limits need."""
-        levels = np.zeros((len(self.periods), count))
+        demand = np.repeat(self.mean[:, None], count, axis=1)
         for row in np.flatnonzero(self.varies):
-            levels[row] = stream(seed, "simulation", self.item, self.periods[row]).random(count)
-        return self.quantiles(levels)
+            random, shape = stream(seed, "simulation", self.item, self.periods[row]), self.shape[row]
+            ratios = random.gamma(shape, 1 / shape, count) if self.ratios is None else random.choice(self.ratios, count)
+            demand[row] = self._rounded(self.size[row] * ratios) * (random.random(count) >= self.zero_probability)
+        return demand
 
 
 def published_outlooks(tables: Tables) -> dict[str, Outlook]:

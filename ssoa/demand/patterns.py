@@ -41,9 +41,11 @@ def find_season(times: Floats, demand: Floats, cycle: int | None) -> Season:
     by_slot = np.bincount(slots, demand) / np.bincount(slots, line)
     wave = np.fft.irfft(np.fft.rfft(by_slot)[:2], cycle)
     candidates = [Season(by_slot, cycle - 1), *([Season(wave, 2)] if wave.min() > 0 and by_slot.min() > 0 else [])]
-    without = _squares(demand - straight_line(times, demand, times))
+    # Cube roots of Gamma sizes are near normal, as the test assumes. Without them two large orders make a season.
+    roots = np.cbrt(demand)
+    without = min(_squares(roots - straight_line(times, roots, times)), _squares(roots - np.cbrt(line)))
     chances = [
-        _chance(without, _squares(demand - line * season.at(times)), season.parameters, demand, others=2)
+        _chance(without, _squares(roots - np.cbrt(line * season.at(times))), season.parameters, roots, others=2)
         for season in candidates
     ]
     best = candidates[int(np.argmin(chances))]

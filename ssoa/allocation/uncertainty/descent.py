@@ -1,0 +1,129 @@
+"""The L-shaped method on a linear program: solve, price the solution, add the cuts that it misses, and repeat."""
+
+import math
+import os
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssoa.allocation.uncertainty.cuts import Cuts, Separator
+from ssoa.errors import InputError
+from ssoa.solver import Deadline, Program, Solution, Solver, Vector
+
+
+def log(*a):
+    if os.environ.get("DBG"):
+        print(f"{time.process_time():.1f}", *a, flush=True)
+
+
+# Cuts are made this far toward the best solution so far, which stops the solutions from jumping between extremes.
+_STEADYING = 0.7
+# Objectives that agree to this share are equal: the solver resolves no more.
+_RESOLUTION = 1e-9
+# A cut that has been slack in this many solutions in a row is left out of the next program.
+_IDLE_SOLVES = 10
+# A cut is tight if it is met within this share of its right-hand side, which is above the solver's own tolerance.
+_TIGHT = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """What to minimise, how closely, and by when."""
+
+    cost: Vector
+    offset: float
+    gap: float
+    absolute_gap: float
+    deadline: Deadline
+    capped: bool
+    """Whether a row limits the cost."""
+
+    def score(self, values: Vector | None) -> float:
+        return math.inf if values is None else float(self.cost @ values) + self.offset
+
+    def tolerance(self, score: float) -> float:
+        return max(self.absolute_gap, (self.gap + _RESOLUTION) * abs(score), _RESOLUTION)
+
+    def run(self, solver: Solver, absolute_gap: float = 0.0, start: Vector | None = None) -> Solution:
+        limit = self.deadline.remaining
+        try:
+            return solver.minimize(
+                self.cost, offset=self.offset, absolute_gap=absolute_gap, time_limit=limit, start=start
+            )
+        except InputError:
+            # Cuts close in on a cap on cost until the solver cannot tell whether anything is left within it.
+            if self.capped:
+                return Solution("infeasible")
+            raise
+
+
+class CutPool:
+    """The cuts found so far. They hold whatever is minimised, so each point of a front profits from the others'."""
+
+    def __init__(self, separator: Separator) -> None:
+        self._separator = separator
+        self._cuts = separator.no_cuts()
+        self._idle = np.zeros(0)
+
+    def added_to(self, program: Program) -> Program:
+        return program.with_rows(self._cuts.rows, self._cuts.lower, np.full(len(self._cuts), np.inf))
+
+    def price(self, values: Vector) -> tuple[Vector, Cuts]:
+        """The same orders with their true second-stage cost, and the new cuts that hold that cost up there."""
+        priced, cuts = self._separator.separate(values)
+        self._cuts, self._idle = Cuts.joined([self._cuts, cuts]), np.append(self._idle, np.zeros(len(cuts)))
+        return priced, cuts
+
+    def note_use(self, values: Vector) -> None:
+        self._idle = np.where(self._cuts.slack(values) <= _TIGHT, 0, self._idle + 1)
+
+    def drop_idle(self) -> None:
+        used = self._idle < _IDLE_SOLVES
+        self._cuts, self._idle = self._cuts.only(used), self._idle[used]
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    aim: Aim
+    pool: CutPool
+    limits: Program
+    """What a solution must keep at its true cost."""
+
+    def run(self, program: Program, share: float, start: Vector | None = None, floor: float = -math.inf) -> Solution:
+        """Until within `share` of the tolerance, or of the distance from `floor` if that is more.
+
+        `program` is without cuts, and `start` is one of its solutions at true cost.
+        """
+        solver, best = Solver(self.pool.added_to(program.relaxed())), start
+        bound = -math.inf
+        while True:
+            found = self.aim.run(solver)
+            if found.values is None or found.status != "optimal":
+                break
+            bound = found.bound
+            enough = share * max(self.aim.tolerance(bound), bound - floor if floor > -math.inf else 0)
+            self.pool.note_use(found.values)
+            if self.aim.score(best) - bound <= enough:
+                break
+            best, cuts = self._cut(found.values, best)
+            log("   ", bound, self.aim.score(best), len(cuts), solver.program.height)
+            if not len(cuts) or self.aim.score(best) - bound <= enough:
+                break
+            solver.add_rows(cuts.rows, cuts.lower, np.full(len(cuts), np.inf))
+        if best is None:
+            return Solution(found.status, bound=max(bound, found.bound))
+        return Solution("time_limit" if found.status == "time_limit" else "optimal", best, self.aim.score(best), bound)
+
+    def better(self, best: Vector | None, priced: Vector) -> Vector | None:
+        improves = self.aim.score(priced) < self.aim.score(best) and not self.limits.broken_rows(priced).any()
+        return priced if improves else best
+
+    def _cut(self, values: Vector, best: Vector | None) -> tuple[Vector | None, Cuts]:
+        """Cuts that `values` miss: made near the best solution if that gives any, and else at `values` themselves."""
+        for point in [values] if best is None else [_STEADYING * best + (1 - _STEADYING) * values, values]:
+            priced, cuts = self.pool.price(point)
+            best, cuts = self.better(best, priced), cuts.only(cuts.slack(values) < -_RESOLUTION)
+            if len(cuts):
+                break
+        return best, cuts

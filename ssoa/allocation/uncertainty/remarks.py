@@ -1,0 +1,49 @@
+"""What a buyer is told about planning for scenarios."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ssoa.allocation.uncertainty.futures import is_uncertain
+from ssoa.allocation.wording import amount, listed, percent
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+
+# With fewer scenarios in the tail, a plan is fitted to their accidents.
+_LEAST_IN_TAIL = 3
+
+
+def missing_shortage_costs(demanded: pl.Series, items: pl.DataFrame, settings: Settings) -> list[Problem]:
+    """Without one, the cheapest plan for scenarios would be to order nothing."""
+    unpriced = sorted(set(demanded) - set(items.drop_nulls("shortage_cost")["item"]))
+    if settings.allocation.plan_for != "scenarios" or not unpriced:
+        return []
+    message = (
+        f"`plan_for: scenarios` weighs ordering more against going short. Give a shortage_cost for: {listed(unpriced)}."
+    )
+    return [Problem(message, table="items", row={"item": unpriced[0]}, column="shortage_cost")]
+
+
+def on_scenarios(stock: pl.DataFrame, tables: Tables, settings: Settings) -> Iterator[Problem]:
+    """`stock` holds the means over the scenarios."""
+    demand, unmet, surplus = stock.select(pl.col("demand", "unmet", "surplus").sum()).row(0)
+    if unmet or surplus:
+        served = percent(1 - unmet / demand) if demand else "all"
+        yield Problem(
+            f"On average over the scenarios, {served} of demand is met, and {amount(surplus)} units are left over.",
+            "note",
+        )
+    cvar, count = settings.allocation.cvar, settings.demand.scenarios
+    if not is_uncertain(tables):
+        message = "No demand has a cv and no supplier a disruption_probability, so there is only one scenario."
+        yield Problem(message, "warning", setting="allocation.plan_for")
+    elif cvar.weight and (1 - cvar.level) * count < _LEAST_IN_TAIL:
+        message = f"CVaR rests on the dearest {amount((1 - cvar.level) * count)} of {count:,} scenarios. Draw more."
+        yield Problem(message, "warning", setting="demand.scenarios")
+
+
+def on_idle_settings(settings: Settings) -> Iterator[Problem]:
+    allocation = settings.allocation
+    if allocation.plan_for != "scenarios" and allocation.cvar.weight:
+        yield Problem("It only counts with `plan_for: scenarios`.", "warning", setting="allocation.cvar.weight")

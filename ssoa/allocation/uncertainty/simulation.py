@@ -1,0 +1,129 @@
+"""Plans tried on futures that they have not seen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ssoa.allocation.api import allocate, complete_tables
+from ssoa.allocation.checker import Checker
+from ssoa.allocation.uncertainty.estimates import Estimate, cvar_of, mean_of, ratio_of
+from ssoa.allocation.uncertainty.futures import Floats, fresh_futures, is_uncertain
+from ssoa.allocation.uncertainty.playout import COMPONENTS, Playbook
+from ssoa.allocation.wording import amount, counted, listed, percent
+from ssoa.dictionary import TABLES, Tables
+from ssoa.errors import Problem, SsoaError
+from ssoa.progress import report_progress
+from ssoa.settings import Settings
+
+# Plans are played side by side, as many as keep one period's arrays at about a megabyte.
+_CELLS_AT_ONCE = 100_000
+# The plan for mean demand is only a yardstick, so it gets this share of the time limit.
+_YARDSTICK_TIME = 0.25
+
+Measures = dict[str, Estimate]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    tables: Tables
+    summary: str
+    problems: Sequence[Problem] = ()
+
+
+def simulate(tables: Tables, settings: Settings) -> Simulation:
+    """`tables` are those that the plans were made from, with `plans`, `plan_orders` and `plan_costs`."""
+    inputs = complete_tables(tables)
+    if not is_uncertain(inputs):
+        return Simulation({}, "nothing is uncertain, so each plan costs what it says")
+    checker, numbers = Checker(inputs, _for_mean(settings)), tables["plans"]["plan"].to_list()
+    results = _try_plans(tables, numbers, checker, inputs, settings)
+    chosen = results[tables["plans"].filter("recommended")["plan"].item()]
+    draws = settings.demand.simulation_draws
+    rows = [{"plan": number, "draws": draws, **_cells(measures)} for number, measures in results.items()]
+    written = {"simulation": TABLES["simulation"].frame(rows)}
+    summary = (
+        f"over {draws:,} fresh draws the recommended plan costs {amount(chosen['expected_cost'].value)} on average "
+        f"and meets {percent(chosen['fill_rate'].value)} of demand"
+    )
+    problems = _on_free_shortages(checker.items, inputs["demand_forecast"])
+    if settings.allocation.plan_for != "scenarios":
+        return Simulation(written, summary, problems)
+    try:
+        yardstick, caveats = _plan_for_mean(checker, inputs, settings)
+    except SsoaError as error:
+        message = f"There is no plan for mean demand to compare with. {error.message}"
+        return Simulation(written, summary, [*problems, Problem(message, "note", setting="allocation.plan_for")])
+    gains = _gains(chosen, yardstick)
+    saved = gains["gain"][0]
+    summary += f", {amount(abs(saved))} {'less' if saved >= 0 else 'more'} in cost than planning for the mean"
+    return Simulation(written | {"scenario_gain": gains}, summary, [*problems, *caveats])
+
+
+def _try_plans(
+    plans: Tables, numbers: Sequence[int], checker: Checker, inputs: Tables, settings: Settings
+) -> dict[int, Measures]:
+    futures = fresh_futures(inputs, settings)
+    playbook = Playbook(checker.lines, checker.items, settings.allocation, futures, foresight=False)
+    settled = plans["plan_costs"].filter(~pl.col("component").is_in([*COMPONENTS, "cvar"]))
+    results, at_once = {}, max(_CELLS_AT_ONCE // futures.count, 1)
+    for first in range(0, len(numbers), at_once):
+        report_progress("Simulating the plans", first, len(numbers))
+        batch = numbers[first : first + at_once]
+        lines = [checker.priced(plans["plan_orders"].filter(plan=n)).select("quantity", "spend") for n in batch]
+        played = playbook.play(*(np.column_stack([each[name] for each in lines]) for name in ("quantity", "spend")))
+        for number, varying, unmet in zip(batch, played.cost, played.unmet, strict=True):
+            cost = varying + float(settled.filter(plan=number)["cost"].sum())
+            results[number] = _measures(cost, played.demanded - unmet, played.demanded, settings.allocation.cvar.level)
+    return results
+
+
+def _measures(cost: Floats, served: Floats, demanded: Floats, level: float) -> Measures:
+    return {"expected_cost": mean_of(cost), "cvar": cvar_of(cost, level), "fill_rate": ratio_of(served, demanded)}
+
+
+def _cells(measures: Measures) -> dict[str, float]:
+    cells = {}
+    for name, estimate in measures.items():
+        low, high = np.clip(estimate.limits, 0, 1) if name == "fill_rate" else estimate.limits
+        cells |= {name: estimate.value, f"{name}_low": float(low), f"{name}_high": float(high)}
+    return cells
+
+
+def _for_mean(settings: Settings) -> Settings:
+    allocation = settings.allocation
+    # The weighted sum does not depend on the points of the front, so its two ends will do.
+    changes = {"plan_for": "mean", "points": 2, "adopt": None, "time_limit": allocation.time_limit * _YARDSTICK_TIME}
+    return settings.model_copy(update={"allocation": allocation.model_copy(update=changes)})
+
+
+def _plan_for_mean(checker: Checker, inputs: Tables, settings: Settings) -> tuple[Measures, list[Problem]]:
+    report_progress("Planning for mean demand, to compare")
+    plans = {name: TABLES[name].frame(rows) for name, rows in allocate(inputs, _for_mean(settings)).tables.items()}
+    number, gap = plans["plans"].filter("recommended").select("plan", "gap").row(0)
+    caveats = []
+    if (gap or 0) > settings.allocation.gap and plans["allocation_summary"]["front_status"].item() == "partial":
+        message = f"The plan for mean demand, which the gain is measured against, is proved within {percent(gap)}."
+        caveats.append(Problem(message, "note", setting="allocation.time_limit"))
+    return _try_plans(plans, [number], checker, inputs, settings)[number], caveats
+
+
+def _gains(chosen: Measures, yardstick: Measures) -> pl.DataFrame:
+    rows = []
+    for name, own in chosen.items():
+        gain = own - yardstick[name] if name == "fill_rate" else yardstick[name] - own
+        compared = {"planned_for_scenarios": own.value, "planned_for_mean": yardstick[name].value}
+        rows.append({"measure": name, **compared, **_cells({"gain": gain})})
+    return TABLES["scenario_gain"].frame(rows)
+
+
+def _on_free_shortages(items: pl.DataFrame, forecast: pl.DataFrame) -> list[Problem]:
+    free = items.filter(pl.col("shortage_cost").is_null()).join(forecast.remove(mean=0), on="item", how="semi")["item"]
+    if free.is_empty():
+        return []
+    message = (
+        f"In the simulation, going short of {counted(len(free), 'item')} with no shortage_cost is free, so judge by the "
+        f"fill rate as well as the cost: {listed(free.sort())}."
+    )
+    return [Problem(message, "note")]
