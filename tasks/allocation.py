@@ -26,10 +26,16 @@ STAGE = Stage(
     name="allocation",
     reads=PLANNED_FROM,
     writes=tuple(table.name for table in RESULTS if table is not PREVIOUS_ORDERS),
-    settings=("allocation", "as_of", "risk.transfer", "replan.frozen_periods", "replan.change_cost"),
-    applies=lambda given, settings: (
-        settings.allocation.enabled and "demand_forecast" in given and "offers" in given
+    settings=(
+        "allocation",
+        "as_of",
+        "seed",
+        "demand.scenarios",
+        "risk.transfer",
+        "replan.frozen_periods",
+        "replan.change_cost",
     ),
+    applies=lambda given, settings: settings.allocation.enabled and "demand_forecast" in given and "offers" in given,
     compute=_compute,
     check=_check,
     check_reads=("purchases",),

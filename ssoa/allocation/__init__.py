@@ -1,8 +1,9 @@
 """Order allocation: one model of contract terms, stock and award rules, and a checker that passes each of its plans."""
 
-from ssoa.allocation.api import Allocation, Review, allocate, audit_orders, cheapest_plan, export_model, review_orders
+from ssoa.allocation.api import Allocation, Review, allocate, audit_orders, export_model, price_within, review_orders
 from ssoa.allocation.checker import Audit
 from ssoa.allocation.input_checks import find_problems
+from ssoa.allocation.uncertainty.simulation import simulate
 
 __all__ = [
     "Allocation",
@@ -10,8 +11,9 @@ __all__ = [
     "Review",
     "allocate",
     "audit_orders",
-    "cheapest_plan",
     "export_model",
     "find_problems",
+    "price_within",
     "review_orders",
+    "simulate",
 ]

@@ -1,13 +1,13 @@
 """The ways in. Each takes whatever tables a case has, in any order, with or without their source columns."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from ssoa.allocation.checker import LINE, Audit, Checker
-from ssoa.allocation.planning import make_plans, new_planner, require_horizon_and_selection
+from ssoa.allocation.planning import make_plans, new_planner, require_plannable, solve_or_explain
 from ssoa.allocation.remarks import remarks, summary
 from ssoa.allocation.results import result_tables
 from ssoa.allocation.wording import amount, place
@@ -32,7 +32,7 @@ class Review:
     own: Audit
     """The buyer's orders: `.costs` by component, `.figures` by objective, and `.breaches`."""
     optimum: Audit | None
-    """The cheapest plan that keeps every limit and is at least as sustainable. None if there is none."""
+    """The cheapest plan that keeps every limit and is at least as sustainable. None if none was found."""
 
     @property
     def saving(self) -> float | None:
@@ -46,15 +46,15 @@ class Review:
 
 def allocate(tables: Tables, settings: Settings) -> Allocation:
     """The front of checked order plans, and all result tables."""
-    tables = _complete(tables)
+    tables = complete_tables(tables)
     planning = make_plans(tables, settings)
     return Allocation(result_tables(planning, tables), summary(planning), remarks(planning, tables, settings))
 
 
 def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Audit:
     """Prices `orders` (supplier, item, period, quantity) and lists the limits that they break. Solves nothing."""
-    tables, orders = _complete(tables), TABLES["open_orders"].frame(orders.select(*LINE, "quantity"))
-    require_horizon_and_selection(tables, settings)
+    tables, orders = complete_tables(tables), TABLES["open_orders"].frame(orders.select(*LINE, "quantity"))
+    require_plannable(tables, settings)
     if problems := [
         Problem(
             f"{place(*key)}: the quantity is {amount(size)}.", table="orders", row=dict(zip(LINE, key, strict=True))
@@ -70,19 +70,17 @@ def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> R
     own, limits = audit_orders(tables, settings, orders), dict(settings.allocation.limits)
     if (score := own.figures.get("sustainability")) is not None:
         limits["sustainability"] = max(score, limits.get("sustainability", score))
-    return Review(own, cheapest_plan(tables, _with(settings, limits=limits)))
+    planner = new_planner(complete_tables(tables), _with(settings, limits=limits))
+    optimum = planner.cheapest(Deadline.after(settings.allocation.time_limit))
+    return Review(own, optimum.audit if optimum else None)
 
 
-def cheapest_plan(tables: Tables, settings: Settings, awards: Set[tuple[str, str]] | None = None) -> Audit | None:
-    """The cheapest plan, ordering only from the (supplier, item) pairs in `awards` if given. None if there is none."""
-    if awards is not None:
-        # The row without names keeps the selection in being even if it awards nothing.
-        rows = [{"selection": 1, "supplier": supplier, "item": item} for supplier, item in (*awards, (None, None))]
-        tables = {**tables, "selection_awards": TABLES["selection_awards"].frame(rows)}
-        settings = _with(settings, within_selection=1)
+def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:
+    """The cheapest plan alone, within the chosen selection if there is one, and the gap to which it is proved."""
     deadline = Deadline.after(settings.allocation.time_limit)
-    plan = new_planner(_complete(tables), settings).cheapest(deadline)
-    return plan.audit if plan else None
+    planner = new_planner(complete_tables(tables), settings)
+    plan = planner.plan_at(solve_or_explain(planner, {"cost": 1}, deadline).recommended)
+    return plan.audit, plan.gap or 0.0
 
 
 def export_model(tables: Tables, settings: Settings, path: Path, objective: str = "cost") -> None:
@@ -91,7 +89,7 @@ def export_model(tables: Tables, settings: Settings, path: Path, objective: str 
     from ssoa.allocation.export import write_model
 
     weights = {**settings.allocation.objectives, objective: 1.0}
-    planner = new_planner(_complete(tables), _with(settings, objectives=weights))
+    planner = new_planner(complete_tables(tables), _with(settings, objectives=weights))
     write_model(planner.model, objective, planner.limits, path)
 
 
@@ -99,7 +97,7 @@ def _with(settings: Settings, **changes: object) -> Settings:
     return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
 
 
-def _complete(tables: Tables) -> Tables:
+def complete_tables(tables: Tables) -> Tables:
     """Every table that a plan is made from, sorted so that ties break the same way whatever the order of the rows."""
     complete = {}
     for name in PLANNED_FROM:

@@ -1,21 +1,27 @@
 """Why there is no plan, in the buyer's own names, and the least change that would mend it."""
 
-from collections.abc import Iterator
-from typing import Any
+import math
 
-from ssoa.allocation.model import Limit, Sourcing, build_model
+import numpy as np
+from pyomo.core import value
+
+from ssoa.allocation.model import OrderModel, Sourcing, build_model
+from ssoa.allocation.model.order_model import Family, Limit, Ratio
 from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Need
 from ssoa.allocation.model.stock import demand_limit
-from ssoa.allocation.wording import amount, place
+from ssoa.allocation.wording import amount, percent, place
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.pareto import UnreachableLimitsError
 from ssoa.progress import report_progress
-from ssoa.solver import Clash, Deadline, find_clashes
+from ssoa.solver import Clash, Deadline, Shift, Solver, compile_model, find_clashes
 
 # Mending the first few often mends the rest, and each one costs many solves.
 _MOST_CLASHES = 3
 # Even when the search for a plan used up the time limit, a buyer would rather wait a little than be told nothing.
 _LEAST_SECONDS = 30
+_BASIS_POINTS = 10_000
+
+Row = tuple[Family, int]
 
 
 def demand_beyond_capacity(sourcing: Sourcing) -> list[Problem]:
@@ -62,15 +68,19 @@ def unreachable_limits(error: UnreachableLimitsError) -> InfeasibleError:
 
 def clashing_limits(sourcing: Sourcing, deadline: Deadline) -> InfeasibleError:
     report_progress("Finding the limits that clash")
+    deadline = Deadline.after(max(deadline.remaining, _LEAST_SECONDS))
     model = build_model(sourcing, explaining=True)
     # Where there is a choice the earlier is blamed, and a rule is easier to change than a capacity.
     families = [family for family in reversed(model.families.values()) if family.explain]
-    rows = {(index, row): [data] for index, family in enumerate(families) for row, data in family.component.items()}
-    clashes = find_clashes(model.pyomo, rows, most=_MOST_CLASHES, time_limit=max(deadline.remaining, _LEAST_SECONDS))
+    rows = {(family, row): [data] for family in families for row, data in family.component.items()}
+    clashes = find_clashes(model.pyomo, rows, most=_MOST_CLASHES, time_limit=deadline.remaining)
     problems = []
     for number, clash in enumerate(clashes, 1):
-        limits = {(index, row): families[index].limit(row) for index, row in clash.members}
-        problems += _problems(clash, limits, f"Clash {number}: " if len(clashes) > 1 else "")
+        label = f"Clash {number}: " if len(clashes) > 1 else ""
+        for family, row in clash.members:
+            limit = family.limit(row)
+            message = f"{label}{limit.text}.{_mend(model, clash, (family, row), limit, deadline)}"
+            problems.append(Problem(message, "error", limit.table, limit.row, limit.column, setting=limit.setting))
     if not problems:
         return InfeasibleError(
             "No plan meets every limit, and time ran out before the ones that clash were found.",
@@ -81,10 +91,31 @@ def clashing_limits(sourcing: Sourcing, deadline: Deadline) -> InfeasibleError:
     return InfeasibleError(f"No plan meets every limit. {what} cannot all hold; ease any one.{narrowed}", problems)
 
 
-def _problems(clash: Clash[Any], limits: dict[Any, Limit], label: str) -> Iterator[Problem]:
-    for member, limit in limits.items():
-        shift = sum(abs(shift.amount) for shift in clash.mends.get(member, ()))
-        mend = f" It would have to give by {amount(shift)} {limit.unit}." if shift else ""
-        yield Problem(
-            f"{label}{limit.text}.{mend}", table=limit.table, row=limit.row, column=limit.column, setting=limit.setting
-        )
+def _mend(model: OrderModel, clash: Clash[Row], member: Row, limit: Limit, deadline: Deadline) -> str:
+    if not (shifts := clash.mends.get(member)):
+        return ""
+    size = abs(shifts[0].amount)
+    if limit.ratio and (base := _base_when_mended(model, clash, shifts[0], limit.ratio, deadline)):
+        eased = limit.ratio.bound + (-size if limit.ratio.is_floor else size) / base
+        # Rounded the easy way, so that typing it in does mend the clash.
+        rounded = (math.floor if limit.ratio.is_floor else math.ceil)(round(eased * _BASIS_POINTS, 6)) / _BASIS_POINTS
+        return f" It would have to be {percent(rounded)}."
+    return f" It would have to give by {amount(size)} {limit.unit}".rstrip() + "."
+
+
+def _base_when_mended(model: OrderModel, clash: Clash[Row], shift: Shift, ratio: Ratio, deadline: Deadline) -> float:
+    """What a share is a share of, in a plan that keeps the clashing limits once the shift is made."""
+    compiled = compile_model(model.pyomo, [])
+    negotiable = {id(family.component) for family in model.families.values() if family.explain}
+    members = {id(family.component[row]) for family, row in clash.members}
+    lower, upper = compiled.program.row_lower, compiled.program.row_upper
+    for row, constraint in enumerate(compiled.constraints):
+        if constraint is shift.constraint:
+            (upper if shift.amount > 0 else lower)[row] += shift.amount
+        elif id(constraint.parent_component()) in negotiable and id(constraint) not in members:
+            lower[row], upper[row] = -math.inf, math.inf
+    found = Solver(compiled.program).minimize(np.zeros(compiled.program.width), time_limit=deadline.remaining)
+    if found.values is None:
+        return 0.0
+    compiled.load(found.values)
+    return float(value(ratio.base))

@@ -22,6 +22,8 @@ def write_model(model: OrderModel, objective: str, limits: dict[str, float], pat
     """Names read `quantity(S1,A,2027_05)`. Characters that the formats forbid become `_`, and twins get a number."""
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path.name} must end in .lp or .mps, which says how to write the model.")
+    if model.second_stage:
+        raise InputError("A model for scenarios is built up while it is solved. Export with `plan_for: mean`.")
     if objective not in model.objectives:
         raise InputError(f"The model has no objective {objective}. It has {', '.join(model.objectives)}.")
     for name, component in model.objectives.items():

@@ -8,6 +8,7 @@ import polars as pl
 
 from ssoa.allocation.diagnosis import demand_beyond_capacity
 from ssoa.allocation.model import read_sourcing
+from ssoa.allocation.uncertainty.remarks import missing_shortage_costs
 from ssoa.allocation.wording import amount, counted, listed
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem
@@ -15,6 +16,8 @@ from ssoa.periods import kind_of, position
 from ssoa.settings import Settings
 
 Row = Mapping[str, Any]
+# About 8 GB before the solver starts, and sixteen times a year's plan for two thousand items with five offers each.
+MOST_ORDER_LINES = 2_000_000
 _PAIR = ["supplier", "item"]
 _PER = ("supplier", "item", "period")
 _MATCHED = ("supplier", "supplier_group", "item", "category")
@@ -23,15 +26,36 @@ _MATCHED = ("supplier", "supplier_group", "item", "category")
 def find_problems(tables: Tables, settings: Settings) -> list[Problem]:
     offers = _with_standing_terms(tables["offers"])
     problems = [
+        *too_large(offers, tables["demand"]),
+        *_in_bounds(settings),
         *_in_offers(offers),
         *_in_missing_figures(offers, tables["items"], settings),
         *_in_breaks(tables["price_breaks"], offers),
         *_in_suppliers_and_items(tables, settings),
         *_in_rules(tables),
+        *missing_shortage_costs(tables["demand"].filter(pl.col("quantity") > 0)["item"], tables["items"], settings),
     ]
     if not any(problem.severity == "error" for problem in problems):
         problems += _in_demand(tables, settings)
     return problems
+
+
+def too_large(offers: pl.DataFrame, demand: pl.DataFrame) -> list[Problem]:
+    pairs, periods = offers.n_unique(_PAIR), demand["period"].n_unique()
+    if pairs * periods <= MOST_ORDER_LINES:
+        return []
+    message = (
+        f"{pairs:,} offers over {periods:,} periods make {pairs * periods:,} possible orders, and the limit is "
+        f"{MOST_ORDER_LINES:,}. Plan fewer or longer periods, or each category of items as a case of its own."
+    )
+    return [Problem(message, table="offers")]
+
+
+def _in_bounds(settings: Settings) -> Iterator[Problem]:
+    for name in settings.allocation.bounds:
+        if name not in settings.allocation.objectives:
+            message = f"{name} is not among the objectives, so its bounds have no effect. To cap it, use `limits`."
+            yield Problem(message, "warning", setting=f"allocation.bounds.{name}")
 
 
 def _each(

@@ -7,10 +7,12 @@ import numpy as np
 
 from ssoa.allocation.checker import Checker
 from ssoa.allocation.diagnosis import clashing_limits, demand_beyond_capacity, unreachable_limits
+from ssoa.allocation.input_checks import too_large
 from ssoa.allocation.model import Sourcing, read_sourcing
 from ssoa.allocation.rule_costs import RuleCost, price_rules
 from ssoa.allocation.solving import Plan, Planner
 from ssoa.allocation.transfer import Transfer, transfer_risk
+from ssoa.allocation.uncertainty.remarks import missing_shortage_costs
 from ssoa.allocation.wording import percent
 from ssoa.dictionary import Tables
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
@@ -30,7 +32,7 @@ _DATA = {"sustainability": "scores", "co2": "co2", "risk": "risks", "late": "on_
 class Planning:
     """All that was found. Plans are numbered from 1, in the order of `plans`."""
 
-    checker: Checker
+    planner: Planner
     trade_off: TradeOff
     plans: Sequence[tuple[str, Plan]]
     """Each with its method."""
@@ -39,6 +41,10 @@ class Planning:
     cheapest_cost: float
     transfer: Transfer | None
     rule_costs: Sequence[RuleCost]
+
+    @property
+    def checker(self) -> Checker:
+        return self.planner.checker
 
     @property
     def plan(self) -> Plan:
@@ -52,12 +58,13 @@ def make_plans(tables: Tables, settings: Settings) -> Planning:
     planner = new_planner(tables, settings)
     weights = _weights(planner.model.sourcing)
     sequels = settings.risk.transfer or not tables["rules"].is_empty() or "cost" not in weights
-    result = _trade_off(planner, weights, deadline, _WITH_SEQUELS if sequels else _ALONE)
+    result = solve_or_explain(planner, weights, deadline, _WITH_SEQUELS if sequels else _ALONE)
     report_progress("Checking the plans")
     *front, weighted = (planner.plan_at(point) for point in (*result.front.points, result.recommended))
     if "cost" not in weights:
         *front, weighted = (planner.cheapened(plan, deadline.share(0.1)) for plan in (*front, weighted))
-    cheapest = min(*front, weighted, *_cheapest_unless_traded(planner, weights, deadline), key=lambda plan: plan.cost)
+    off_front = None if "cost" in weights else planner.cheapest(deadline.share(0.5))
+    cheapest = min(*front, weighted, off_front or weighted, key=lambda plan: plan.cost)
     plans = [*(("front", plan) for plan in _efficient(front, list(weights))), ("weighted_sum", weighted)]
     transfer = None
     if settings.risk.transfer and "risk" in planner.model.sourcing.measured:
@@ -68,7 +75,7 @@ def make_plans(tables: Tables, settings: Settings) -> Planning:
         problem = Problem(f"The plans are numbered 1 to {len(plans)}.", setting="allocation.adopt")
         raise InputError(f"There is no plan {allocation.adopt} to adopt.", [problem])
     return Planning(
-        planner.checker,
+        planner,
         result,
         plans,
         allocation.adopt or len(plans),
@@ -80,14 +87,18 @@ def make_plans(tables: Tables, settings: Settings) -> Planning:
 
 
 def new_planner(tables: Tables, settings: Settings) -> Planner:
-    require_horizon_and_selection(tables, settings)
+    require_plannable(tables, settings)
     return Planner(read_sourcing(tables, settings), Checker(tables, settings))
 
 
-def require_horizon_and_selection(tables: Tables, settings: Settings) -> None:
+def require_plannable(tables: Tables, settings: Settings) -> None:
     if tables["demand_forecast"].is_empty():
         problem = Problem("Give demand for at least one period from `as_of` on.", table="demand")
         raise InputError("There is no demand to plan for.", [problem])
+    if problems := missing_shortage_costs(tables["demand_forecast"].remove(mean=0)["item"], tables["items"], settings):
+        raise InputError("Planning for scenarios needs shortage costs.", problems)
+    if problems := too_large(tables["offers"], tables["demand_forecast"]):
+        raise InputError("The case is too large to plan in one piece.", problems)
     chosen, selections = settings.allocation.within_selection, tables["selection_awards"]["selection"]
     if chosen and chosen not in selections:
         known = f"They are numbered 1 to {selections.n_unique()}." if len(selections) else "Add a `selection` section."
@@ -110,7 +121,9 @@ def _weights(sourcing: Sourcing) -> dict[str, float]:
     return weights
 
 
-def _trade_off(planner: Planner, weights: Mapping[str, float], deadline: Deadline, share: float) -> TradeOff:
+def solve_or_explain(
+    planner: Planner, weights: Mapping[str, float], deadline: Deadline, share: float = 1.0
+) -> TradeOff:
     if problems := demand_beyond_capacity(planner.model.sourcing):
         raise InfeasibleError("No plan can meet the demand.", problems)
     try:
@@ -122,14 +135,6 @@ def _trade_off(planner: Planner, weights: Mapping[str, float], deadline: Deadlin
     except TimeLimitError as error:
         problem = Problem("Raise it, or allow a wider `gap`.", setting="allocation.time_limit")
         raise TimeLimitError(error.message, [problem]) from None
-
-
-def _cheapest_unless_traded(planner: Planner, weights: Mapping[str, float], deadline: Deadline) -> list[Plan]:
-    try:
-        found = None if "cost" in weights else planner.cheapest(deadline.share(0.5))
-    except TimeLimitError:
-        return []
-    return [found] if found else []
 
 
 def _efficient(plans: Sequence[Plan], traded: Sequence[str]) -> list[Plan]:

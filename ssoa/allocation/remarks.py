@@ -5,7 +5,10 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from ssoa.allocation.checker import LINE
+from ssoa.allocation.model.scopes import rule_scopes
+from ssoa.allocation.model.sourcing import Sourcing, grouped, too_late
 from ssoa.allocation.planning import Planning
+from ssoa.allocation.uncertainty.remarks import on_idle_settings, on_scenarios
 from ssoa.allocation.wording import amount, counted, listed, percent, place
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
@@ -29,11 +32,12 @@ def remarks(planning: Planning, tables: Tables, settings: Settings) -> list[Prob
     return [
         *_on_time_limit(planning, settings),
         *_on_missing_data(planning, settings),
-        *_on_unmet_demand(planning.plan.audit.stock),
-        *_on_surplus(planning.plan.audit.stock),
+        *_on_stock(planning.plan.audit.stock, tables, settings),
+        *on_idle_settings(settings),
         *_on_commitments(lines, tables["open_orders"], periods),
         *_on_rounding(tables["demand_forecast"], settings.allocation),
         *_on_lead_times(lines, settings, periods),
+        *_on_lapsed_rules(planning.planner.model.sourcing),
     ]
 
 
@@ -64,6 +68,12 @@ def _on_missing_data(planning: Planning, settings: Settings) -> Iterator[Problem
             f"These suppliers have no sustainability score, and count with the worst: {listed(unscored['supplier'])}."
         )
         yield Problem(message, "warning", "offers", _first(unscored, "supplier", "item"), "sustainability")
+
+
+def _on_stock(stock: pl.DataFrame, tables: Tables, settings: Settings) -> list[Problem]:
+    if settings.allocation.plan_for == "scenarios":
+        return [*on_scenarios(stock, tables, settings)]
+    return [*_on_unmet_demand(stock), *_on_surplus(stock)]
 
 
 def _on_unmet_demand(stock: pl.DataFrame) -> Iterator[Problem]:
@@ -122,6 +132,14 @@ def _on_lead_times(lines: pl.DataFrame, settings: Settings, periods: Sequence[st
     if settings.as_of and kind_of(periods[0]) == "number" and (lines["lead_time"] > 0).any():
         message = "Numbered periods have no dates, so lead times bar no delivery. Use months or dates as periods."
         yield Problem(message, "warning", "offers", column="lead_time")
+
+
+def _on_lapsed_rules(sourcing: Sourcing) -> Iterator[Problem]:
+    lapsed = (scope for scope in rule_scopes(sourcing) if scope.rule.table == "rules" and too_late(scope.lines))
+    for rule, scopes in grouped(lapsed, lambda scope: scope.rule).items():
+        places = listed(place(each.supplier, each.base.item, each.base.period) or "the horizon" for each in scopes)
+        message = f"Rule {rule.name} is not applied where its orders could no longer arrive in time: {places}."
+        yield Problem(message, "warning", "rules", {"rule": rule.name})
 
 
 def _units(rows: pl.DataFrame, column: str) -> str:

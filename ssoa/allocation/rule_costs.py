@@ -6,7 +6,6 @@ from ssoa.allocation.checker import Checker
 from ssoa.allocation.model import Sourcing
 from ssoa.allocation.solving import Plan, Planner
 from ssoa.dictionary import Tables
-from ssoa.errors import TimeLimitError
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
@@ -31,15 +30,15 @@ def price_rules(
     for done, name in enumerate(names):
         report_progress("Pricing the rules", done, len(names))
         free = _cheapest_without(name, tables, settings, sourcing, deadline.share(min(2 / (len(names) - done), 1)))
-        saving = None if free is None else cheapest.cost - free.cost
-        if free is None or saving is None:
-            costs.append(RuleCost(name, None, None))
-        # A cheaper plan that keeps the rule anyway shows the solver's gap, not the rule's cost.
-        elif saving > _SAME_COST * abs(cheapest.cost) and planner.checker.audit(free.audit.orders).breaches:
-            costs.append(RuleCost(name, True, saving))
-        else:
-            costs.append(RuleCost(name, False, 0.0))
+        costs.append(_cost(name, cheapest, free, planner.checker) if free else RuleCost(name, None, None))
     return costs
+
+
+def _cost(name: str, cheapest: Plan, free: Plan, checker: Checker) -> RuleCost:
+    saving = cheapest.cost - free.cost
+    # A cheaper plan that keeps the rule anyway shows the solver's gap, not the rule's cost.
+    binding = saving > _SAME_COST * abs(cheapest.cost) and bool(checker.audit(free.audit.orders).breaches)
+    return RuleCost(name, binding, saving if binding else 0.0)
 
 
 def _cheapest_without(
@@ -49,7 +48,4 @@ def _cheapest_without(
         return None
     others = tuple(rule for rule in sourcing.rules if (rule.table, rule.name) != ("rules", name))
     checker = Checker({**tables, "rules": tables["rules"].remove(rule=name)}, settings)
-    try:
-        return Planner(replace(sourcing, rules=others), checker).cheapest(deadline)
-    except TimeLimitError:
-        return None
+    return Planner(replace(sourcing, rules=others), checker).cheapest(deadline)

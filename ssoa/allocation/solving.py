@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
 
 from ssoa.allocation.checker import LINE, Audit, Checker
 from ssoa.allocation.model import OrderModel, Sourcing, build_model
-from ssoa.errors import InfeasibleError
+from ssoa.allocation.uncertainty.cutting import CuttingSearch, CuttingSolver
+from ssoa.errors import InfeasibleError, TimeLimitError
 from ssoa.pareto import Point, TradeOff, trade_off
 from ssoa.solver import CompiledModel, Deadline, Solver, Vector, compile_model
 
@@ -58,13 +59,19 @@ class Planner:
             max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
             gap=settings.gap,
             time_limit=deadline.remaining,
+            search=self.model.second_stage and partial(CuttingSearch, self.model.second_stage),
         )
 
+    def solver(self, compiled: CompiledModel) -> Solver:
+        """The compiled model alone lacks the cuts that hold up the cost of a second stage."""
+        stage = self.model.second_stage
+        return CuttingSolver(stage, compiled) if stage else Solver(compiled.program)
+
     def cheapest(self, deadline: Deadline) -> Plan | None:
-        """None if there is no plan at all."""
+        """None if there is no plan, or no time to find one."""
         try:
             return self.plan_at(self.trade_off({"cost": 1}, deadline).recommended)
-        except InfeasibleError:
+        except (InfeasibleError, TimeLimitError):
             return None
 
     def plan_at(self, point: Point) -> Plan:
@@ -107,5 +114,5 @@ class Planner:
     @cached_property
     def _capped(self) -> tuple[CompiledModel, Solver, Sequence[int]]:
         compiled = self.compile()
-        solver = Solver(compiled.program)
+        solver = self.solver(compiled)
         return compiled, solver, [solver.add_row(costs) for costs in compiled.program.costs]

@@ -12,7 +12,7 @@ from ssoa.allocation.model import Line, OrderModel
 from ssoa.allocation.model.order_model import Expression
 from ssoa.allocation.model.sourcing import ROUNDING_NOISE, grouped
 from ssoa.allocation.solving import Plan, Planner
-from ssoa.solver import Deadline, Solver
+from ssoa.solver import Deadline
 
 Move = tuple[Line, Line]
 """From the first line to the second."""
@@ -34,7 +34,7 @@ def transfer_risk(planner: Planner, plan: Plan, limits: Mapping[str, float], dea
     if not units:
         return Transfer(Plan(plan.audit, None, plan.solution), {})
     compiled = planner.compile()
-    program, solver = compiled.program, Solver(compiled.program)
+    program, solver = compiled.program, planner.solver(compiled)
     for index, name in enumerate(model.objectives):
         if name in limits:
             solver.add_row(program.costs[index], upper=compiled.signs[index] * limits[name] - program.offsets[index])

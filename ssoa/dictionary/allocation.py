@@ -136,7 +136,8 @@ PLAN_COSTS = Table(
             "component",
             "text",
             "purchase, handling, order, delivery, contract, transport, holding, shortage or change; "
-            "for scenarios also rush and cvar.",
+            "for scenarios also rush, refund (below zero: what disrupted suppliers are not paid) and cvar "
+            "(what weighting the costliest scenarios adds to their mean).",
         ),
         Column("cost", "number", "What the plan pays for it.", unit="money"),
     ),
@@ -276,6 +277,7 @@ PLANNED_FROM = (
     "rules",
     "demand",
     "demand_forecast",
+    "demand_samples",
     "open_orders",
     "previous_orders",
     "supplier_scores",

@@ -9,6 +9,7 @@ from ssoa.allocation.checker import limits, pricing, rules
 from ssoa.allocation.checker.findings import as_problem
 from ssoa.allocation.checker.ledger import Ledger
 from ssoa.allocation.checker.terms import LINE, line_terms, previous_orders
+from ssoa.allocation.uncertainty.pricing import ScenarioPricer
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
@@ -51,6 +52,9 @@ class Checker:
         self._ledger = Ledger(tables, settings.allocation, lines, self.periods)
         self.lines = lines.join(self._ledger.demand, on=["item", "period"], maintain_order="left")
         """One row for each offer and period, with its terms."""
+        self.items = self._ledger.items
+        for_scenarios = settings.allocation.plan_for == "scenarios"
+        self._scenarios = ScenarioPricer(tables, settings, self.lines, self.items) if for_scenarios else None
         self._movable = previous_orders(tables, self.periods[settings.replan.frozen_periods :])
         self._measured = [
             name
@@ -67,6 +71,10 @@ class Checker:
         placed = lines.filter(pl.col("quantity") > 0)
         stock = self._ledger.settle(placed)
         costs = pricing.ordering_costs(placed, allocation) | pricing.stock_costs(stock)
+        shown = stock
+        if self._scenarios:
+            second_stage, shown = self._scenarios.price(lines, stock)
+            costs |= second_stage
         costs["change"] = self._settings.replan.change_cost * pricing.units_cut(placed, self._movable)
         per_unit = pricing.unit_figures(placed, stock)
         figures = {"cost": sum(costs.values())} | {name: per_unit[name] for name in self._measured}
@@ -79,7 +87,7 @@ class Checker:
             placed.select(*LINE, "quantity", "spend", "order_by", "committed", unit_price=_UNIT_PRICE),
             costs,
             figures,
-            stock.select("item", "period", "demand", "delivered", "stock", "unmet", "unreachable", "surplus"),
+            shown.select("item", "period", "demand", "delivered", "stock", "unmet", "unreachable", "surplus"),
             found.filter(~pl.col("broken")),
             tuple(breaches),
             len(strays),
@@ -97,9 +105,12 @@ class Checker:
         allocation = self._settings.allocation
         yield from limits.demand_limits(stock)
         yield from limits.line_limits(placed, allocation)
-        yield limits.commitments(lines)
-        yield limits.supplier_capacities(placed)
-        yield from limits.rate_limits(placed)
+        if lines["committed"].sum():
+            yield limits.commitments(lines)
+        if lines["supplier_capacity"].count():
+            yield limits.supplier_capacities(placed)
+        if lines["max_defect_rate"].count() or lines["min_on_time_rate"].count():
+            yield from limits.rate_limits(lines)
         yield from rules.supplier_counts(lines, allocation.min_award_share)
         for rule in self._tables["rules"].iter_rows(named=True):
             yield from rules.rule_limits(lines, rule, allocation.min_award_share)

@@ -36,21 +36,22 @@ def findings(
     """
     margin = TOLERANCE + _RELATIVE * value.abs()
     columns = dict.fromkeys(_PLACES, pl.lit(None)) | places
-    touched = frame.filter(excess >= -margin)
-    if touched.is_empty():
-        return NOTHING
-    return touched.with_columns(
-        table_name=pl.lit(source[0]),
-        column_name=pl.lit(source[1]),
-        wording=pl.lit(wording),
-        value=value,
-        bound=bound,
-        broken=excess > margin,
-        **columns,
-    ).select(pl.col(name).cast(dtype) for name, dtype in SCHEMA.items())
-
-
-NOTHING = pl.DataFrame(schema=SCHEMA)
+    if frame.is_empty():
+        return pl.DataFrame(schema=SCHEMA)
+    touched = (
+        frame.lazy()
+        .filter(excess >= -margin)
+        .with_columns(
+            table_name=pl.lit(source[0]),
+            column_name=pl.lit(source[1]),
+            wording=pl.lit(wording),
+            value=value,
+            bound=bound,
+            broken=excess > margin,
+            **columns,
+        )
+    )
+    return touched.select(pl.col(name).cast(dtype) for name, dtype in SCHEMA.items()).collect()
 
 
 def describe(finding: Mapping[str, Any]) -> str:

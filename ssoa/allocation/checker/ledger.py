@@ -26,7 +26,7 @@ class Ledger:
     def __init__(
         self, tables: Tables, settings: AllocationSettings, lines: pl.DataFrame, periods: Sequence[str]
     ) -> None:
-        self._items = _item_terms(tables, settings, lines)
+        self._items = self.items = _item_terms(tables, settings, lines)
         self._cells = self._items.join(pl.DataFrame({"period": periods}), how="cross", maintain_order="left_right")
         self._shape = len(self._items), len(periods)
         self._initial, self._carried = self._items["initial_stock"].to_numpy(), self._items["carried"].to_numpy()
@@ -154,7 +154,7 @@ def _item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFram
             pl.col("^(best|worst)_.*$").fill_null(0),
             volume=pl.col("volume").fill_null(1.0 if tables["items"]["volume"].count() == 0 else 0.0),
             has_offers=pl.col("lumpy").is_not_null(),
-            lumpy=pl.col("lumpy").fill_null(False),
+            lumpy=pl.col("lumpy").fill_null(False) | (settings.plan_for == "scenarios"),
             holding_cost=holding.fill_null(0),
             carried=holding.is_not_null() & settings.carry_stock,
             initial_stock=(initial + HAIR).floor() if settings.whole_units else initial,

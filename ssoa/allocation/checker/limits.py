@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ssoa.allocation.checker.findings import findings
+from ssoa.allocation.checker.terms import TOO_LATE
 from ssoa.settings.allocation import AllocationSettings
 
 _QUANTITY, _COMMITTED = pl.col("quantity"), pl.col("committed")
@@ -43,7 +44,8 @@ def line_limits(orders: pl.DataFrame, settings: AllocationSettings) -> Iterator[
         ),
         "order_multiple": ("{value} ordered in multiples of {bound}", multiple, off_multiple),
     }
-    for column, (wording, bound, excess) in limits.items():
+    for column in (name for name in limits if orders[name].count()):
+        wording, bound, excess = limits[column]
         places = {**_LINE, "offer_period": _row_period(column)}
         yield findings(orders, ("offers", column), wording, value=_QUANTITY, bound=bound, excess=excess, **places)
     barred = orders.filter(pl.col("barred_by").is_not_null() & (_TOP_UP > 0))
@@ -98,13 +100,15 @@ def supplier_capacities(orders: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def rate_limits(orders: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    rates = orders.group_by("item", "period", maintain_order=True).agg(
+def rate_limits(lines: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    rates = lines.group_by("item", "period", maintain_order=True).agg(
         _QUANTITY.sum(),
         pl.col("max_defect_rate", "min_on_time_rate").first(),
         defective=(_QUANTITY * pl.col("defects")).sum() / _QUANTITY.sum(),
         on_time=1 - (_QUANTITY * pl.col("late")).sum() / _QUANTITY.sum(),
+        too_late=TOO_LATE,
     )
+    rates = rates.filter(_QUANTITY > 0, ~pl.col("too_late"))
     for column, rate, sign, wording in (
         ("max_defect_rate", pl.col("defective"), 1, "{value_percent} defective against a limit of {bound_percent}"),
         ("min_on_time_rate", pl.col("on_time"), -1, "{value_percent} on time against a floor of {bound_percent}"),

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from ssoa.allocation.checker.findings import TOLERANCE, findings
+from ssoa.allocation.checker.terms import TOO_LATE
 
 _QUANTITY = pl.col("quantity")
 _SUBJECTS = {
@@ -31,9 +32,9 @@ def rule_limits(lines: pl.DataFrame, rule: Mapping[str, Any], min_award_share: f
 
 
 def supplier_counts(lines: pl.DataFrame, min_award_share: float) -> Iterator[pl.DataFrame]:
-    limited = lines.filter(pl.col("min_suppliers").is_not_null() | pl.col("max_suppliers").is_not_null())
-    if limited.is_empty():
+    if not (lines["min_suppliers"].count() or lines["max_suppliers"].count()):
         return
+    limited = lines.filter(pl.col("min_suppliers").is_not_null() | pl.col("max_suppliers").is_not_null())
     scopes = _scopes(limited, {"measure": "suppliers"}, ["item"], min_award_share).join(
         limited.select("item", "min_suppliers", "max_suppliers").unique(), on="item", maintain_order="left"
     )
@@ -51,7 +52,7 @@ def _scopes(lines: pl.DataFrame, rule: Mapping[str, Any], per: list[str], min_aw
         .filter(_matches(rule, "item", "category"))
         .with_columns(everything=True)
         .group_by(*shared, "supplier", "supplier_group", maintain_order=True)
-        .agg(amount=amount.sum())
+        .agg(amount=amount.sum(), open=pl.col("barred_by").is_null().any(), too_late=TOO_LATE)
         .with_columns(base=pl.col("amount").sum().over(shared))
         .filter(_matches(rule, "supplier", "supplier_group"))
     )
@@ -63,7 +64,9 @@ def _scopes(lines: pl.DataFrame, rule: Mapping[str, Any], per: list[str], min_aw
             base.first(),
             max_count=(own > 0).sum(),
             min_count=((own > 0) & (own + TOLERANCE >= min_award_share * base)).sum(),
+            too_late=pl.col("too_late").any() & ~pl.col("open").any(),
         )
+        .remove("too_late")
         .collect()
     )
 

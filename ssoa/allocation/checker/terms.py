@@ -16,6 +16,10 @@ PAIR = ["supplier", "item"]
 HAIR = 1e-6
 
 
+# Of a group of lines: lead times leave nothing to decide, so a limit on them alone no longer applies.
+TOO_LATE = pl.col("barred_by").is_not_null().all() & (pl.col("barred_by") == "lead_time").any()
+
+
 def line_terms(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl.DataFrame:
     """Besides the input columns: `committed`, `barred_by`, `order_by`, and the figures of the objectives."""
     calendar = pl.DataFrame(
@@ -80,11 +84,12 @@ def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:
 def _with_bars(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFrame:
     chosen = settings.allocation.within_selection
     awards = tables["selection_awards"].filter(pl.col("selection") == (chosen or 0)).select(*PAIR, awarded=True)
+    decided = tables["selection_awards"]["item"].drop_nulls().unique().to_list() if chosen else []
     today = pl.lit(first_day(settings.as_of) if settings.as_of else None, dtype=pl.Date)
     order_by = pl.col("due") - pl.duration(days=pl.col("lead_time").fill_null(0).ceil().cast(pl.Int64))
     bars = {
         "offers": ~pl.col("offered"),
-        "within_selection": pl.col("awarded").is_null() & bool(chosen),
+        "within_selection": pl.col("awarded").is_null() & pl.col("item").is_in(decided),
         "max_price": pl.col("price") > pl.col("max_price"),
         "max_lead_time": pl.col("lead_time") > pl.col("max_lead_time"),
         "min_quality": pl.col("quality") < pl.col("min_quality"),

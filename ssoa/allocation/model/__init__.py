@@ -4,7 +4,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from ssoa.allocation.model.changes import add_change_cost
 from ssoa.allocation.model.objectives import add_objectives
-from ssoa.allocation.model.order_model import Limit, OrderModel
+from ssoa.allocation.model.order_model import OrderModel
 from ssoa.allocation.model.orders import add_fixed_costs, add_quantities
 from ssoa.allocation.model.prices import add_prices
 from ssoa.allocation.model.quality import add_rate_limits
@@ -13,6 +13,7 @@ from ssoa.allocation.model.rules import add_rules
 from ssoa.allocation.model.sourcing import Line, Sourcing
 from ssoa.allocation.model.stock import add_stock
 from ssoa.allocation.model.suppliers import add_supplier_capacity, add_transport
+from ssoa.allocation.uncertainty.part import add_second_stage
 
 _PARTS = (
     add_quantities,
@@ -24,6 +25,7 @@ _PARTS = (
     add_stock,
     add_rules,
     add_change_cost,
+    add_second_stage,
     add_objectives,
 )
 
@@ -37,4 +39,4 @@ def build_model(sourcing: Sourcing, *, explaining: bool = False) -> OrderModel:
     return model
 
 
-__all__ = ["Limit", "Line", "OrderModel", "Sourcing", "build_model", "read_sourcing"]
+__all__ = ["Line", "OrderModel", "Sourcing", "build_model", "read_sourcing"]

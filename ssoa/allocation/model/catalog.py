@@ -64,7 +64,8 @@ class Catalog:
             volume=row["volume"] or sizes["volume"],
             holding_cost=holding or 0.0,
             carried=settings.carry_stock and holding is not None,
-            allows_surplus=any(
+            allows_surplus=settings.plan_for == "scenarios"
+            or any(
                 terms["min_order"] or terms["order_multiple"] or (terms["supplier"], name) in self._breaks
                 for terms in self._offered.get(name, [])
             ),

@@ -28,6 +28,8 @@ def _wanted(sourcing: Sourcing, explaining: bool) -> Iterator[tuple[Line, float]
         served = [need.net for need in needs]
         if item.carried:
             served = list(accumulate(reversed(served)))[::-1]
+        if sourcing.scenarios:
+            served = list(map(max, served, sourcing.scenarios.peak(item.name, stocked=item.keeps_leftovers).tolist()))
         for line in sourcing.lines_of[item]:
             size = served[line.when]
             if item.allows_surplus:

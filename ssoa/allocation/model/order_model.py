@@ -3,19 +3,31 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyomo.core as pyo
 
 from ssoa.allocation.model.ceilings import order_ceilings
 from ssoa.allocation.model.scopes import rule_scopes
-from ssoa.allocation.model.sourcing import Line, Need, Sourcing, Supplier, grouped
+from ssoa.allocation.model.sourcing import Line, Need, Sourcing, Supplier, grouped, too_late
+
+if TYPE_CHECKING:
+    from ssoa.allocation.uncertainty.part import SecondStage
 
 Expression = Any
 """A Pyomo variable, a linear expression or a number."""
 Key = TypeVar("Key", bound=Hashable)
 Visit = tuple[Supplier, str]
 """A supplier in a period."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A limit on a share or a rate. Its row is that limit multiplied out by `base`."""
+
+    bound: float
+    base: Expression
+    is_floor: bool
 
 
 @dataclass(frozen=True)
@@ -29,9 +41,10 @@ class Limit:
     setting: str | None = None
     unit: str = "units"
     """What the constraint's row is measured in."""
+    ratio: Ratio | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """Variables or constraints of one name. The Pyomo component is indexed by position in `keys`."""
 
@@ -58,7 +71,7 @@ class OrderModel:
         self.explaining = explaining
         self.pyomo = pyo.ConcreteModel("allocation")
         self.families: dict[str, Family] = {}
-        self.scopes = rule_scopes(sourcing)
+        self.scopes = [scope for scope in rule_scopes(sourcing) if not too_late(scope.lines)]
         ceilings = order_ceilings(sourcing, self.scopes, explaining=explaining)
         self.ceiling = {line: size for line, size in ceilings.items() if size > 0}
         """The lines that can have an order, with the largest worth placing."""
@@ -70,6 +83,7 @@ class OrderModel:
         self.surplus: dict[Need, Expression] = {}
         self.costs: dict[str, Expression] = {}
         self.objectives: dict[str, Any] = {}
+        self.second_stage: SecondStage | None = None
 
     @cached_property
     def lines_by_need(self) -> Mapping[Need, list[Line]]:

@@ -1,7 +1,9 @@
 """Limits on the defect and on-time rates of each item's deliveries in a period."""
 
-from ssoa.allocation.model.order_model import Expression, Limit, OrderModel
-from ssoa.allocation.model.sourcing import Need
+from functools import partial
+
+from ssoa.allocation.model.order_model import Expression, Limit, OrderModel, Ratio
+from ssoa.allocation.model.sourcing import Need, grouped, too_late
 from ssoa.allocation.wording import percent, place
 
 # 1 - 0.92 is not exactly 0.08. Rates that agree to this many decimals are the same rate.
@@ -10,19 +12,12 @@ _DECIMALS = 12
 
 def add_rate_limits(model: OrderModel) -> None:
     """Σ (defect rate − limit) × q ≤ 0, and the same for the rate of late units."""
-    needs = model.lines_by_need
+    offered = grouped(model.sourcing.lines, model.sourcing.need_of)
+    needs = [need for need in model.lines_by_need if not too_late(offered[need])]
     defects = {need: need.item.max_defect_rate for need in needs if need.item.max_defect_rate is not None}
     late = {need: 1 - need.item.min_on_time_rate for need in needs if need.item.min_on_time_rate is not None}
-    model.require(
-        "defect_rate",
-        _rows(model, "defects", defects),
-        lambda need: _limit(need, "max_defect_rate", f"at most {percent(defects[need])} may be defective", "defective"),
-    )
-    model.require(
-        "on_time_rate",
-        _rows(model, "late", late),
-        lambda need: _limit(need, "min_on_time_rate", f"at least {percent(1 - late[need])} must be on time", "late"),
-    )
+    model.require("defect_rate", _rows(model, "defects", defects), partial(_limit, model, "max_defect_rate"))
+    model.require("on_time_rate", _rows(model, "late", late), partial(_limit, model, "min_on_time_rate"))
 
 
 def _rows(model: OrderModel, figure: str, limits: dict[Need, float]) -> dict[Need, Expression]:
@@ -34,6 +29,9 @@ def _rows(model: OrderModel, figure: str, limits: dict[Need, float]) -> dict[Nee
     return rows
 
 
-def _limit(need: Need, column: str, text: str, kind: str) -> Limit:
+def _limit(model: OrderModel, column: str, need: Need) -> Limit:
+    rate, is_floor = getattr(need.item, column), column == "min_on_time_rate"
+    text = f"at least {percent(rate)} must be on time" if is_floor else f"at most {percent(rate)} may be defective"
     where = place(item=need.item.name, period=need.period)
-    return Limit(f"{where}: {text}", "items", {"item": need.item.name}, column, unit=f"{kind} units")
+    ratio = Ratio(rate, model.ordered(model.lines_by_need[need]), is_floor)
+    return Limit(f"{where}: {text}", "items", {"item": need.item.name}, column, ratio=ratio)

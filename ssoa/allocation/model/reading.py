@@ -10,6 +10,7 @@ import polars as pl
 from ssoa.allocation.model.catalog import Catalog, Pair, measured_objectives
 from ssoa.allocation.model.netting import net_needs, whole_demand
 from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Bar, Item, Line, Offer, Rule, Sourcing, grouped
+from ssoa.allocation.uncertainty.futures import planning_scenarios
 from ssoa.dictionary import Tables
 from ssoa.periods import first_day, in_order, kind_of, shifted
 from ssoa.settings import Settings
@@ -25,7 +26,7 @@ class _Horizon:
     days_left: Sequence[float]
     committed: Quantities
     movable: Quantities
-    awards: Set[Pair] | None
+    unselected: Set[Pair]
     whole_units: bool
 
 
@@ -55,6 +56,7 @@ def read_sourcing(tables: Tables, settings: Settings) -> Sourcing:
         settings.replan.change_cost,
         withdrawn=max(sum(horizon.movable.values()) - sum(line.previous for line in lines), 0.0),
         demand_is_typed=typed,
+        scenarios=planning_scenarios(tables, settings) if settings.allocation.plan_for == "scenarios" else None,
     )
 
 
@@ -66,10 +68,6 @@ def _read_horizon(tables: Tables, settings: Settings, periods: Sequence[str]) ->
         committed[key] = max(quantity, committed.get(key, 0.0))
     if allocation.whole_units:
         committed = {key: math.ceil(quantity - ROUNDING_NOISE) for key, quantity in committed.items()}
-    awards = None
-    if allocation.within_selection:
-        chosen = tables["selection_awards"].filter(pl.col("selection") == allocation.within_selection)
-        awards = set(zip(chosen["supplier"], chosen["item"], strict=True))
     today = first_day(settings.as_of) if settings.as_of else None
     due = _due_days(periods, allocation.deliver_by)
     return _Horizon(
@@ -77,9 +75,19 @@ def _read_horizon(tables: Tables, settings: Settings, periods: Sequence[str]) ->
         [(day - today).days if day and today else math.inf for day in due],
         committed,
         _quantities(tables["previous_orders"], periods[frozen:]),
-        awards,
+        _unselected(tables, allocation.within_selection),
         allocation.whole_units,
     )
+
+
+def _unselected(tables: Tables, chosen: int | None) -> set[Pair]:
+    """An item that no selection awards is no part of the selection problem, and stays free."""
+    if not chosen:
+        return set()
+    awards = tables["selection_awards"]
+    decided, awarded = set(awards["item"]), set(awards.filter(selection=chosen)["supplier", "item"].iter_rows())
+    offered = tables["offers"]["supplier", "item"].iter_rows()
+    return {(supplier, item) for supplier, item in offered if item in decided} - awarded
 
 
 def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:
@@ -114,7 +122,7 @@ def _read_demand(
 
 
 def _lines(pair: Pair, catalog: Catalog, horizon: _Horizon, demand: Sequence[float]) -> Iterator[Line]:
-    selected = horizon.awards is None or pair in horizon.awards
+    selected = pair not in horizon.unselected
     for when, (period, offer) in enumerate(zip(horizon.periods, catalog.offers(pair), strict=True)):
         key = (*pair, period)
         committed, previous = horizon.committed.get(key, 0.0), horizon.movable.get(key, 0.0)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
-from ssoa.allocation.model.order_model import Expression, Limit, OrderModel
+from ssoa.allocation.model.order_model import Expression, Limit, OrderModel, Ratio
 from ssoa.allocation.model.scopes import Base, Scope
 from ssoa.allocation.model.sourcing import Line, Rule, Supplier, grouped
 from ssoa.allocation.wording import amount, percent, place
@@ -12,11 +12,11 @@ from ssoa.allocation.wording import amount, percent, place
 # With fractional orders and no `min_award_share`, the least that still counts as an order.
 _TOKEN_ORDER = 1e-3
 _MEASURES = {
-    "suppliers": ("the number of suppliers", "suppliers"),
+    "suppliers": ("the number of suppliers", ""),
     "quantity": ("the quantity", "units"),
     "share": ("the share", "units"),
-    "spend": ("the spend", "of spend"),
-    "spend_share": ("the share of spend", "of spend"),
+    "spend": ("the spend", ""),
+    "spend_share": ("the share of spend", ""),
 }
 
 
@@ -33,8 +33,8 @@ def add_rules(model: OrderModel) -> None:
             least[scope] = _measure(model, rule, scope.lines) >= rule.least * base
         if rule.most is not None:
             most[scope] = _measure(model, rule, scope.lines) <= rule.most * base
-    model.require("rule_min", least, partial(_limit, side="min"))
-    model.require("rule_max", most, partial(_limit, side="max"))
+    model.require("rule_min", least, partial(_limit, totals, "min"))
+    model.require("rule_max", most, partial(_limit, totals, "max"))
 
 
 def _measure(model: OrderModel, rule: Rule, lines: Iterable[Line]) -> Expression:
@@ -107,13 +107,14 @@ def _most_bought(model: OrderModel, lines: Sequence[Line]) -> float:
     return most
 
 
-def _limit(scope: Scope, side: str) -> Limit:
+def _limit(totals: Mapping[Base, Expression], side: str, scope: Scope) -> Limit:
     rule = scope.rule
     subject, unit = _MEASURES[rule.measure]
     bound = (rule.least if side == "min" else rule.most) or 0.0
-    figure = percent(bound) if rule.measure.endswith("share") else amount(bound)
+    ratio = Ratio(bound, totals[scope.base], is_floor=side == "min") if rule.measure.endswith("share") else None
+    figure = percent(bound) if ratio else amount(bound)
     text = f"{subject} must be at {'least' if side == 'min' else 'most'} {figure}"
     if rule.table == "items":
         return Limit(f"item {rule.name}: {text}", "items", {"item": rule.name}, f"{side}_suppliers", unit=unit)
     where = ", ".join(filter(None, [f"rule {rule.name}", place(scope.supplier, scope.base.item, scope.base.period)]))
-    return Limit(f"{where}: {text}", "rules", {"rule": rule.name}, side, unit=unit)
+    return Limit(f"{where}: {text}", "rules", {"rule": rule.name}, side, unit=unit, ratio=ratio)

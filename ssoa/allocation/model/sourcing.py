@@ -1,11 +1,12 @@
 """What the order model is built from: the case's terms, typed and resolved for each period."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeVar
 
+from ssoa.allocation.uncertainty.futures import Futures
 from ssoa.settings.allocation import AllocationSettings
 
 Bar = Literal["no_offer", "selection", "max_price", "max_lead_time", "min_quality", "lead_time"]
@@ -41,7 +42,7 @@ class Item:
     carried: bool
     """It may be bought ahead of its demand."""
     allows_surplus: bool
-    """It comes in lumps (minimum orders, multiples or breaks), so more than is needed may be bought."""
+    """It comes in lumps (minimum orders, multiples or breaks), or is planned for scenarios, so it may be overbought."""
     shortage_cost: float | None
     initial_stock: float
     safety_stock: float
@@ -50,6 +51,11 @@ class Item:
     max_price: float | None
     max_lead_time: float | None
     min_quality: float | None
+
+    @property
+    def keeps_leftovers(self) -> bool:
+        """In a scenario, what one period leaves is there in the next. A safety stock would have no use otherwise."""
+        return self.carried or self.safety_stock > 0
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -154,6 +160,8 @@ class Sourcing:
     withdrawn: float
     """Units of the previous plan's later orders whose offer is gone."""
     demand_is_typed: bool
+    scenarios: Futures | None
+    """Set with `plan_for: scenarios`. The needs are then those of mean demand."""
 
     @cached_property
     def lines_of(self) -> Mapping[Item, list[Line]]:
@@ -162,6 +170,11 @@ class Sourcing:
 
     def need_of(self, line: Line) -> Need:
         return self.needs[line.item][line.when]
+
+
+def too_late(lines: Sequence[Line]) -> bool:
+    """Whether lead times leave nothing to decide about these lines. A limit on them alone then no longer applies."""
+    return all(line.bar for line in lines) and any(line.bar == "lead_time" for line in lines)
 
 
 def grouped(members: Iterable[Member], key: Callable[[Member], Key]) -> dict[Key, list[Member]]:

@@ -79,7 +79,7 @@ def _add_storage(model: OrderModel, needs: list[Need], opening: Mapping[Need, Ex
         lambda period: Limit(
             f"{place(period=period)}: storage holds {amount(capacity)}",
             setting="allocation.storage_capacity",
-            unit="of volume",
+            unit="",
         ),
     )
 

@@ -1,0 +1,42 @@
+import pytest
+
+from ssoa.errors import InfeasibleError
+from tests.allocation.brute_force import MOST, TinyCase
+from tests.allocation.cases import order
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_ends_of_the_front_are_the_best_of_all_plans(seed):
+    tiny = TinyCase(seed)
+    other, best = ("sustainability", max) if seed % 3 else ("co2", min)
+    case = tiny.case(objectives={"cost": 1, other: 1}, points=2)
+    figures = [figures for _, figures in tiny.feasible_plans()]
+    if not figures:
+        with pytest.raises(InfeasibleError) as raised:
+            case.solve()
+        assert all(problem.table or problem.setting for problem in raised.value.problems)
+        assert "time ran out" not in raised.value.message
+        return
+    solved = case.solve()
+    assert solved["plans"]["cost"].min() == pytest.approx(min(each["cost"] for each in figures))
+    assert best(solved["plans"][other]) == pytest.approx(best(each[other] for each in figures))
+    judged = tiny.judge({line: int(solved.orders.get(line, 0)) for line in tiny.lines})
+    assert {name: solved.plan[name] for name in judged} == pytest.approx(judged)
+
+
+@pytest.mark.parametrize("seed", range(100, 120))
+def test_the_checker_judges_any_orders_as_plain_arithmetic_does(seed):
+    tiny = TinyCase(seed)
+    sound = [plan for plan, _ in tiny.feasible_plans()] or [dict.fromkeys(tiny.lines, 1)]
+    plans = [tiny.random.choice(sound) for _ in range(3)]
+    for plan in [
+        plans[0],
+        *(plan | {tiny.random.choice(tiny.lines): tiny.random.randint(0, MOST)} for plan in plans[1:]),
+    ]:
+        audit = tiny.case().audit(
+            *(order(supplier, size, period, item) for (supplier, item, period), size in plan.items())
+        )
+        judged = tiny.judge(plan)
+        assert bool(audit.breaches) == (judged is None)
+        if judged:
+            assert {name: audit.figures[name] for name in judged} == pytest.approx(judged)

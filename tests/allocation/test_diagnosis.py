@@ -1,0 +1,86 @@
+import pytest
+
+from ssoa.errors import InfeasibleError
+from tests.allocation.cases import MONTHS, Case, offer, order, rule
+
+OFFERS = [offer("S1", 10), offer("S2", 11)]
+
+
+def clash(*args, **more):
+    with pytest.raises(InfeasibleError) as raised:
+        Case(*args, **more).solve()
+    return {
+        (each.setting or f"{each.table}.{each.column}", *each.row.values()): each.message
+        for each in raised.value.problems
+    }
+
+
+def test_demand_above_capacity_names_the_item_period_and_amount():
+    found = clash([100, 100, 3200], [offer("S1", 10, capacity=2000)], periods=MONTHS)
+    assert list(found) == [("demand.quantity", "A", "2027-03")]
+    assert found["demand.quantity", "A", "2027-03"].startswith("item A, 2027-03: demand is 1,200 above capacity.")
+
+
+def test_clashing_rules_are_named_without_the_innocent_ones():
+    rules = [
+        rule("share", "most", supplier="S1", min=0.7),
+        rule("quantity", "innocent", max=1000),
+        rule("quantity", "some", supplier="S2", min=40),
+    ]
+    found = clash([100], OFFERS, rules=rules)
+    assert set(found) == {("rules.min", "most"), ("rules.min", "some"), ("demand.quantity", "A", "1")}
+    assert "by 10 units" in found["rules.min", "some"]
+    assert "60%" in found["rules.min", "most"]
+
+
+def test_a_rate_limit_clashes_with_the_good_suppliers_capacity():
+    offers = [offer("S1", 10, defect_rate=0.03), offer("S2", 11, defect_rate=0.01, capacity=30)]
+    found = clash([100], offers, items={"A": {"max_defect_rate": 0.02}})
+    assert set(found) == {
+        ("items.max_defect_rate", "A"),
+        ("offers.capacity", "S2", "A", None),
+        ("demand.quantity", "A", "1"),
+    }
+    assert "by 20 units" in found["offers.capacity", "S2", "A", None]
+    assert "2.4%" in found["items.max_defect_rate", "A"]
+
+
+@pytest.mark.parametrize(
+    ("offers", "more", "blamed"),
+    [
+        (OFFERS, {"items": {"A": {"min_suppliers": 3}}}, {"items.min_suppliers"}),
+        (OFFERS, {"items": {"A": {"min_suppliers": 2, "max_price": 10}}}, {"items.min_suppliers", "items.max_price"}),
+        (OFFERS, {"allocation": {"storage_capacity": 99}}, {"allocation.storage_capacity"}),
+        (
+            [offer("S1", 10, min_order=150)],
+            {"allocation": {"storage_capacity": 120}},
+            {"allocation.storage_capacity", "offers.min_order"},
+        ),
+        (
+            [offer("S1", 10, order_multiple=70)],
+            {"rules": [rule("quantity", max=120)]},
+            {"rules.max", "offers.order_multiple"},
+        ),
+        (OFFERS, {"rules": [rule("quantity", supplier="S1", min=101)]}, {"rules.min"}),
+    ],
+)
+def test_each_kind_of_limit_can_be_blamed(offers, more, blamed):
+    assert {key[0] for key in clash([100], offers, **more)} == {*blamed, "demand.quantity"}
+
+
+def test_items_clash_over_a_suppliers_capacity():
+    found = clash({"A": [60], "B": [60]}, [offer("S1", 1), offer("S1", 1, "B")], suppliers={"S1": {"capacity": 100}})
+    assert len(found) == 3
+    assert "by 20 units" in found["suppliers.capacity", "S1"]
+
+
+def test_an_open_order_clashes_with_a_rule():
+    found = clash([100], OFFERS, open_orders=[order("S2", 30)], rules=[rule("quantity", supplier="S2", max=20)])
+    assert set(found) == {("rules.max", "R"), ("open_orders.quantity", "S2", "A", "1")}
+
+
+def test_a_budget_that_is_too_small_is_told_the_least_that_would_do():
+    assert (
+        "The best possible is 1,000"
+        in clash([100], OFFERS, allocation={"limits": {"cost": 900}})["allocation.limits.cost",]
+    )

@@ -1,0 +1,65 @@
+import pytest
+
+from tests.allocation.cases import Case, offer, rule
+
+OFFERS = [offer(supplier, price, item) for item in "AB" for supplier, price in (("S1", 10), ("S2", 12), ("S3", 15))]
+SUPPLIERS = {"S1": {}, "S2": {"supplier_group": "local"}, "S3": {"supplier_group": "local"}}
+
+
+def solve(*rules, **allocation):
+    items = {"A": {"category": "metal"}, "B": {}}
+    case = Case(
+        {"A": [100, 100], "B": [20, 20]}, OFFERS, suppliers=SUPPLIERS, items=items, rules=rules, allocation=allocation
+    )
+    return case.solve()
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (rule("quantity", supplier="S1", max=200), {"S1": 200, "S2": 40}),
+        (rule("quantity", supplier="S1", max=50, per="item"), {"S1": 90, "S2": 150}),
+        (rule("quantity", supplier="S1", max=50, per="period"), {"S1": 100, "S2": 140}),
+        (rule("quantity", supplier="S1", max=50, per=" Item + period"), {"S1": 140, "S2": 100}),
+        (rule("quantity", supplier_group="local", min=7, per="supplier"), {"S1": 226, "S2": 7, "S3": 7}),
+        (rule("share", supplier_group="local", min=0.25), {"S1": 180, "S2": 60}),
+        (rule("share", supplier_group="local", category="metal", min=0.25), {"S1": 190, "S2": 50}),
+        (rule("share", per="supplier", max=0.4), {"S1": 96, "S2": 96, "S3": 48}),
+        (rule("spend", supplier="S3", item="B", min=100), {"S1": 233, "S3": 7}),
+        (rule("spend", supplier="S1", max=1000), {"S1": 100, "S2": 140}),
+        (rule("spend_share", supplier="S1", item="A", max=0.5), {"S1": 149, "S2": 91}),
+        (rule("suppliers", min=3), {"S1": 216, "S2": 12, "S3": 12}),
+        (rule("suppliers", min=2, item="B", per="period"), {"S1": 238, "S2": 2}),
+        (rule("suppliers", min=1, supplier_group="local"), {"S1": 228, "S2": 12}),
+    ],
+)
+def test_a_rule_changes_the_orders_and_costs_what_they_then_cost(cells, expected):
+    solved = solve(cells)
+    assert solved.by_supplier == expected
+    assert solved["rule_costs"].rows() == [("R", True, pytest.approx(solved.cost - 2400))]
+
+
+@pytest.mark.parametrize(("share", "units"), [(0, 1), (0.25, 60)])
+def test_a_supplier_counts_only_with_the_least_award_share(share, units):
+    assert solve(rule("suppliers", min=2), min_award_share=share).by_supplier["S2"] == units
+
+
+def test_a_cap_on_suppliers_counts_any_order():
+    solved = solve(rule("suppliers", "one", max=1), rule("quantity", "token", supplier="S2", min=1))
+    assert solved.by_supplier == {"S2": 240}
+    assert solved["rule_costs"].rows() == [("one", True, 478), ("token", True, 480)]
+
+
+def test_a_rule_that_changes_nothing_costs_nothing():
+    assert solve(rule("share", supplier="S3", max=0.5))["rule_costs"].rows() == [("R", False, 0)]
+
+
+def test_a_period_without_orders_needs_no_suppliers():
+    solved = Case([100, 0], OFFERS[:2], rules=[rule("suppliers", min=2, per="period")]).solve()
+    assert solved.of("S2") == [5, 0]
+
+
+def test_surplus_balances_a_lump_that_would_break_a_share():
+    offers = [offer("S1", 10, min_order=100), offer("S2", 12)]
+    solved = Case([10], offers, rules=[rule("share", per="supplier", max=0.5)]).solve()
+    assert solved.by_supplier == {"S1": 100, "S2": 100}

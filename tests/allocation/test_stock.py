@@ -1,0 +1,62 @@
+import pytest
+
+from tests.allocation.cases import Case, offer, order
+
+RISING = [offer("S1", 10), offer("S1", 15, period="2")]
+
+
+@pytest.mark.parametrize(
+    ("item", "allocation", "orders", "holding"),
+    [
+        ({}, {}, [10, 10], 0),
+        ({"holding_cost": 1}, {}, [20, 0], 10),
+        ({"holding_cost": 6}, {}, [10, 10], 0),
+        ({"holding_rate": 0.2}, {}, [20, 0], 25),
+        ({"holding_cost": 1}, {"carry_stock": False}, [10, 10], 0),
+        ({"holding_cost": 1, "volume": 2}, {"storage_capacity": 32}, [16, 4], 6),
+        ({"holding_cost": 6, "initial_stock": 14}, {}, [0, 6], 24),
+        ({"initial_stock": 14}, {}, [0, 6], 0),
+        ({"holding_cost": 6, "safety_stock": 3}, {}, [13, 10], 36),
+        ({"safety_stock": 3, "initial_stock": 1}, {}, [12, 10], 0),
+    ],
+)
+def test_stock_is_bought_ahead_only_where_it_pays_and_fits(item, allocation, orders, holding):
+    solved = Case([10, 10], RISING, items={"A": item}, allocation=allocation).solve()
+    assert (solved.of("S1"), solved.costs.get("holding", 0)) == (orders, holding)
+
+
+def test_stock_bridges_a_peak_above_capacity():
+    solved = Case([2, 18], [offer("S1", 10, capacity=10)], items={"A": {"holding_cost": 1}}).solve()
+    assert solved.stock["delivered", "stock"].rows() == [(10, 8), (10, 0)]
+
+
+def test_demand_goes_short_where_that_is_cheaper():
+    solved = Case([10, 10], RISING, items={"A": {"shortage_cost": 12}}).solve()
+    assert (solved.of("S1"), solved.costs["shortage"], solved.stock["unmet"].to_list()) == ([10, 0], 120, [0, 10])
+    assert solved.says("leaves 10 units unmet")
+
+
+@pytest.mark.parametrize(
+    ("item", "orders", "surplus"), [({}, [25, 10], [15, 0]), ({"holding_cost": 1}, [25, 0], [0, 5])]
+)
+def test_an_open_order_above_demand_is_carried_or_reported(item, orders, surplus):
+    solved = Case([10, 10], [offer("S1", 10)], items={"A": item}, open_orders=[order("S1", 25)]).solve()
+    assert (solved.of("S1"), solved.stock["surplus"].to_list()) == (orders, surplus)
+
+
+@pytest.mark.parametrize(("item", "orders"), [({}, [1, 1, 1, 1]), ({"holding_cost": 1}, [1, 0, 1, 0])])
+def test_fractional_demand_is_rounded_up_and_the_buyer_is_told(item, orders):
+    solved = Case([0.5] * 4, [offer("S1", 10)], items={"A": item}).solve()
+    assert solved.of("S1") == orders
+    assert solved.says("rounded up")
+
+
+def test_floating_point_error_in_demand_buys_no_extra_unit():
+    solved = Case([450 * 1.1], [offer("S1", 10)]).solve()
+    assert solved.of("S1") == [495]
+    assert not solved.says("rounded up")
+
+
+def test_no_demand_means_no_orders():
+    solved = Case([0, 0], [offer("S1", 10, min_order=5)]).solve()
+    assert (solved.orders, solved.cost) == ({}, 0)
