@@ -1,4 +1,4 @@
-"""Multi-echelon network design for cost, CO2, jobs and site scores (Mujkić, Qorri and Kraslawski)."""
+"""Multi-echelon network design for cost, CO2, jobs and site scores (Mujkić et al.)."""
 
 from ssoa.network.analysis import NetworkResult, design_network, find_problems
 

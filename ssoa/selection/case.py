@@ -95,14 +95,27 @@ def read_case(tables: Tables, budgets: Mapping[str, float]) -> SelectionCase:
 
 
 def standing_offers(tables: Tables) -> pl.DataFrame:
-    """One row for each supplier and item: that without a period, else its periods' worst terms and mean score."""
-    standing = pl.col("period").is_null()
+    """One row for each supplier and item, from its offer without a period.
+
+    What that leaves unknown is taken from the dated offers: their worst terms and their mean score.
+    """
+    is_standing = pl.col("period").is_null()
+
+    def standing_or(column: str, dated: pl.Expr) -> pl.Expr:
+        return pl.col(column).filter(is_standing).first().fill_null(dated)
+
     return (
         tables["offers"]
         .with_columns(offer_scores(tables)["score"])
-        .filter(standing | ~standing.any().over("supplier", "item"))
         .group_by("supplier", "item")
-        .agg(pl.max("price", "lead_time"), pl.min("capacity", "quality"), pl.mean("score"))
+        .agg(
+            standing_or("price", pl.max("price")),
+            standing_or("lead_time", pl.max("lead_time")),
+            standing_or("quality", pl.min("quality")),
+            standing_or("score", pl.mean("score")),
+            # An empty capacity is not unknown: it is no limit.
+            pl.col("capacity").filter(is_standing | ~is_standing.any()).min(),
+        )
         .sort("supplier", "item")
     )
 

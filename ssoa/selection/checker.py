@@ -27,10 +27,9 @@ class SelectionChecker:
     def __init__(self, tables: Tables, budgets: Mapping[str, float]) -> None:
         self._tables, self._budgets = tables, budgets
         self._items = {row["item"]: row for row in tables["items"].to_dicts()}
-        rows = defaultdict(list)
+        self._terms: dict[tuple[str, str], list[dict[str, Any]]] = {}
         for row, score in zip(tables["offers"].to_dicts(), offer_scores(tables)["score"], strict=True):
-            rows[row["supplier"], row["item"]].append(row | {"score": score})
-        self._terms = {pair: [row for row in given if row["period"] is None] or given for pair, given in rows.items()}
+            self._terms.setdefault((row["supplier"], row["item"]), []).append(row | {"score": score})
 
     def audit(self, awards: Awards) -> Audit:
         offered = {pair for pair in awards if pair in self._terms}
@@ -51,7 +50,10 @@ class SelectionChecker:
         return Audit(sum(fmean(self._figures(pair, "score") or [0]) for pair in sorted(offered)), dict(spend), broken)
 
     def _figures(self, pair: tuple[str, str], column: str) -> list[float]:
-        return [row[column] for row in self._terms[pair] if row[column] is not None]
+        """The figure in the offer without a period if that settles it, else those of the dated offers."""
+        rows = self._terms[pair]
+        settled = [row for row in rows if row["period"] is None and (row[column] is not None or column == "capacity")]
+        return [row[column] for row in settled or rows if row[column] is not None]
 
     def _barred(self, awards: Awards) -> Iterator[str]:
         for supplier, item in sorted(awards):

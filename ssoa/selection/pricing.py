@@ -1,0 +1,84 @@
+"""What each selection would cost: the cheapest order plan that buys only within it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ssoa import allocation
+from ssoa.dictionary import TABLES, Tables
+from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.progress import report_progress
+from ssoa.selection.analysis import SelectionResult
+from ssoa.settings import Settings
+from ssoa.solver import Deadline
+
+# One selection may take this many even shares of the time left, so that a hard one cannot starve the rest.
+_TIME_SHARES = 2
+_REASONS_SHOWN = 2
+# Less unmet demand than this is the solver's tolerance.
+_DUST = 1e-4
+
+
+@dataclass(frozen=True)
+class _Price:
+    cost: float | None
+    note: str | None = None
+
+
+def price_selections(result: SelectionResult, tables: Tables, settings: Settings) -> SelectionResult:
+    """Fills in `cost` and `cost_note`. `tables` are those that an order plan is made from."""
+    selections = result.tables["selections"]
+    tables = {**tables, "selection_awards": result.tables["selection_awards"]}
+    prices = _prices(tables, settings, len(selections))
+    priced = selections.with_columns(
+        cost=pl.Series([price.cost for price in prices], dtype=pl.Float64),
+        cost_note=pl.Series([price.note for price in prices], dtype=pl.String),
+    )
+    problems = list(result.problems)
+    if unpriced := [number for number, price in enumerate(prices, start=1) if price.cost is None]:
+        message = f"{len(unpriced):,} of {len(prices):,} selections have no price. Number {unpriced[0]}: "
+        problems.append(Problem(f"{message}{prices[unpriced[0] - 1].note}", "note", setting="selection.price"))
+    return SelectionResult({**result.tables, "selections": priced}, problems)
+
+
+def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
+    deadline = Deadline.after(settings.allocation.time_limit)
+    # With allocation turned off, nobody has yet looked at the prices and terms.
+    problems = allocation.find_problems({**tables, "purchases": TABLES["purchases"].frame()}, settings)
+    if errors := [problem for problem in problems if problem.severity == "error" and not problem.rules_out_any_plan]:
+        return [_Price(None, _reason("Orders cannot be planned.", errors))] * count
+    beyond_anyone = allocation.audit_orders(tables, settings, TABLES["open_orders"].frame()).stock["unreachable"].sum()
+    prices = []
+    for number in range(1, count + 1):
+        report_progress("Pricing the selections", number - 1, count)
+        seconds = deadline.share(min(1, _TIME_SHARES / (count - number + 1))).remaining
+        within = settings.allocation.model_copy(update={"within_selection": number, "time_limit": seconds})
+        prices.append(_price(tables, settings.model_copy(update={"allocation": within}), float(beyond_anyone)))
+    return prices
+
+
+def _price(tables: Tables, settings: Settings, beyond_anyone: float) -> _Price:
+    try:
+        plan, gap = allocation.price_within(tables, settings)
+    except InfeasibleError as error:
+        return _Price(None, _reason("No order plan within it meets the demand and limits.", error.problems))
+    except TimeLimitError:
+        return _Price(None, "No order plan was found in time. Raise allocation.time_limit.")
+    except InputError as error:
+        return _Price(None, _reason(error.message, error.problems))
+    unmet, unreachable = (float(plan.stock[column].sum()) for column in ("unmet", "unreachable"))
+    # The order model forgives demand that nobody can reach. Here that would make the weakest selection the cheapest.
+    if (missed := unreachable - beyond_anyone) > _DUST:
+        return _Price(None, f"Its suppliers cannot deliver {missed:,.0f} units in time that others could.")
+    notes = []
+    if unmet > _DUST:
+        notes.append(f"Its plan leaves {unmet:,.0f} units of demand unmet.")
+    if gap > settings.allocation.gap + _DUST:
+        notes.append(f"Time ran out: the cheapest plan may cost up to {gap:.1%} less.")
+    return _Price(plan.figures["cost"], " ".join(notes) or None)
+
+
+def _reason(headline: str, causes: Sequence[Problem]) -> str:
+    more = [f"And {len(causes) - _REASONS_SHOWN:,} more."] if len(causes) > _REASONS_SHOWN else []
+    return " ".join([headline, *(cause.message for cause in causes[:_REASONS_SHOWN]), *more])
