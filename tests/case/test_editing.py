@@ -1,0 +1,133 @@
+import pytest
+
+from ssoa.case import edit_derived, open_case, read_tables
+from ssoa.errors import InputError
+from tests.case.helpers import only, read, refusal, rows
+from tests.support import tables, write_case
+
+FILES = {
+    "suppliers": "supplier,supplier_group\nS1,Near\nS2,Far\n",
+    "offers": "supplier,item,price,capacity,on_time_rate\nS1,A,100,5,0.9\nS2,A,50,5,\nS2,007,20,,\n",
+    "price_breaks": "supplier,item,min_quantity,price\nS1,A,10,90\nS2,A,10,40\n",
+    "demand": "item,period,quantity\nA,2027-01,10\nA,2027-02,20\n",
+    "rules": "rule,measure,supplier,min\nloyal,share,S2,0.1\ndual,suppliers,,2\n",
+    "risks": "supplier,risk,score\nS1,Flood,1\nS2,Flood,2\n",
+}
+PURCHASES = "supplier,item,quantity,due_date\nS1,A,5,2026-01-05\nS2,A,7,2026-02-05\nS3,A,7,2001-02-05\n"
+
+
+def what_if(*edits):
+    return "what_if:\n  x:\n    edits:\n" + "".join(f"      - {edit}\n" for edit in edits)
+
+
+def edited(folder, *edits):
+    return read(folder, what_if="x", case=what_if(*edits), **FILES)
+
+
+def test_a_dropped_supplier_loses_its_terms_and_keeps_its_record(tmp_path):
+    reading = edited(tmp_path, "drop: {supplier: s2}")
+    assert rows(reading, "offers", "supplier") == rows(reading, "price_breaks", "supplier") == ["S1"]
+    assert rows(reading, "rules", "rule") == ["dual"]
+    assert rows(reading, "risks", "supplier") == ["S1", "S2"]
+    assert rows(read(tmp_path), "offers", "supplier") == ["S1", "S2", "S2"]
+
+
+def test_a_raised_price_takes_its_breaks_along(tmp_path):
+    reading = edited(tmp_path, "{scale: price, by: +10%, where: {supplier_group: near}}")
+    assert rows(reading, "offers", "price") == [110, 50, 20]
+    assert rows(reading, "price_breaks", "price") == [99, 40]
+
+
+def test_demand_is_scaled_in_the_periods_named(tmp_path):
+    assert rows(edited(tmp_path, "{scale: demand, by: 0.5, where: {period: Feb 2027}}"), "demand", "quantity") == [
+        10,
+        10,
+    ]
+
+
+def test_cells_are_set_and_emptied_and_rows_added_and_dropped_in_order(tmp_path):
+    reading = edited(
+        tmp_path,
+        "{set: offers.capacity, to: null}",
+        "{set: offers.capacity, to: 1.250, where: {item: 007}}",
+        "{add: offers, row: {supplier: s1, item: 007, capacity: 3}}",
+        "{drop: {supplier: S2, item: A}, from: offers}",
+        "{add: open_orders, row: {supplier: S1, item: a, period: Jan-27, quantity: 4}}",
+    )
+    assert rows(reading, "offers", "supplier", "item", "capacity") == [
+        ("S1", "A", None),
+        ("S2", "007", 1.25),
+        ("S1", "007", 3),
+    ]
+    assert rows(reading, "open_orders", "item", "period", "source_file", "source_line") == [
+        ("A", "2027-01", "case.yaml", 8)
+    ]
+
+
+def test_a_dropped_site_takes_its_lanes_along(tmp_path):
+    files = {"sites": "site\nP\nW\nC\n", "lanes": "source,target\nP,W\nW,C\nP,C\n"}
+    reading = read(tmp_path, what_if="x", case=what_if("drop: {site: W}"), **files)
+    assert (rows(reading, "sites", "site"), rows(reading, "lanes", "source", "target")) == (["P", "C"], [("P", "C")])
+
+
+def test_a_what_ifs_edits_follow_the_cases_own(tmp_path):
+    case = what_if("{scale: demand, by: 2}") + "edits: [{set: demand.quantity, to: 1}]"
+    reading = read(tmp_path, what_if="x", case=case, **FILES)
+    assert rows(reading, "demand", "quantity") == [2, 2]
+    assert [note.line for note in reading.problems] == [5, 4]
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        ("drop: {supplier: [S1, S22]}", "Did you mean 'S2'"),
+        ("{scale: price, by: 2, where: {supplier: S1, item: 007}}", "matches no row"),
+        ("{scale: offers.capacity, by: 2, where: {item: 007}}", "figure to scale"),
+        ("{set: items.weight, to: 1}", "no items table"),
+        ("{set: offers.price, to: cheap}", "not a number"),
+        ("{set: demand.quantity, to: null}", "cannot be empty"),
+        ("{scale: offers.on_time_rate, by: 2}", "at most 1"),
+        ("{add: offers, row: {supplier: S1, item: A}}", "already has"),
+    ],
+)
+def test_an_edit_that_cannot_be_made_is_an_error_at_its_line(tmp_path, edit, cause):
+    problem = only(edited(tmp_path, edit).problems)
+    assert (problem.file, problem.line) == ("case.yaml", 4)
+    assert cause in problem.message
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        ("{scale: capacity, by: 2}", "offers.capacity"),
+        ("{scale: price}", "Write this edit like"),
+        ("{drop: {supplier: S1}, where: {item: A}}", "like {drop"),
+        ("drop: {suplier: S1}", "Did you mean 'supplier'"),
+        ("{add: demand, row: {item: A}}", "period and quantity"),
+        ("{scale: demand, by: 2, where: {supplier: S1}}", "no column 'supplier'"),
+    ],
+)
+def test_a_malformed_edit_is_refused_even_if_its_what_if_is_not_chosen(tmp_path, edit, cause):
+    problem = only(refusal(write_case(tmp_path, case=what_if(edit))))
+    assert problem.line == 4
+    assert cause in problem.message
+
+
+def derived_with(folder, *edits):
+    case = open_case(write_case(folder, case=what_if(*edits), purchases=PURCHASES), what_if="x")
+    reading = read_tables(case)
+    assert rows(reading, "purchases", "quantity") == [5, 7, 7]
+    offers = [{"supplier": supplier, "item": "A", "capacity": 9} for supplier in ("S1", "S2")]
+    derived = tables(offers=offers, demand_history=[{"item": "A", "period": "2026-01", "quantity": 5}])
+    return edit_derived(derived, reading.tables, case.settings)
+
+
+def test_edits_change_what_is_derived_from_purchases_and_not_the_purchases(tmp_path):
+    derived = derived_with(tmp_path, "drop: {supplier: S2}", "{scale: demand, by: +20%}")
+    assert derived["offers"].select("supplier", "capacity").rows() == [("S1", 9)]
+    assert derived["demand_history"]["quantity"].to_list() == [6]
+
+
+def test_an_edit_that_matches_nothing_derived_is_an_error(tmp_path):
+    with pytest.raises(InputError, match="matches no row in offers"):
+        derived_with(tmp_path, "drop: {supplier: S3}")
