@@ -1,0 +1,1 @@
+"""What we are measured against. Nothing here imports ssoa, so the rivals also check our answers."""
