@@ -1,16 +1,16 @@
 """The one list of stages. It drives the flow, `--direct`, `status`, the cache keys and the lineage."""
 
 from collections.abc import Mapping
-from importlib import import_module
-from importlib.util import find_spec
 
 from ssoa.settings import Settings
 from ssoa.store.cache import TableRef
+from ssoa.tasks import allocation, demand, history, network, portfolio, risk, scoring, selection, simulation
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED
 
-_NAMES = ("history", "scoring", "risk", "demand", "selection", "allocation", "simulation", "portfolio", "network")
-STAGES = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES if find_spec(f"ssoa.tasks.{name}"))
+STAGES = tuple(
+    module.STAGE for module in (history, scoring, risk, demand, selection, allocation, simulation, portfolio, network)
+)
 
 
 def stages_for(given: Mapping[str, TableRef], settings: Settings) -> list[Stage]:
