@@ -62,7 +62,7 @@ class Ledger:
         )
 
     def _on_grid(self, rows: pl.DataFrame, units: pl.Expr) -> Grid:
-        sums = rows.group_by("item", "period").agg(units=units.sum())
+        sums = rows.select("item", "period", units=units).group_by("item", "period").sum()
         cells = self._cells.select("item", "period").join(
             sums, on=["item", "period"], how="left", maintain_order="left"
         )
