@@ -1,7 +1,7 @@
-"""The best selection of suppliers and its diverse alternatives, priced where the case allows."""
+"""The best selection of suppliers and its diverse alternatives."""
 
 from ssoa.dictionary import Tables
-from ssoa.dictionary.selection import RESULTS
+from ssoa.dictionary.selection import RESULTS, SELECTION_COSTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
@@ -42,8 +42,8 @@ def _check(tables: Tables, settings: Settings) -> list[Problem]:
 STAGE = Stage(
     name="selection",
     reads=_READS,
-    writes=tuple(table.name for table in RESULTS),
-    settings=("selection",),
+    writes=tuple(table.name for table in RESULTS if table is not SELECTION_COSTS),
+    settings=("selection.count", "selection.diversity", "selection.budgets", "selection.time_limit"),
     applies=lambda _, settings: settings.selection.enabled,
     compute=_compute,
     check=_check,

@@ -59,8 +59,6 @@ SELECTIONS = Table(
         ),
         Column("suppliers", "whole", "How many suppliers it uses."),
         Column("proved", "flag", "False if the time limit passed before it was proved the best for its place."),
-        Column("cost", "number", "The cheapest order plan that buys only within it.", unit="money"),
-        Column("cost_note", "text", "Why it has no cost, or why that cost may not be the least."),
     ),
     key=("selection",),
 )
@@ -96,5 +94,16 @@ SELECTION_BUDGETS = Table(
     key=("selection", "budget"),
 )
 
+SELECTION_COSTS = Table(
+    "selection_costs",
+    "What each selection would cost, where the case has prices and demand.",
+    (
+        _SELECTION,
+        Column("cost", "number", "The cheapest order plan that buys only within it, without training.", unit="money"),
+        Column("note", "text", "Why it has no cost, or why that cost may not be the least."),
+    ),
+    key=("selection",),
+)
+
 INPUTS = (PRODUCTS, COMPONENTS, TRAININGS)
-RESULTS = (SELECTIONS, SELECTION_AWARDS, SELECTION_SUPPLIERS, SELECTION_BUDGETS)
+RESULTS = (SELECTIONS, SELECTION_AWARDS, SELECTION_SUPPLIERS, SELECTION_BUDGETS, SELECTION_COSTS)

@@ -24,7 +24,6 @@ _READS = ("suppliers", "items", "offers", "supplier_scores", "products", "compon
 @dataclass(frozen=True)
 class SelectionResult:
     tables: Tables
-    """`selections` (not yet priced), `selection_awards`, `selection_suppliers` and `selection_budgets`."""
     problems: Sequence[Problem]
 
 

@@ -1,9 +1,7 @@
 """What each selection would cost: the cheapest order plan that buys only within it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-
-import polars as pl
+from dataclasses import asdict, dataclass
 
 from ssoa import allocation
 from ssoa.dictionary import TABLES, Tables
@@ -26,24 +24,21 @@ class _Price:
     note: str | None = None
 
 
-def price_selections(result: SelectionResult, tables: Tables, settings: Settings) -> SelectionResult:
-    """Fills in `cost` and `cost_note`. `tables` are those that an order plan is made from."""
-    selections = result.tables["selections"]
-    tables = {**tables, "selection_awards": result.tables["selection_awards"]}
-    prices = _prices(tables, settings, len(selections))
-    priced = selections.with_columns(
-        cost=pl.Series([price.cost for price in prices], dtype=pl.Float64),
-        cost_note=pl.Series([price.note for price in prices], dtype=pl.String),
-    )
-    problems = list(result.problems)
-    if unpriced := [number for number, price in enumerate(prices, start=1) if price.cost is None]:
-        message = f"{len(unpriced):,} of {len(prices):,} selections have no price. Number {unpriced[0]}: "
-        problems.append(Problem(f"{message}{prices[unpriced[0] - 1].note}", "note", setting="selection.price"))
-    return SelectionResult({**result.tables, "selections": priced}, problems)
+def price_selections(tables: Tables, settings: Settings) -> SelectionResult:
+    """`selection_costs`, from `selections` and the tables that an order plan is made from."""
+    prices = _prices(tables, settings, len(tables["selections"]))
+    rows = [{"selection": number, **asdict(price)} for number, price in enumerate(prices, start=1)]
+    problems = []
+    if unpriced := [row for row in rows if row["cost"] is None]:
+        first = unpriced[0]
+        message = f"No price for {len(unpriced):,} of {len(rows):,} selections. Number {first['selection']}: "
+        problems.append(Problem(message + first["note"], "note", setting="selection.price"))
+    return SelectionResult({"selection_costs": TABLES["selection_costs"].frame(rows)}, problems)
 
 
 def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     deadline = Deadline.after(settings.allocation.time_limit)
+    settings = _with(settings, objectives={"cost": 1})
     # With allocation turned off, nobody has yet looked at the prices and terms.
     problems = allocation.find_problems({**tables, "purchases": TABLES["purchases"].frame()}, settings)
     if errors := [problem for problem in problems if problem.severity == "error" and not problem.rules_out_any_plan]:
@@ -53,9 +48,13 @@ def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     for number in range(1, count + 1):
         report_progress("Pricing the selections", number - 1, count)
         seconds = deadline.share(min(1, _TIME_SHARES / (count - number + 1))).remaining
-        within = settings.allocation.model_copy(update={"within_selection": number, "time_limit": seconds})
-        prices.append(_price(tables, settings.model_copy(update={"allocation": within}), float(beyond_anyone)))
+        within = _with(settings, within_selection=number, time_limit=seconds)
+        prices.append(_price(tables, within, float(beyond_anyone)))
     return prices
+
+
+def _with(settings: Settings, **changes: object) -> Settings:
+    return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
 
 
 def _price(tables: Tables, settings: Settings, beyond_anyone: float) -> _Price:

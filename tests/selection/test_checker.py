@@ -8,7 +8,7 @@ from tests.selection.support import PAPER_BUDGETS, feasible_selections, paper_ca
 from tests.support import tables
 
 
-@pytest.mark.parametrize("seed", [0, 1, 5])
+@pytest.mark.parametrize("seed", [0, 5, 7])
 def test_passes_the_feasible_selections_and_none_of_their_infeasible_neighbours(seed):
     rows, budgets = random_case(seed)
     feasible = feasible_selections(rows, budgets)

@@ -53,7 +53,7 @@ def plans_grid(plans: Iterable[Row], cheapest: Row, roles: dict[int, str], measu
 
 
 def selections_grid(run: Run, most: int) -> Grid:
-    selections = run["selections"].sort("selection")
+    selections = run["selections"].join(run["selection_costs"], on="selection", how="left").sort("selection")
     rows = [
         [
             f"List {row['selection']}",

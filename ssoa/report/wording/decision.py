@@ -112,6 +112,8 @@ def _reason(run: Run, plan: Row) -> str:
     if len(weights) > 1 and run.settings.allocation.adopt is None:
         shares = [f"{number(100 * weight)}% on {phrases.measure(name)}" for name, weight in weights]
         sentences.append(f"The weights are {phrases.listed(shares, len(shares))}.")
+    if chosen := run.settings.allocation.within_selection:
+        sentences.append(f"Every plan here, the cheapest too, buys only from shortlist {chosen}.")
     return " ".join(sentences)
 
 

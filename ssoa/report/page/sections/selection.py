@@ -26,7 +26,7 @@ def section(run: Run) -> Section:
         text=number,
         source="selection_awards",
     )
-    notes = selections.select("selection", "cost_note").drop_nulls().head(MOST_ROWS)
+    notes = run["selection_costs"].select("selection", "note").drop_nulls().sort("selection").head(MOST_ROWS)
     beside = [
         Table("The lists", alternatives.selections_grid(run, MOST_ROWS), "A list's score adds up its choices' scores."),
         *(Text(f"List {selection}: {note}", "note") for selection, note in notes.iter_rows()),

@@ -1,0 +1,40 @@
+"""What each selection would cost. A stage of its own, so that a change of demand does not repeat the search."""
+
+from collections.abc import Set
+
+from ssoa.dictionary import Tables
+from ssoa.settings import Settings
+from ssoa.settings.allocation import AllocationSettings
+from ssoa.tasks import allocation
+from ssoa.tasks.stage import Outcome, Stage
+
+# These choose among plans, and cannot change what the cheapest one within a selection costs.
+_CHOOSING = {"enabled", "objectives", "normalize", "bounds", "points", "max_extra_cost", "adopt", "within_selection"}
+
+
+def _applies(available: Set[str], settings: Settings) -> bool:
+    has_prices = not available.isdisjoint(("offers.price", "derived_offers"))
+    return settings.selection.price and has_prices and {"selections", "demand_forecast"} <= available
+
+
+def _compute(tables: Tables, settings: Settings) -> Outcome:
+    from ssoa.selection.pricing import price_selections
+
+    result = price_selections(tables, settings)
+    costs = result.tables["selection_costs"]
+    priced = costs.drop_nulls("cost").sort("cost", "selection")["selection", "cost"].rows()
+    cheapest = "; the cheapest is number {}, at {:,.2f}".format(*priced[0]) if priced else ""
+    return Outcome(result.tables, f"{len(priced):,} of {len(costs):,} selections priced{cheapest}", result.problems)
+
+
+STAGE = Stage(
+    name="pricing",
+    reads=(*allocation.STAGE.reads, "selections"),
+    writes=("selection_costs",),
+    settings=(
+        *(f"allocation.{name}" for name in AllocationSettings.model_fields if name not in _CHOOSING),
+        *(name for name in allocation.STAGE.settings if name not in ("allocation", "risk.transfer")),
+    ),
+    applies=_applies,
+    compute=_compute,
+)
