@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, TypeGuard, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -75,7 +75,6 @@ def _setting_rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, ..
         if name == "enabled" and issubclass(model, Section):
             continue
         if _is_model(field.annotation):
-            assert field.annotation is not None
             yield from _setting_rows(field.annotation, f"{dotted}.")
             continue
         choices = _choices(field.annotation)
@@ -90,7 +89,7 @@ def _setting_rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, ..
                 )
 
 
-def _is_model(annotation: Any) -> bool:
+def _is_model(annotation: Any) -> TypeGuard[type[BaseModel]]:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 

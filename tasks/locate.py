@@ -24,11 +24,10 @@ def located(problems: Iterable[Problem], case: Case, inputs: Mapping[str, TableR
         return {key: index for index, key in reversed(list(enumerate(keys)))}
 
     def locate(problem: Problem) -> Problem:
-        if problem.file is None and problem.table in inputs and inputs[problem.table].rows:
+        if problem.file is None and problem.table and problem.table in inputs and inputs[problem.table].rows:
             rows = rows_of(problem.table)
-            index = (
-                first_rows(problem.table, tuple(problem.row)).get(tuple(problem.row.values())) if problem.row else None
-            )
+            indexes = first_rows(problem.table, tuple(problem.row)) if problem.row else {}
+            index = indexes.get(tuple(problem.row.values()))
             return replace(problem, file=rows["source_file"][0]) if index is None else _at(problem, rows[index])
         if problem.file is None and problem.setting and (place := case.locate_setting(problem.setting)):
             return replace(problem, file=place[0], line=place[1])

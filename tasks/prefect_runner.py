@@ -5,7 +5,8 @@ from typing import Any, cast
 
 from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
-from prefect.states import Completed, State
+from prefect.client.schemas.objects import State
+from prefect.states import Completed
 
 from ssoa.errors import StorageError
 from ssoa.store.run import Run
@@ -23,7 +24,7 @@ class PrefectRunner:
             get_run_logger().info("%s (%s)", result.summary, result.reason)
             return Completed(name="Cached" if result.cached else "Completed", message=result.reason, data=result)
 
-        return cast(StageResult, _task(name, run_stage)(list(after)))
+        return cast(StageResult, _task(name, run_stage)(list(after)).result())
 
     def publish(self, work: Callable[[], Run], after: Sequence[StageResult]) -> Run:
         def run_publish(after: Sequence[StageResult]) -> Run:

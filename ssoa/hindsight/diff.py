@@ -31,9 +31,8 @@ def runs_to_compare(history: History, first: int | None, second: int | None) -> 
             raise InputError("There is only one plan so far, or none. Run the case again, then compare the two.")
         first, second = plans[-2], plans[-1]
     assert first is not None
-    return PastRun.numbered(history, first), PastRun.latest(history) if second is None else PastRun.numbered(
-        history, second
-    )
+    earlier = PastRun.numbered(history, first)
+    return earlier, PastRun.latest(history) if second is None else PastRun.numbered(history, second)
 
 
 def describe_changes(old: PastRun, new: PastRun) -> list[Passage]:

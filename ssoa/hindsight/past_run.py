@@ -1,7 +1,7 @@
 """One published run, read back for questioning."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,7 +18,7 @@ class Passage:
     """A part of an answer."""
 
     title: str
-    content: list[str | Grid]
+    content: Sequence[str | Grid]
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ def score_passage(run: PastRun, supplier: str, offers: pl.DataFrame) -> Passage:
 
 
 def _score(run: PastRun, supplier: str, offers: pl.DataFrame) -> list[str | Grid]:
-    for rows in (offers, run.input("suppliers").filter(supplier=supplier)):
-        if (typed := rows.drop_nulls("sustainability")).height:
+    for given in (offers, run.input("suppliers").filter(supplier=supplier)):
+        if (typed := given.drop_nulls("sustainability")).height:
             scores = phrases.listed([cell(score) for score in typed["sustainability"].unique().sort()])
             return [f"Sustainability {scores}, as typed in {lines_of(typed)}."]
     scored = run["supplier_scores"].filter(supplier=supplier)
