@@ -18,5 +18,11 @@ SETTINGS_DEPTH = 20
 SETTINGS_VALUES = 100_000
 """Counted with YAML's aliases expanded, since a few lines of them can stand for billions of values."""
 
-LISTED_PROBLEMS = 25
-"""Of one kind in one column. The rest are counted, so that a wrong column does not bury every other problem."""
+LISTED_PROBLEMS = 1_000
+"""Of one kind in one column. The rest are counted: a wrong column in a large export has a million."""
+
+
+def unlisted(count: int) -> str | None:
+    """What to say after the listed problems of a kind that has `count` in all, if some are left out."""
+    more = count - LISTED_PROBLEMS
+    return f"The same goes for {more:,} more. Only the first {LISTED_PROBLEMS:,} are listed." if more > 0 else None

@@ -1,5 +1,6 @@
 """One table, from the bytes of its source."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from ssoa.case.formats.columnar import ParquetGrid
 from ssoa.case.formats.delimited import read_delimited
 from ssoa.case.formats.encoding import find_encoding
 from ssoa.case.formats.grid import Grid, UnreadableError
-from ssoa.case.formats.workbook import Workbook
+from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook
 from ssoa.case.layout.headings import named_columns
 from ssoa.case.layout.wide import KnownNames
 from ssoa.case.names import heading_key, listed, suggestion
@@ -53,6 +54,8 @@ def _grid(
 ) -> tuple[Grid, Source, list[Problem]]:
     """The format is told by the content, because exports often carry the wrong extension."""
     suffix = Path(source.file).suffix.lower()
+    if not data:
+        raise UnreadableError.because("The file is empty. Export it again, or remove it.")
     if data.startswith(_OLD_WORKBOOK):
         raise UnreadableError.because("This workbook is in the old .xls format, or has a password. Save it as .xlsx.")
     if data.startswith(b"PK\x03\x04") or suffix in WORKBOOK_SUFFIXES:
@@ -68,6 +71,8 @@ def _grid(
         raise UnreadableError.because(f"Only a workbook has sheets. Remove {dialect.setting}.sheet.")
     if data[:4] == data[-4:] == b"PAR1" or suffix == ".parquet":
         return ParquetGrid(data), source, []
+    if re.match(rb"(?i)\W*<(\?xml|!doctype|html|table)", data[:100]):
+        raise UnreadableError.because(OTHER_FORMAT)
     remedy = f"Save the file as UTF-8, or set {dialect.setting}.encoding."
     encoding, warnings = find_encoding(data, dialect.stated.encoding, remedy)
     expected = {heading_key(stated.columns.get(name, name)) for name in table.schema}
@@ -75,10 +80,11 @@ def _grid(
 
 
 def _likeliest_sheet(book: Workbook, table: Table, mapping: Mapping[str, str], dialect: Dialect) -> str:
-    """The only sheet, or the only one with the table's headings."""
-    if len(book.sheets) == 1:
-        return next(iter(book.sheets))
-    tops = {sheet: top for sheet in book.sheets if (top := book.grid(sheet).top)}
+    """The only sheet in view, or the only one with the table's headings."""
+    visible = [sheet for sheet in book.sheets if sheet not in book.hidden]
+    if len(visible) == 1:
+        return visible[0]
+    tops = {sheet: top for sheet in visible if (top := book.grid(sheet).top)}
     named = {sheet: max(len(named_columns(row, table, mapping)) for row in top) for sheet, top in tops.items()}
     enough = min(max(named.values(), default=0), sum(column.required for column in table.columns))
     fitting = [sheet for sheet, count in named.items() if count >= enough]

@@ -10,7 +10,8 @@ import polars as pl
 # difflib's ratio for one wrong letter in a word of four.
 _SIMILAR = 0.75
 
-OUTER_SPACE = " \t\r\n\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
+# Fixed-width exports pad with NUL, and old ones end with Ctrl-Z.
+OUTER_SPACE = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 def heading_key(text: str) -> str:

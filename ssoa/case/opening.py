@@ -12,7 +12,7 @@ from ssoa.case.configuration.resolving import Origins, resolve
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook
 from ssoa.case.names import closest
-from ssoa.case.sources import WORKBOOK_SUFFIXES, Snapshot, Source, data_files, find_sources, table_named
+from ssoa.case.sources import WHOLE_CASE, WORKBOOK_SUFFIXES, Snapshot, Source, data_files, find_sources, table_named
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
 
@@ -60,7 +60,7 @@ def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what
     except OSError as error:
         raise InputError(f"The case {path} cannot be read: {error.strerror}.") from None
     problems += [replace(problem, file=document.file) for problem in document.problems]
-    problems += _misspelt_settings(path, document)
+    problems += _unread_settings(path, document)
     if any(problem.severity == "error" for problem in problems):
         raise InputError("The case's files cannot be read.", map(origins.place, problems))
     # A file that is only warned about counts by its name.
@@ -94,11 +94,12 @@ def _existing(path: Path) -> Path:
 
 
 def _workbook(path: Path, snapshot: Snapshot) -> str | None:
-    """The workbook that is the whole case: the one given, or the only one in a folder without tables."""
+    """The workbook that is the whole case: the one given, or in a folder without tables case.xlsx or the only one."""
     if not path.is_dir():
         return snapshot.take(path)
     files = data_files(path)
     books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES and file.name != "orders.xlsx"]
+    books = [file for file in books if file.name.lower() == WHOLE_CASE] or books
     return snapshot.take(books[0]) if len(books) == 1 and not any(table_named(file.stem) for file in files) else None
 
 
@@ -116,8 +117,11 @@ def _document(path: Path, snapshot: Snapshot, workbook: str | None) -> Document:
         return read_yaml(snapshot.contents[snapshot.take(files[0])], places[0]) if files else Document()
 
 
-def _misspelt_settings(path: Path, document: Document) -> Iterator[Problem]:
-    if path.is_dir() and document.file is None:
+def _unread_settings(path: Path, document: Document) -> Iterator[Problem]:
+    if not path.is_dir() and document.file is None:
+        for name in (name for name in _SETTINGS_FILES if path.with_name(name).exists()):
+            yield Problem("This is not read. Give the folder as the case, not the workbook.", "warning", file=name)
+    elif document.file is None:
         for file in sorted(path.iterdir()):
             if {".yaml", ".yml"} & set(file.suffixes) and not file.name.startswith((".", "prefect.")):
                 yield Problem(

@@ -4,18 +4,20 @@ import hashlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatch
 from pathlib import Path
 
 from ssoa.case import limits
-from ssoa.case.formats.columnar import run_query
+from ssoa.case.formats.columnar import files_in, run_query
 from ssoa.case.formats.grid import UnreadableError
-from ssoa.case.formats.workbook import Workbook
+from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook
 from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
 from ssoa.settings.sources import TableSource
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+WHOLE_CASE = "case.xlsx"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOK_SUFFIXES)
 _OTHER_DATA_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip")
 _NO_TABLES = ("settings", "orders")
@@ -96,12 +98,12 @@ def find_sources(
                 for p in error.problems
             ]
     used = {(source.file, sheet) for source in sources.values() for sheet in ("", heading_key(source.sheet or ""))}
-    queries = " ".join(source.query or "" for source in stated.values())
+    queried = [name for source in stated.values() for name in files_in(source.query or "")]
     unused = {
         source: name
         for source, name in candidates.items()
         if (source.file, heading_key(source.sheet or "")) not in used
-        and source.file not in queries
+        and not any(fnmatch(source.file, pattern) for pattern in queried)
         and heading_key(name) not in _NO_TABLES
         and not any(problem.table == table_named(name) is not None for problem in problems)
     }
@@ -144,9 +146,12 @@ def _unread(unused: Mapping[Source, str], given: Iterable[str]) -> Iterator[Prob
         contained = [table for table in absent if heading_key(table) in heading_key(name)]
         meant = None if table_named(name) else closest(name, absent) or max(contained, key=len, default=None)
         if table_named(name) in absent and not _is_readable(source):
-            yield Problem("This format is not read. Save it as .xlsx, .csv or .parquet.", file=str(source))
+            yield Problem(OTHER_FORMAT, file=str(source))
         elif meant:
             message = f"This is not read. If it is the table {meant}, call it that, or name it under tables.{meant}."
             yield Problem(message, "warning", file=str(source))
+        elif str(source).lower() == WHOLE_CASE:
+            message = "This is not read, because the folder has files of its own. Give this workbook as the case."
+            yield Problem(message, "warning", file=source.file)
         elif not source.file.lower().endswith(".txt"):
             yield Problem("This is not read, because no table is taken from it.", "note", file=str(source))

@@ -29,7 +29,8 @@ def unify_names(
     unified, problems = dict(tables), []
     for (name, column), changes in _respellings(pl.concat(uses)).items() if uses else ():
         unified[name] = unified[name].with_columns(pl.col(column).replace(changes["name"], changes["chosen"]))
-        message = f"Names that differ only in case are one: {listed(changes['name'], 4)} read as {listed(changes['chosen'], 4)}."
+        written, chosen = listed(changes["name"], 4), listed(changes["chosen"], 4)
+        message = f"Names that differ only in case are one: {written} read as {chosen}."
         problems.append(Problem(message, "note", table=name, column=column, file=tables[name]["source_file"][0]))
     return unified, problems
 

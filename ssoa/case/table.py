@@ -10,7 +10,7 @@ from ssoa.case.cells.columns import Dialect, Parsed, parse_columns
 from ssoa.case.cells.percents import only_shares_in_percent, under_percent_heading
 from ssoa.case.formats.grid import Grid, text_of
 from ssoa.case.layout.asides import total_lines, units_line
-from ssoa.case.layout.header import Header, doubts, find_header
+from ssoa.case.layout.header import Header, doubts, find_header, rows_above
 from ssoa.case.layout.headings import split_unit
 from ssoa.case.layout.records import read_records
 from ssoa.case.layout.wide import KnownNames
@@ -20,6 +20,7 @@ from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 
 _UNKNOWN = r"(?i)^(na|n/a|#n/a|nan|null|none|unknown|\?|-)$"
+_ROUNDED = r"^\d([.,]\d+)?[Ee]\+\d\d$"
 
 
 def read_table(
@@ -28,7 +29,7 @@ def read_table(
     """Every column of the table, and `source_line`. A cell that cannot be read is empty, and has a problem."""
     header = find_header(grid.top, table, source, known)
     records, problems = read_records(grid, header, table, source)
-    problems += doubts(header, table, source)
+    problems += [*rows_above(grid.top, header), *doubts(header, table, source)]
     columns = {name: table.column(name) for name in table.schema if name in records.columns}
     parsed = parse_columns({name: records[name] for name in columns}, columns, dialect)
     problems += _read_percents(parsed, records, header, table)
@@ -42,6 +43,9 @@ def read_table(
         faults = records.select("line", text=text_of(name), fault=cells.faults).drop_nulls("fault").filter(is_data)
         problems += _fault_problems(faults, cells, columns[name], table, header) if faults.height else ()
     values = values.filter(is_data)
+    problems += _mangled_names(values, table)
+    if values.is_empty() and not any(problem.severity == "error" for problem in problems):
+        problems.append(Problem("This table has no rows.", "warning", line=header.line))
     return table.frame(values.drop("line")).with_columns(source_line=values["line"]), problems
 
 
@@ -61,6 +65,14 @@ def _read_percents(parsed: dict[str, Parsed], records: pl.DataFrame, header: Hea
     return problems
 
 
+def _mangled_names(values: pl.DataFrame, table: Table) -> Iterator[Problem]:
+    """Excel saves a long part number to CSV as 4.00638E+12, and with it many parts become one."""
+    for name in (name for name in values.columns[1:] if table.column(name).kind == "text"):
+        for line, text in values.select("line", name).filter(pl.col(name).str.contains(_ROUNDED)).head(1).rows():
+            message = "A spreadsheet seems to have rounded this name. Format the column as text, and export it again."
+            yield Problem(message, "warning", column=name, line=line, value=text)
+
+
 def _fault_problems(
     faults: pl.DataFrame, cells: Parsed, column: Column, table: Table, header: Header
 ) -> Iterator[Problem]:
@@ -74,12 +86,15 @@ def _fault_problems(
     errors = faults.filter(~is_gap)
     # One setting mends every ambiguous cell, so one example is enough.
     is_ambiguous = pl.col("text").is_in(cells.ambiguous)
-    shown = errors.filter(~is_ambiguous | is_ambiguous.is_first_distinct()).head(limits.LISTED_PROBLEMS)
+    distinct = errors.filter(~is_ambiguous | is_ambiguous.is_first_distinct())
+    shown = distinct.head(limits.LISTED_PROBLEMS)
     heading, place = header.heading(column.name), Problem("", column=column.name)
     under = f" Its heading is {heading!r}." if heading and heading_key(heading) != heading_key(column.name) else ""
     yield from (replace(place, message=fault + under, line=line, value=text) for line, text, fault in shown.rows())
-    if more := errors.height - shown.height:
-        yield replace(place, message=f"{counted(more, 'more cell')} in this column cannot be read.")
+    if summary := limits.unlisted(distinct.height):
+        yield replace(place, message=summary)
+    if more := errors.height - distinct.height:
+        yield replace(place, message=f"The same setting decides {counted(more, 'more cell')} in this column.")
 
 
 def _is_gap(cells: Parsed, column: Column, table: Table) -> pl.Expr:

@@ -141,8 +141,8 @@ def test_an_ambiguous_date_in_purchases_is_no_gap(tmp_path):
 
 def test_a_wholly_wrong_column_is_counted_rather_than_listed(tmp_path):
     errors = of("error", read(tmp_path, offers=offers("price", *["ask"] * 1030)).problems)
-    assert len(errors) == 26
-    assert errors[-1].message.startswith("1,005 more cells")
+    assert len(errors) == 1001
+    assert errors[-1].message.startswith("The same goes for 30 more")
 
 
 def test_names_that_differ_in_case_or_outer_spaces_take_the_listed_spelling(tmp_path):
@@ -154,3 +154,8 @@ def test_names_that_differ_in_case_or_outer_spaces_take_the_listed_spelling(tmp_
     )
     assert rows(reading, "offers", "supplier", "item") == [("Café Co", "007"), ("Café Co", "7"), ("Café Co", "NA")]
     assert rows(reading, "priorities", "context", "element") == [("goal", "Café Co")]
+
+
+def test_a_part_number_that_a_spreadsheet_rounded_gets_a_warning(tmp_path):
+    reading = read(tmp_path, offers="supplier,item\nS,1E5\nS,4.00638E+12\n")
+    assert places(reading.problems, "warning") == [(3, "item", "4.00638E+12")]

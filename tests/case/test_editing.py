@@ -64,6 +64,28 @@ def test_cells_are_set_and_emptied_and_rows_added_and_dropped_in_order(tmp_path)
     ]
 
 
+def test_an_offer_for_every_period_can_be_changed_in_one(tmp_path):
+    reading = edited(
+        tmp_path,
+        "{set: offers.capacity, to: 0, where: {supplier: S1, period: Feb 2027}}",
+        "{scale: price, by: 2, where: {item: A, period: [2027-02]}}",
+    )
+    assert rows(reading, "offers", "supplier", "period", "price", "capacity", "source_line") == [
+        ("S1", None, 100, 5, 2),
+        ("S2", None, 50, 5, 3),
+        ("S2", None, 20, None, 4),
+        ("S1", "2027-02", 200, 0, 2),
+        ("S2", "2027-02", 100, None, 3),
+    ]
+    assert "price breaks" in only(reading.problems, "warning").message
+
+
+def test_a_table_that_is_emptied_is_not_derived_in_silence(tmp_path):
+    files = {"purchases": PURCHASES, "open_orders": "supplier,item,period,quantity\nS1,A,2027-01,5\n"}
+    reading = read(tmp_path, what_if="x", case=what_if("drop: {supplier: S1}"), **files)
+    assert only(reading.problems, "warning").table == "open_orders"
+
+
 def test_a_dropped_site_takes_its_lanes_along(tmp_path):
     files = {"sites": "site\nP\nW\nC\n", "lanes": "source,target\nP,W\nW,C\nP,C\n"}
     reading = read(tmp_path, what_if="x", case=what_if("drop: {site: W}"), **files)
@@ -83,6 +105,7 @@ def test_a_what_ifs_edits_follow_the_cases_own(tmp_path):
         ("drop: {supplier: [S1, S22]}", "Did you mean 'S2'"),
         ("{scale: price, by: 2, where: {supplier: S1, item: 007}}", "matches no row"),
         ("{scale: offers.capacity, by: 2, where: {item: 007}}", "figure to scale"),
+        ("drop: {supplier: S1, period: 2027-01}", "offers.capacity to 0"),
         ("{set: items.weight, to: 1}", "no items table"),
         ("{set: offers.price, to: cheap}", "not a number"),
         ("{set: demand.quantity, to: null}", "cannot be empty"),
@@ -93,6 +116,7 @@ def test_a_what_ifs_edits_follow_the_cases_own(tmp_path):
 def test_an_edit_that_cannot_be_made_is_an_error_at_its_line(tmp_path, edit, cause):
     problem = only(edited(tmp_path, edit).problems)
     assert (problem.file, problem.line) == ("case.yaml", 4)
+    assert problem.setting == "what_if.x.edits.0"
     assert cause in problem.message
 
 
@@ -131,3 +155,8 @@ def test_edits_change_what_is_derived_from_purchases_and_not_the_purchases(tmp_p
 def test_an_edit_that_matches_nothing_derived_is_an_error(tmp_path):
     with pytest.raises(InputError, match="matches no row in offers"):
         derived_with(tmp_path, "drop: {supplier: S3}")
+
+
+def test_a_derived_offer_can_be_changed_in_one_period(tmp_path):
+    derived = derived_with(tmp_path, "{scale: offers.capacity, by: 2, where: {supplier: S2, period: 2027-01}}")
+    assert derived["offers"].select("period", "capacity").rows() == [(None, 9), (None, 9), ("2027-01", 18)]

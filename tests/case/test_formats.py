@@ -1,4 +1,6 @@
+import io
 import random
+import zipfile
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -6,8 +8,11 @@ import duckdb
 import polars as pl
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from ssoa.case import limits, open_case, read_tables
+from ssoa.case.formats.splitting import Splitter, lines_of, records
 from ssoa.errors import InputError
 from tests.case.helpers import of, only, places, read, refusal, rows, write_book
 
@@ -40,7 +45,16 @@ def test_a_table_of_one_column_is_not_split(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Müller Söhne", "cp1252"), ("Северная сталь и трубы", "cp1251"), ("東京の電機株式会社", "cp932")],
+    [
+        ("Müller Söhne", "cp1252"),
+        ("Müller Söhne", "cp850"),
+        ("Zakłady Śląskie Łódź", "cp1250"),
+        ("Болт", "cp1251"),
+        ("Erdoğan Çelik", "cp1254"),
+        ("日本製鉄", "cp932"),
+        ("华为技术", "gbk"),
+        ("포스코", "cp949"),
+    ],
 )
 def test_a_code_page_is_guessed_with_a_warning_unless_it_is_stated(tmp_path, name, encoding):
     (tmp_path / "suppliers.csv").write_bytes(f"supplier\n{name}\n".encode(encoding))
@@ -123,6 +137,7 @@ def test_parquet_of_any_column_types(tmp_path):
         "price": pl.Series([0.1], dtype=pl.Float32),
         "due_date": [datetime(2027, 5, 3, 14)],
         "tags": [["a"]],
+        "rejected": [None],
     }
     pl.DataFrame(columns).write_parquet(tmp_path / "purchases.parquet")
     assert rows(read(tmp_path), "purchases", *list(columns)[:5], "source_line") == [
@@ -196,3 +211,83 @@ def test_too_many_rows_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "TABLE_ROWS", 3)
     pl.DataFrame({"item": list("ABCD")}).write_parquet(tmp_path / "items.parquet")
     assert read(tmp_path, suppliers="supplier\nA\nB\nC\nD\n").damaged == {"items", "suppliers"}
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.lists(st.sampled_from(["a", "", " b", '""', '"c~d"', '"e""f"', '"', 'g"', ' "h"', "é\0"]), max_size=4)),
+    st.sampled_from(",\t|"),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from([(1, 0), (2, 0), (2, 1), (3, 0)]),
+)
+def test_the_fast_way_of_splitting_agrees_with_the_plain_one(cells, separator, newline, shape):
+    text = "".join("~".join(row).replace("~", separator) + "\n" for row in cells)
+    width, padding = shape
+    lines = lines_of(text.replace("\n", newline).encode(), "utf-8")
+    frame, _ = Splitter(separator, width, padding, range(width)).split(lines)
+    found = [(line, count, *map(str.strip, texts)) for line, count, _, *texts in frame.rows()]
+    plain = records(io.StringIO(text), separator)
+    assert found == [(line, len(row), *map(str.strip, (row + [""] * width)[:width])) for line, row in plain]
+
+
+@pytest.mark.parametrize("periods", [499, 600])
+def test_a_very_wide_table_is_read(tmp_path, periods):
+    numbers = ",".join(map(str, range(1, periods + 1)))
+    assert rows(read(tmp_path, demand=f"item,{numbers}\nA,{numbers}\n"), "demand", "quantity")[-1] == periods
+
+
+def test_padding_with_nul_and_a_closing_control_z_are_no_part_of_a_name(tmp_path):
+    (tmp_path / "offers.csv").write_bytes(b"supplier,item\r\nS\0\0,A\r\n\x1a")
+    assert rows(read(tmp_path), "offers", "supplier", "item") == [("S", "A")]
+
+
+def test_a_workbook_may_count_its_days_from_1904(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "purchases.xlsx", {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["supplier", "item", "quantity", "due_date"])
+        sheet.write_row(1, 0, ["S", 400638133393101, 1])
+        sheet.write_datetime(1, 3, date(2027, 5, 3), book.add_format({"num_format": "d mmm yy"}))
+    assert rows(read(tmp_path), "purchases", "item", "due_date") == [("400638133393101", date(2027, 5, 3))]
+
+
+def test_what_is_hidden_is_never_read_in_silence(tmp_path):
+    lines = [HEADER, ["S", "A", 1], ["S", "B", 2]]
+    book = write_book(tmp_path / "offers.xlsx", New=lines, Old=lines[:2])
+    book["Old"].sheet_state = "hidden"
+    book["New"].row_dimensions[3].hidden = True
+    book.save(tmp_path / "offers.xlsx")
+    reading = read(tmp_path)
+    assert rows(reading, "offers", "price") == [1, 2]
+    assert "1 hidden or filtered row" in only(reading.problems, "warning").message
+    assert "sheet is hidden" in only(read(tmp_path, {"tables.offers.sheet": "Old"}).problems, "warning").message
+
+
+def test_parquet_text_may_be_stored_as_bytes_but_not_as_a_list(tmp_path):
+    pl.DataFrame({"supplier": ["Müller".encode()], "item": [["A"]]}).write_parquet(tmp_path / "offers.parquet")
+    reading = read(tmp_path)
+    assert reading.tables["offers"]["supplier"].to_list() == ["Müller"]
+    assert only(reading.problems).column == "item"
+
+
+def test_a_query_reads_files_by_pattern_from_the_case_and_not_the_working_directory(tmp_path, monkeypatch):
+    (tmp_path / "offers_1.csv").write_text("supplier,item\nS,wrong\n")
+    monkeypatch.chdir(tmp_path)
+    source = {"tables.offers.query": "select * from read_csv('offers_*.csv') order by item"}
+    reading = read(tmp_path / "case", source, offers_1="supplier,item\nS,A\n", offers_2="supplier,item\nS,B\n")
+    assert rows(reading, "offers", "item") == ["A", "B"]
+    assert reading.problems == []
+
+
+def test_formats_that_are_not_read_say_so(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("content.xml", "")
+    (tmp_path / "b.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    (tmp_path / "c.xls").write_text("<html><table></table></html>")
+    for name in ("a.ods", "b.xls", "c.xls"):
+        assert "Save it as .xlsx" in only(read(tmp_path, {"tables.offers.path": name}).problems).message
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_an_empty_file_is_an_error(tmp_path, suffix):
+    (tmp_path / f"offers.{suffix}").touch()
+    assert "empty" in only(read(tmp_path).problems).message

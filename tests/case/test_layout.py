@@ -49,6 +49,7 @@ def test_a_column_that_looks_like_an_optional_one_gets_a_warning(tmp_path, headi
         ("demand", "No,Code,2027-01,2027-02\n1,A,1,2\n", ["item", "period", "quantity"]),
         ("offers", "item,vendor no,cost\nA,4711,5\n", ["supplier"]),
         ("offers", "item,firm,cost\nA,S1,5\nB,S2,6\n", ["supplier"]),
+        ("offers", "item,Company,Plant,Net price\nA,4711,10,5\n", ["supplier"]),
         ("ratings", ",a,b\nS1,1,0\n", ["supplier", "criterion", "rating"]),
     ],
 )
@@ -146,3 +147,41 @@ def test_settings_say_what_a_wide_table_holds(tmp_path):
 def test_a_judgement_that_is_repeated_exactly_counts_once(tmp_path):
     reading = read(tmp_path, comparisons="context,element,other,value\ngoal,a,b,3\ngoal,a,b,3\n")
     assert rows(reading, "comparisons", "source_line") == [2]
+
+
+@pytest.mark.parametrize("corner", ["Month", ""])
+def test_part_numbers_across_the_top_are_not_periods(tmp_path, corner):
+    reading = read(tmp_path, demand=f"{corner},1001,1002\n2027-01,5,6\n")
+    assert rows(reading, "demand", "item", "period") == [("1001", "2027-01"), ("1002", "2027-01")]
+
+
+def test_summaries_and_terms_beside_bids_are_not_suppliers(tmp_path):
+    reading = read(tmp_path, offers="item,S1,S2,Lowest,MOQ\nA,5,6,5,100\n")
+    assert rows(reading, "offers", "supplier") == ["S1", "S2"]
+    assert [warning.column for warning in of("warning", reading.problems)] == ["Lowest", "MOQ"]
+
+
+def test_a_listed_supplier_called_total_heads_a_column(tmp_path):
+    reading = read(tmp_path, suppliers="supplier\nTotal\nShell\n", comparisons=",Total,Shell\nTotal,1,4\nShell,1/4,1\n")
+    assert rows(reading, "comparisons", "element", "other") == [("Total", "Shell"), ("Shell", "Total")]
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "lines"),
+    [
+        ("demand", "item,1,2\nA,1,2\nSubtotal,1,2\nB,3,4\nTotal,9,9\n", [2, 2, 4, 4]),
+        ("offers", "supplier,item,price\nAcme,A,1\nAcme Total,,1\nGrand Total,,1\n", [2]),
+        ("comparisons", ",a,b\na,1,4\nb,1/4,1\nSum,1.25,5\n", [2, 3]),
+    ],
+)
+def test_totals_are_told_from_data(tmp_path, table, text, lines):
+    assert rows(read(tmp_path, **{table: text}), table, "source_line") == lines
+
+
+def test_rows_above_a_later_and_fuller_header_are_not_lost_in_silence(tmp_path):
+    text = "supplier,item,price\nS,A,1\nsupplier,item,price,capacity\nS,B,2,3\n"
+    assert "line 3" in only(read(tmp_path, offers=text).problems, "warning").message
+
+
+def test_a_table_without_rows_gets_a_warning(tmp_path):
+    assert "no rows" in only(read(tmp_path, demand="item,period,quantity\n").problems, "warning").message

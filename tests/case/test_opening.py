@@ -78,7 +78,7 @@ def assert_same_case(folder, workbook, what_if=None):
         assert_frame_equal(reading.tables[name].drop(SOURCE_COLUMNS), frame.drop(SOURCE_COLUMNS), check_exact=True)
 
 
-@pytest.mark.parametrize("example", ["steel-plates", "navigation-systems"])
+@pytest.mark.parametrize("example", [file.parent.name for file in sorted(ROOT.glob("data/*/case.yaml"))])
 def test_an_example_as_a_workbook_is_the_same_case(tmp_path, example):
     write_workbook(ROOT / "data" / example, tmp_path / "case.xlsx")
     assert_same_case(ROOT / "data" / example, tmp_path / "case.xlsx")
@@ -143,3 +143,17 @@ def test_car_part_sales_read_as_published(tmp_path):
     assert (history.height, history["quantity"].sum()) == (2674 * 51, 66_194)
     assert (history["period"].min(), history["period"].max(), reading.damaged) == ("1998-01", "2002-03", set())
     assert history["quantity"].has_nulls()
+
+
+def test_a_workbook_or_settings_that_are_passed_over_get_a_warning(tmp_path):
+    write_book(tmp_path / "case.xlsx", offers=[["supplier", "item"], ["S", "A"]])
+    write_book(tmp_path / "my orders.xlsx", Sheet=[["supplier"]])
+    assert rows(read(tmp_path, case="seed: 1"), "offers", "item") == ["A"]
+    assert only(open_case(tmp_path / "case.xlsx").notices, "warning").file == "case.yaml"
+    assert only(read(tmp_path, offers=OFFERS).problems, "warning").file == "case.xlsx"
+
+
+def test_extensions_may_be_in_capitals(tmp_path):
+    (tmp_path / "OFFERS.CSV").write_text(OFFERS)
+    write_book(tmp_path / "Items.XLSX", Sheet=[["item"], ["A"]])
+    assert set(read(tmp_path).tables) == {"offers", "items"}

@@ -44,7 +44,7 @@ def test_a_section_that_is_off_stays_off_when_one_of_its_settings_is_given(tmp_p
 def test_every_problem_comes_at_once_with_its_line(tmp_path):
     text = """\
 sead: 1
-scoring: {method: apn}
+scoring: {method: anpp}
 demand:
   periods: many
   periods: 3
@@ -62,7 +62,7 @@ what_if:
     said = {1: "'seed'", 2: "Did you mean 'anp'", 4: "whole number", 5: "line 4", 7: "'offers'", 8: "under allocation"}
     said |= {10: "'threshold'", 13: "'offers.price'", 14: "+10%"}
     assert [(problem.file, problem.line) for problem in problems] == [("case.yaml", line) for line in said]
-    assert all(said[problem.line] in problem.message for problem in problems)
+    assert [problem for problem in problems if said[problem.line] not in problem.message] == []
 
 
 def test_names_stay_as_they_are_written(tmp_path):

@@ -60,7 +60,7 @@ def test_a_list_that_cannot_be_read_makes_no_name_unknown(tmp_path):
 
 
 def test_unreadable_cells_beyond_those_listed_are_not_reported_as_empty(tmp_path):
-    demand = "item,period,quantity\n" + "".join(f"A,{period},x\n" for period in range(40))
+    demand = "item,period,quantity\n" + "".join(f"A,{period},x\n" for period in range(1040))
     assert not any("empty" in problem.message for problem in problems_of(tmp_path, demand=demand))
 
 
@@ -70,7 +70,7 @@ def test_a_blank_in_history_passes(tmp_path):
 
 def test_nan_does_not_slip_through_the_ranges(tmp_path):
     case = open_case(write_case(tmp_path, offers=OFFERS))
-    offers = read_tables(case).tables["offers"].with_columns(price=pl.Series([1, float("nan")]))
+    offers = read_tables(case).tables["offers"].with_columns(price=pl.Series([1.0, float("nan")]))
     assert places(validate(case, {"offers": offers})) == [(3, "price", "nan")]
 
 
@@ -131,3 +131,16 @@ def test_every_suite_is_one_that_great_expectations_accepts():
         suite = gx.ExpectationSuite(table.name, suite_for(table))
         filled = {e.column for e in suite.expectations if isinstance(e, gx.expectations.ExpectColumnValuesToNotBeNull)}
         assert filled == {column.name for column in table.columns if column.must_be_filled}
+
+
+def test_a_thousand_problems_of_a_kind_are_listed_and_the_rest_counted(tmp_path):
+    demand = "item,period,quantity\n" + "".join(f"A,{period},-1\n" for period in range(1003))
+    *listed, rest = problems_of(tmp_path, demand=demand)
+    assert [problem.line for problem in listed] == list(range(2, 1002))
+    assert rest.message == "The same goes for 3 more. Only the first 1,000 are listed."
+
+
+def test_a_judgement_may_be_repeated_or_mirrored_but_not_changed(tmp_path):
+    comparisons = "context,element,other,value\ngoal,a,b,3\ngoal,A,b,moderate\ngoal,b,a,1/3\n"
+    assert of("error", problems_of(tmp_path, comparisons=comparisons)) == []
+    assert "line 2 too" in only(problems_of(tmp_path, comparisons=comparisons + "goal,a,b,5\n")).message

@@ -9,6 +9,7 @@ import polars as pl
 from ssoa.case.cells.dates import TIME_OF_DAY, read_date, read_period
 from ssoa.case.cells.numbers import currency_of, meaning_of_word, read_number
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, Value, evidence, settle
+from ssoa.case.formats.grid import NESTED
 from ssoa.case.names import heading_key
 from ssoa.dictionary import Column
 from ssoa.dictionary.schema import DTYPES
@@ -169,4 +170,6 @@ def _names(texts: pl.Series, column: Column) -> Parsed:
         plain = pl.Series([choices.get(heading_key(text), text) for text in plain], dtype=pl.String)
     parsed = Parsed(texts if plain.equals(distinct) else texts.replace(distinct, plain), texts.clear(texts.len()))
     fault = "The spreadsheet shows an error or has no result here. Mend its formula, and save the workbook."
-    return parsed.refusing(texts.str.contains(_SPREADSHEET_ERRORS), fault)
+    errors = distinct.filter(distinct.str.contains(_SPREADSHEET_ERRORS))
+    parsed = parsed.refusing(texts.is_in(errors.implode()), fault) if errors.len() else parsed
+    return parsed.refusing(texts == NESTED, "A name must be one piece of text.") if NESTED in distinct else parsed

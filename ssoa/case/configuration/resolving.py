@@ -28,8 +28,9 @@ class Origins:
         return (self.document.file, line) if self.document.file and line else None
 
     def place(self, problem: Problem) -> Problem:
-        where = self.locate(problem.setting) if problem.setting else None
-        return replace(problem, file=where[0], line=where[1]) if where else problem
+        if not problem.setting or not (where := self.locate(problem.setting)):
+            return problem
+        return replace(problem, file=where[0], line=where[1], setting=self._as_written(problem.setting))
 
     def _as_written(self, dotted: str) -> str:
         if self.what_if is None:

@@ -10,7 +10,7 @@ import polars as pl
 
 from ssoa.case.cells.columns import Dialect
 from ssoa.case.editing.editor import Editor
-from ssoa.case.editing.targets import EditError, targets_of
+from ssoa.case.editing.targets import GROUPINGS, EditError, targets_of
 from ssoa.case.names import counted
 from ssoa.case.table import empty_table
 from ssoa.dictionary import INPUTS, TABLES, Tables
@@ -35,10 +35,17 @@ def edit_tables(
                 editor.tables.setdefault(edit.add, empty_table(INPUTS[edit.add]))
             if changed := editor.apply(edit, locate(setting)):
                 problems.append(Problem(_summary(edit, changed), "note", setting=setting))
+                if "offers" in changed and "price_breaks" not in changed and _leaves_breaks(edit, editor):
+                    problems.append(
+                        Problem("The price breaks of these offers are unchanged.", "warning", setting=setting)
+                    )
             elif not any(target.table in to_derive for target in targets_of(edit)):
                 raise _no_match(edit, editor)
         except EditError as error:
             problems.append(Problem(str(error), setting=setting))
+    for name in (name for name in derivable if name not in to_derive and editor.tables[name].is_empty()):
+        message = f"The edits leave {name} without rows, so it is derived from purchases instead."
+        problems.append(Problem(message, "warning", table=name))
     return {**tables, **editor.tables}, problems
 
 
@@ -65,6 +72,14 @@ def edit_derived(derived: Tables, given: Tables, settings: Settings) -> dict[str
 def _dialect(settings: Settings) -> Dialect:
     """Figures in settings have a decimal point, whatever the files have."""
     return Dialect(Conventions(decimal="point"), rating_scale=settings.scoring.rating_scale)
+
+
+def _leaves_breaks(edit: Edit, editor: Editor) -> bool:
+    """Whether the edit is of prices whose breaks still give the old ones to large orders."""
+    if "price_breaks" not in editor.tables or (edit.scale or edit.set) not in ("price", "offers.price"):
+        return False
+    conditions = {key: wanted for key, wanted in edit.where.items() if key in ("supplier", "item", *GROUPINGS)}
+    return not editor.tables["price_breaks"].filter(editor.matching("price_breaks", conditions)).is_empty()
 
 
 def _matched_own(edit: Edit, editor: Editor) -> bool:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import polars as pl
+import polars.selectors as cs
 
 from ssoa.case.cells.columns import Dialect, parse_columns
 from ssoa.case.editing.targets import GROUPINGS, EditError, Target, columns_for, targets_of
 from ssoa.case.formats.grid import cell
 from ssoa.case.names import is_one_of, suggestion
-from ssoa.dictionary import INPUTS, Column, Tables
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Column, Tables
 from ssoa.settings.sources import Edit
 
 
@@ -43,6 +44,8 @@ class Editor:
                     raise EditError(f"The case has no {key} {name!r}. {suggestion(name, known['name'])}")
 
     def _change(self, target: Target, edit: Edit) -> int:
+        if target.table == "offers" and any(edit.conditions.get("period", ())):
+            self._spell_out_periods(target, edit)
         frame, matches = self.tables[target.table], self.matching(target.table, edit.conditions)
         if edit.drop:
             self.tables[target.table] = frame.filter(~matches)
@@ -58,6 +61,26 @@ class Editor:
         _refuse_outside_limits(changed, column)
         self.tables[target.table] = frame.with_columns(pl.when(matches).then(new).otherwise(old).alias(column.name))
         return changed.len()
+
+    def _spell_out_periods(self, target: Target, edit: Edit) -> None:
+        """An offer without a period holds in every one, so an edit for some periods first gives it rows for those."""
+        offers, key = self.tables["offers"], list(INPUTS["offers"].key)
+        standing = offers.filter(self.matching("offers", {**edit.conditions, "period": [None]}))
+        if edit.drop:
+            if standing.height and not edit.from_table and {"supplier", "supplier_group"} & edit.drop.keys():
+                raise EditError("These offers hold in every period. To pause them, `set` offers.capacity to 0 instead.")
+            return
+        periods = [self._value(text, INPUTS["offers"].column("period")) for text in edit.where["period"] if text]
+        spelt = standing.drop("period").join(pl.concat(periods).unique().sort().to_frame("period"), how="cross")
+        # The edited cell is handed down, and the cells by which the edit finds its rows.
+        handed = [name for name in offers.columns if name in (target.column, *edit.where) and name not in key]
+        new = spelt.join(offers, on=key, how="anti").select(*key, cs.by_name(SOURCE_COLUMNS, require_all=False))
+        rows = pl.concat([offers, new], how="diagonal").join(
+            spelt.select(*key, *handed), on=key, how="left", maintain_order="left"
+        )
+        self.tables["offers"] = rows.with_columns(pl.coalesce(name, f"{name}_right") for name in handed).select(
+            offers.columns
+        )
 
     def _add(self, target: Target, edit: Edit, origin: tuple[str, int] | None) -> int:
         table, frame = INPUTS[target.table], self.tables[target.table]

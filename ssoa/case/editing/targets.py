@@ -1,4 +1,4 @@
-"""Which tables and columns an edit is for. This follows from the dictionary alone, so it is checked with the settings."""
+"""Which tables and columns an edit is for. It follows from the dictionary, so it is checked with the settings."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

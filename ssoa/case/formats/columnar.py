@@ -1,6 +1,7 @@
 """Parquet files and DuckDB queries. Their "line" is the row's number, counted from 1."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,9 +11,11 @@ from pathlib import Path
 import polars as pl
 
 from ssoa.case import limits
-from ssoa.case.formats.grid import TOP_ROWS, FrameGrid, Row, UnreadableError, cell
+from ssoa.case.formats.grid import NESTED, TOP_ROWS, FrameGrid, Row, UnreadableError, cell
 from ssoa.errors import Problem
 from ssoa.settings.sources import DecimalMark
+
+_FILE_NAME = re.compile(r"""(?i)(['"])(?P<name>[^'"]+\.(csv|tsv|txt|parquet|jsonl?|gz))\1""")
 
 
 @dataclass(frozen=True)
@@ -61,9 +64,19 @@ def _cells(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
     if isinstance(dtype, pl.Duration):
         days = column.dt.total_seconds() / 86_400
         return cell(_as_text(days), days)
-    if dtype.is_nested() or dtype in (pl.Binary, pl.Object):
-        return cell(pl.when(column.is_not_null()).then(pl.lit(f"<{dtype}>")))
+    if dtype == pl.Binary:
+        # Some writers do not mark their text as text.
+        return cell(column.map_elements(_decoded, pl.String))
+    if dtype.is_nested():
+        return cell(pl.when(column.is_not_null()).then(pl.lit(NESTED)))
     return cell(column)
+
+
+def _decoded(content: bytes) -> str:
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return content.hex()
 
 
 def _as_text(number: pl.Expr) -> pl.Expr:
@@ -86,15 +99,33 @@ def run_query(query: str, database: Path | None, folder: Path) -> bytes:
                 raise UnreadableError.because("The query must be one SELECT statement.")
             if database:
                 connection.execute(f"attach {_literal(database)} as source (read_only); use source")
-            connection.execute(f"set file_search_path = {_literal(folder)}")
             connection.execute(f"set allowed_directories = [{_literal(folder)}]")
             connection.execute("set enable_external_access = false; set enable_progress_bar = false")
-            frame = connection.sql(query).limit(limits.TABLE_ROWS + 1).pl()
-    except (duckdb.Error, pl.exceptions.PolarsError) as error:
-        raise UnreadableError.because(f"The query failed: {error}") from None
+            frame = connection.sql(_with_whole_paths(query, folder)).limit(limits.TABLE_ROWS + 1).pl()
+    except UnreadableError:
+        raise
+    except (duckdb.Error, pl.exceptions.PolarsError, ValueError) as error:
+        advice = " It can read only files that are in the case's folder." if "Permission Error" in str(error) else ""
+        cause = " ".join(str(error).partition("\n\nLINE")[0].split()).rstrip(".")
+        raise UnreadableError.because(f"The query failed: {cause}.{advice}") from None
     result = io.BytesIO()
     frame.write_parquet(result)
     return result.getvalue()
+
+
+def files_in(query: str) -> list[str]:
+    """The names and patterns of the files that a query reads."""
+    return [match["name"] for match in _FILE_NAME.finditer(query)]
+
+
+def _with_whole_paths(query: str, folder: Path) -> str:
+    """DuckDB would look for `'rates.csv'` in the working directory."""
+
+    def whole(match: re.Match[str]) -> str:
+        name = match["name"]
+        return _literal(folder / name) if not Path(name).anchor and any(folder.glob(name)) else match[0]
+
+    return _FILE_NAME.sub(whole, query)
 
 
 def _literal(path: Path) -> str:

@@ -1,14 +1,9 @@
-"""CSV and its relatives.
+"""CSV and its relatives."""
 
-The standard library's reader is used, not Polars', because it tells on which line each row starts and how many
-cells it has, and takes inch marks, bare carriage returns and title rows in its stride.
-"""
-
-import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -17,14 +12,12 @@ import polars as pl
 
 from ssoa.case import limits
 from ssoa.case.formats.grid import TOP_ROWS, Row, UnreadableError, cell
+from ssoa.case.formats.splitting import Splitter, lines_of, records
 from ssoa.case.names import OUTER_SPACE, counted, heading_key
 from ssoa.errors import Problem
 from ssoa.settings.sources import DecimalMark
 
 _SEPARATORS = (",", ";", "\t", "|")
-
-# Few enough rows that Python's garbage collector has little to walk through, and enough to make Polars' overhead small.
-_BATCH_ROWS = 5_000
 
 _BROKEN_QUOTES = (
     "A quotation mark opens a cell here, but does not close at the cell's end. "
@@ -44,39 +37,24 @@ class TextGrid:
 
     @cached_property
     def top(self) -> Sequence[Row]:
-        rows = (Row(line, tuple(text.strip(OUTER_SPACE) for text in cells)) for line, cells in self._records([]))
+        found = records(io.TextIOWrapper(io.BytesIO(self.data), self.encoding), self.separator)
+        rows = (Row(line, tuple(text.strip(OUTER_SPACE) for text in cells)) for line, cells in found)
         return list(islice((row for row in rows if row.extent and not _is_hint(row, self.separator)), TOP_ROWS))
 
     def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
-        broken: list[int] = []
-        records = (record for record in self._records(broken) if record[0] > header.line)
-        batches = [_batch([], positions, header)]
-        while batch := list(islice(records, _BATCH_ROWS)):
-            batches.append(_batch(batch, positions, header))
-            if batch[-1][0] > limits.TABLE_ROWS:
-                raise UnreadableError.because(f"The file has more than {limits.TABLE_ROWS:,} lines. Export fewer.")
-        frame = pl.concat(batches, rechunk=True)
-        frame, problems = _without_shifted_rows(frame, header, self.separator)
-        quotes = [Problem(_BROKEN_QUOTES, line=line) for line in broken if line > header.line]
+        count = max(self.data.count(b"\n"), self.data.count(b"\r"))
+        if count > limits.TABLE_ROWS:
+            raise UnreadableError.because(f"The file has more than {limits.TABLE_ROWS:,} lines. Export fewer.")
+        if count * len(positions) > limits.TABLE_CELLS:
+            raise UnreadableError.because(f"The table has more than {limits.TABLE_CELLS:,} cells. Export less of it.")
+        width = len(header.cells)
+        padding = max(len(self.top[-1].cells) - width, 0)
+        frame, broken = Splitter(self.separator, width, padding, positions).split(lines_of(self.data, self.encoding))
+        frame, problems = _without_shifted_rows(frame.filter(pl.col("line") > header.line), header, self.separator)
+        broken = [line for line in broken if line > header.line]
+        quotes = [Problem(_BROKEN_QUOTES, line=line) for line in broken[: limits.LISTED_PROBLEMS]]
         cells = frame.select("line", *(cell(pl.col(str(position))).alias(str(position)) for position in positions))
-        return cells, [*quotes[: limits.LISTED_PROBLEMS], *problems]
-
-    def _records(self, broken: list[int]) -> Iterator[tuple[int, list[str]]]:
-        """Each record with the line on which it starts. The lines of records that cannot be read go to `broken`."""
-        text = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, newline="")
-        reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True, strict=True)
-        line = 1
-        while True:
-            try:
-                for cells in reader:
-                    # A table that was pasted from a chat or a web page keeps its code fence.
-                    if cells and not cells[0].startswith("```"):
-                        yield line, cells
-                    line = reader.line_num + 1
-                return
-            except csv.Error:
-                broken.append(line)
-                line = reader.line_num + 1
+        return cells, [*quotes, *_rest_of(len(broken)), *problems]
 
 
 def read_delimited(data: bytes, encoding: str, expected: Set[str]) -> TextGrid:
@@ -97,20 +75,6 @@ def _is_hint(row: Row, separator: str) -> bool:
     return row.line == 1 and re.fullmatch(r"(?i)sep=.?", separator.join(row.cells)) is not None
 
 
-def _batch(records: list[tuple[int, list[str]]], positions: Sequence[int], header: Row) -> pl.DataFrame:
-    width = len(header.cells)
-    widths = [len(cells) for _, cells in records]
-    rows = [cells if len(cells) >= width else cells + [""] * (width - len(cells)) for _, cells in records]
-    return pl.DataFrame(
-        [
-            pl.Series("line", [line for line, _ in records], pl.Int64),
-            pl.Series("width", widths, pl.Int64),
-            pl.Series("overflows", [len(row) > width and any(map(str.strip, row[width:])) for row in rows], pl.Boolean),
-            *(pl.Series(str(position), [row[position] for row in rows], pl.String) for position in positions),
-        ]
-    )
-
-
 def _without_shifted_rows(frame: pl.DataFrame, header: Row, separator: str) -> tuple[pl.DataFrame, list[Problem]]:
     """A row with a separator too many or too few has its cells under the wrong headings."""
     texts = pl.exclude("line", "width", "overflows")
@@ -127,6 +91,7 @@ def _without_shifted_rows(frame: pl.DataFrame, header: Row, separator: str) -> t
         )
         for line, width in frame.filter(too_long).select("line", "width").head(limits.LISTED_PROBLEMS).iter_rows()
     ]
+    problems += _rest_of(frame.select(too_long.sum()).item())
     short = frame.filter(pl.col("width") < header.extent)
     if short.height:
         message = (
@@ -135,3 +100,7 @@ def _without_shifted_rows(frame: pl.DataFrame, header: Row, separator: str) -> t
         )
         problems.append(Problem(message, "warning", line=short["line"][0]))
     return frame.filter(~too_long), problems
+
+
+def _rest_of(count: int) -> list[Problem]:
+    return [Problem(summary)] if (summary := limits.unlisted(count)) else []

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.limits import MEGABYTE
@@ -15,22 +16,35 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WINDOWS_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
-_EAST_ASIAN_CODE_PAGES = ["gb18030", "cp932", "cp949", "cp950"]
+_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp950", "cp874", "cp1250", *(f"cp125{n}" for n in "134567"))
 _SAMPLE_BYTES = 200_000
+_SAMPLE_WORDS = 2_000
+
+# Statistics fail on the few names of a small file, so the commonest code pages are told by the look of their words.
+_WESTERN = r"(?!.*[^\x00-\x7f]{3})[\x00-\x7fÀ-ÏÑ-Üß-ïñ-üÿœŒšŠžŽ€£¥°®©™µ²½×–—‘’“”„«»…\xa0]+"
+_LOOKS = {
+    "cp1252": ("cp1252", _WESTERN),
+    "cp1251": ("cp1251", r"[«№]?([А-ЯЁЄІЇ]+|([А-ЯЁЄІЇ]?[а-яёєії]{2,})+|[а-я])?»?"),
+    "cp1254": ("cp1254", r"(?!.*[^\x00-\x7f]{4})[A-Za-zÇçĞğİıÖöŞşÜü]+"),
+    "cp850": ("cp850", r"[A-Za-zÄÖÜÉäöüßéèêàçñáíóú]*[a-z][A-Za-zÄÖÜÉäöüßéèêàçñáíóú]*"),
+    "cp949": ("euc_kr", r"[\x00-\x7f가-힣]+"),
+    "gb18030": ("gb2312", r"[\x00-\x7f一-鿿（），、]+"),
+}
+"""For each code page, the codec of its everyday characters, and what a word in it looks like."""
 
 
 def find_encoding(data: bytes, stated: str | None, remedy: str) -> tuple[str, list[Problem]]:
     """An encoding that decodes all of `data`, with a warning if it is a guess. `remedy` says how to state it."""
     if marked := _marked_encoding(data):
         return _checked(data, marked, "Save the file again as UTF-8."), []
-    if _first_bad_byte(data, "utf-8") is None and b"\0" not in data[:_SAMPLE_BYTES]:
+    is_binary = re.search(rb"[\x01-\x08]", data[:_SAMPLE_BYTES]) and b"\0" in data[:_SAMPLE_BYTES]
+    if not is_binary and _first_bad_byte(data, "utf-8") is None:
         return "utf-8", []
     if stated:
         return _checked(data, stated, remedy), []
-    if b"\0" in data[:_SAMPLE_BYTES]:
+    if is_binary:
         raise UnreadableError.because("This is not a text file. Save it as CSV in UTF-8, or correct its extension.")
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\x7a\x80-\xff]*", data[: 50 * MEGABYTE])[:2000]
+    words = _words_beyond_ascii(data)
     if _is_mostly_utf8(words):
         _checked(data, "utf-8", "The rest of the file is UTF-8: type this line again.")
     guess = _checked(data, _guess_code_page(words), remedy)
@@ -69,19 +83,24 @@ def _checked(data: bytes, encoding: str, remedy: str) -> str:
     raise UnreadableError.because(f"A character here is not valid {encoding.removesuffix('-sig')}. {remedy}", line)
 
 
+def _words_beyond_ascii(data: bytes) -> list[bytes]:
+    ends = islice(re.finditer(rb"[\x80-\xff][\x40-\xff]*", data), _SAMPLE_WORDS)
+    return [re.split(rb"[^A-Za-z]", data[max(end.start() - 30, 0) : end.start()])[-1] + end[0] for end in ends]
+
+
 def _is_mostly_utf8(words: list[bytes]) -> bool:
     """Text in a code page is valid UTF-8 only by rare accident."""
     return 2 * sum(_first_bad_byte(word, "utf-8") is None for word in words) >= len(words) > 0
 
 
 def _guess_code_page(words: list[bytes]) -> str:
-    sample = b" ".join(words)
-    # Statistics fail on the few accented letters of a Western file, so that commonest case is recognised directly:
-    # its accents stand alone or in pairs, and are letters or everyday signs.
-    western = re.fullmatch(r"[\x00-\x7fÀ-ÿœŒšŠžŽ€£¥°®©™µ²½–—‘’“”„«»…\xa0]*", sample.decode("cp1252", "replace"))
-    if western and not re.search(rb"[\x80-\xff]{3}", sample):
-        return "cp1252"
+    for code_page, (codec, look) in _LOOKS.items():
+        parts = (part for word in words for part in word.decode(codec, "replace").split("|") if not part.isascii())
+        if all(re.fullmatch(look, part) for part in parts):
+            return code_page
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=_WINDOWS_CODE_PAGES + _EAST_ASIAN_CODE_PAGES).best()
-    return match.encoding if match else "cp1252"
+    sample = b" ".join(words)
+    possible = [page for page in _CODE_PAGES if _first_bad_byte(sample, page) is None]
+    match = from_bytes(sample, cp_isolation=possible).best() if possible else None
+    return match.encoding if match else next(iter(possible), "cp1252")

@@ -14,6 +14,9 @@ from ssoa.settings.sources import DecimalMark
 TOP_ROWS = 60
 """How far down a header is looked for. Reports put a page of titles above it at most."""
 
+NESTED = "<several values>"
+"""Stands for a list or a record in one cell, as Parquet allows."""
+
 
 class UnreadableError(InputError):
     """A file, or a table in it, cannot be read at all."""
@@ -68,6 +71,7 @@ class FrameGrid:
 
     frame: pl.DataFrame
     usual_decimal: DecimalMark | None = None
+    remarks: tuple[Problem, ...] = ()
 
     @cached_property
     def top(self) -> Sequence[Row]:
@@ -77,4 +81,4 @@ class FrameGrid:
         return [Row(line, tuple(cells)) for line, *cells in first.iter_rows()]
 
     def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
-        return self.frame.filter(pl.col("line") > header.line).select("line", *map(str, positions)), []
+        return self.frame.filter(pl.col("line") > header.line).select("line", *map(str, positions)), [*self.remarks]

@@ -1,4 +1,4 @@
-"""What a worksheet's XML says beyond its values: its extent, error cells, formulas without results, merged cells.
+"""What a worksheet's XML says beyond its values: its extent, errors, formulas without results, merged and hidden cells.
 
 It is searched with patterns, not parsed, because parsing millions of cells in Python takes minutes.
 """
@@ -20,6 +20,7 @@ _EMPTY_OR_ZERO_RESULT = re.compile(
     rb"<%b ([^<>]*)>%b(?:<%b ?(?:/>|>(0?)</%b>))?</%b>" % (_CELL, _FORMULA, _VALUE, _VALUE, _CELL)
 )
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^<>]*\bhidden="(?:1|true)"[^<>/]*>')
 _ADDRESS = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
 
 
@@ -37,6 +38,7 @@ class Survey:
     faults: dict[int, dict[int, str]] = field(default_factory=dict)
     """For a column's position and a row's number, the error that the cell shows."""
     merged: list[Area] = field(default_factory=list)
+    hidden_rows: int = 0
 
     def add_fault(self, attributes: bytes, text: str) -> None:
         if address := _ADDRESS.search(attributes):
@@ -57,6 +59,8 @@ def survey(xml: IO[bytes], zero_is_no_result: bool) -> Survey:
                 # A formula may rightly give empty text.
                 if b't="str"' not in attributes and (zero_is_no_result or not zero):
                     found.add_fault(attributes, NO_RESULT)
+        if b"hidden=" in piece:
+            found.hidden_rows += len(_HIDDEN_ROW.findall(piece))
         found.merged += [Area(_position(left), int(first), int(last)) for left, first, last in _MERGED.findall(piece)]
     return found
 

@@ -16,7 +16,10 @@ import polars as pl
 from ssoa.case import limits
 from ssoa.case.formats.grid import FrameGrid, UnreadableError, cell
 from ssoa.case.formats.sheet_xml import Area, Survey, survey
-from ssoa.case.names import heading_key
+from ssoa.case.names import counted, heading_key
+from ssoa.errors import Problem
+
+OTHER_FORMAT = "This format is not read. Save it as .xlsx, .csv or .parquet."
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -41,11 +44,16 @@ class Workbook:
             links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
             targets = {link.get("Id"): link.get("Target", "") for link in links if "worksheet" in link.get("Type", "")}
             found = {}
-            for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+            for sheet in _entries(archive):
                 link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
                 if link in targets:
                     found[sheet.get("name", "")] = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
             return found
+
+    @cached_property
+    def hidden(self) -> set[str]:
+        with self._archive() as archive:
+            return {sheet.get("name", "") for sheet in _entries(archive) if sheet.get("state", "visible") != "visible"}
 
     def sheet_named(self, name: str) -> str | None:
         if name in self.sheets:
@@ -62,7 +70,15 @@ class Workbook:
                 f"{limits.TABLE_CELLS:,} cells. Delete stray cells far from the table, or export it as CSV."
             )
         frame = _with_faults(self._values(sheet), found)
-        return FrameGrid(_with_merged_cells(frame, found.merged))
+        return FrameGrid(_with_merged_cells(frame, found.merged), remarks=tuple(self._unseen(sheet, found)))
+
+    def _unseen(self, sheet: str, found: Survey) -> Iterator[Problem]:
+        """People hide or filter what they do not want, and then take it to be gone."""
+        if sheet in self.hidden:
+            yield Problem("This sheet is hidden, but it is read. Delete or rename it to leave it out.", "warning")
+        if found.hidden_rows:
+            rows = counted(found.hidden_rows, "hidden or filtered row")
+            yield Problem(f"The sheet has {rows}. All rows are read: delete those that should not count.", "warning")
 
     def _values(self, sheet: str) -> pl.DataFrame:
         texts = self._read_as("string", sheet)
@@ -94,11 +110,17 @@ class Workbook:
                     raise UnreadableError.because(
                         f"The workbook unpacks to over {most:,} MB. Export its tables as CSV."
                     )
+                if "xl/workbook.xml" not in archive.namelist():
+                    raise UnreadableError.because(OTHER_FORMAT)
                 yield archive
         except UnreadableError:
             raise
         except _DAMAGE as error:
             raise _damaged(error) from None
+
+
+def _entries(archive: zipfile.ZipFile) -> Iterable[ElementTree.Element]:
+    return ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
 
 
 def _damaged(error: Exception) -> UnreadableError:

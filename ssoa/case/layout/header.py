@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ssoa.case.cells.numbers import CURRENCY
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import is_total, named_columns, resembled_column, split_unit
-from ssoa.case.layout.wide import FORMS, Candidate, KnownNames, Wide
+from ssoa.case.layout.headings import is_summary, is_total, named_columns, resembled_column, split_unit
+from ssoa.case.layout.wide import FORMS, Candidate, KnownNames, Wide, is_month_or_date
 from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import SOURCE_COLUMNS, Column, Table
 from ssoa.errors import Problem
@@ -61,6 +61,15 @@ def find_header(top: Sequence[Row], table: Table, source: TableSource, known: Kn
     return header
 
 
+def rows_above(top: Sequence[Row], header: Header) -> Iterator[Problem]:
+    """Titles are narrow. Rows as full as the table's own are data, as where two exports were pasted together."""
+    least = max(3, min(len(header.positions), header.row.extent - 2))
+    full = [row for row in top if row.line < header.row.line and sum(map(bool, row.cells)) >= least]
+    if len(full) > 1:
+        message = f"The header is taken to be on line {header.row.line}, so the rows from here to there are not read."
+        yield Problem(message, "warning", line=full[0].line or None)
+
+
 def doubts(header: Header, table: Table, source: TableSource) -> Iterator[Problem]:
     """What the user may have meant otherwise: units in headings, columns that are passed over, a wide reading."""
     for name in sorted(header.positions.keys() - source.columns.keys()):
@@ -71,7 +80,8 @@ def doubts(header: Header, table: Table, source: TableSource) -> Iterator[Proble
     yield from _unused_columns(header, table, source)
     if header.wide and (header.wide.across != "period" or header.wide.down):
         places = {name: header.heading(name) and f"under {header.heading(name)!r}" for name in header.wide.down}
-        places |= {header.wide.across: "in the headings", header.wide.cells: "in the cells"}
+        headings = listed(map(header.row.cell, header.wide.positions), 8)
+        places |= {header.wide.across: f"in the headings ({headings})", header.wide.cells: "in the cells"}
         reading = ", ".join(f"{name} {place or 'on the left'}" for name, place in places.items())
         yield Problem(f"Read as a wide table: {reading}.", "note", line=header.line)
 
@@ -83,6 +93,8 @@ def _unused_columns(header: Header, table: Table, source: TableSource) -> Iterat
     for heading in (heading for heading in header.unused if heading_key(heading) not in expected):
         if name := resembled_column(heading, absent):
             message = f"This column is not read. If it is {name}, {_how_to_map(table, name)}."
+        elif header.wide and header.wide.across == "supplier" and is_summary(heading):
+            message = "This column is taken for a summary, and is not read. If it is a supplier, list it in suppliers."
         elif header.wide and not is_total(heading) and any(map(str.isdigit, heading)):
             message = f"This column is not read, because it does not look like one {header.wide.across}'s figures."
         else:
@@ -100,10 +112,12 @@ def _required(table: Table) -> list[str]:
 def _likeliest_row(top: Sequence[Row], table: Table, source: TableSource) -> Row:
     """The first row that names most columns. A title is narrower than the table, and counts only if it names all."""
     usual_extent = statistics.median_low(row.extent for row in top)
+    may_span_time = table.name in FORMS and FORMS[table.name].across == "period"
 
-    def fit(row: Row) -> tuple[int, bool]:
+    def fit(row: Row) -> tuple[int, bool, bool]:
         names, spans_table = len(named_columns(row, table, source.columns)), row.extent >= usual_extent
-        return names if spans_table or names >= len(_required(table)) else 0, spans_table
+        heads_months = may_span_time and spans_table and sum(map(is_month_or_date, row.cells)) > 1
+        return names if spans_table or names >= len(_required(table)) else 0, heads_months, spans_table
 
     return max(top, key=fit)
 

@@ -24,6 +24,7 @@ _OTHER_WORDS = {
 _VAGUE_WORDS = {"rate", "cost", "date", "value"}
 """As one word among others in a heading, these say nothing."""
 _UNIT = re.compile(r"(?P<name>.+?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\bin )?(?P<percent>%))", re.DOTALL)
+_SUMMARIES = {"average", "avg", "mean", "median", "min", "minimum", "max", "maximum", "lowest", "highest"}
 TOTAL = r"(?i)^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt) ?:?$"
 
 
@@ -35,6 +36,10 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 def is_total(text: str) -> bool:
     return re.match(TOTAL, text) is not None
+
+
+def is_summary(heading: str) -> bool:
+    return is_total(heading) or heading_key(heading) in _SUMMARIES
 
 
 def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[str, list[int]]:
@@ -57,6 +62,12 @@ def is_other_word_for(heading: str, column: str) -> bool:
     key = re.sub(r"(name|id|code|no|number)$", "", heading_key(split_unit(heading)[0]))
     is_misspelt = closest(key, [column]) is not None and not re.match(rf"{heading_key(column)}[^s]", key)
     return key in _OTHER_WORDS.get(column, ()) or is_misspelt
+
+
+def speaks_of(heading: str, column: str) -> bool:
+    """Whether a heading is a usual word for the column, or has its name among its words: `MOQ`, `Net price`."""
+    name = split_unit(heading)[0]
+    return heading_key(name) in _OTHER_WORDS.get(column, ()) or column in name.casefold().split()
 
 
 def resembled_column(heading: str, columns: Iterable[str]) -> str | None:

@@ -9,7 +9,7 @@ from ssoa.case.cells.dates import is_month_name, month_of_serial, read_period
 from ssoa.case.cells.numbers import meaning_of_word
 from ssoa.case.cells.readings import ALWAYS, CellError
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import is_other_word_for, is_total, resembled_column
+from ssoa.case.layout.headings import is_other_word_for, is_summary, resembled_column, speaks_of
 from ssoa.case.names import heading_key
 from ssoa.dictionary import Table
 from ssoa.settings.sources import TableSource
@@ -41,7 +41,7 @@ FORMS = {
     "components": Form("quantity", "product", "item"),
     "lanes": Form("cost", "source", "target"),
 }
-_ASIDES = {"average", "mean", "note", "notes", "comment", "comments", "remarks", "description", "unit", "uom"}
+_ASIDES = {"note", "notes", "comment", "comments", "remarks", "description", "unit", "uom"}
 _MATRIX_CORNERS = {"", "criteria", "criterion", "element", "elements"}
 
 
@@ -108,14 +108,21 @@ class Candidate:
             return unnamed[0] if len(unnamed) == 1 else ""
         down, across = unnamed
         headings = [self.header.cells[position] for position in free]
+        labels = [row.cell(first) for row in self.sample]
+        # Part numbers across the top could pass for numbered periods.
+        if across == "period" and not any(map(is_month_or_date, headings)) and self._heads_time(first, labels):
+            return down
         if across in ("other", "target") or (across == "period" and any(map(_is_period, headings))):
             return across
         if corner := resembled_column(self.header.cell(first), unnamed):
             return across if corner == down else down
-        labels = [row.cell(first) for row in self.sample]
         usual = self._knows(across, headings) or self._knows(down, labels)
         turned = self._knows(down, headings) or self._knows(across, labels)
         return "" if usual == turned else across if usual else down
+
+    def _heads_time(self, first: int, labels: list[str]) -> bool:
+        corner = self.header.cell(first)
+        return speaks_of(corner, "period") if corner else all(is_month_or_date(label) for label in labels if label)
 
     def _period_positions(self, free: list[int]) -> list[int]:
         periods = [position for position in free if _is_period(self.header.cells[position])]
@@ -128,13 +135,15 @@ class Candidate:
 
     def _name_positions(self, free: list[int], across: str, cells: str) -> list[int]:
         """`item, vendor, cost` is a long table under other headings, not the prices of two suppliers."""
-        headings = [self.header.cells[position] for position in free]
-        strangers = [heading for heading in headings if not self._knows(across, [heading])]
-        if any(is_other_word_for(heading, across) for heading in strangers):
+        strangers = {p: self.header.cells[p] for p in free if not self._knows(across, [self.header.cells[p]])}
+        # Criteria and risks may well be called Cost or Probability.
+        is_of_trade = across in ("supplier", "item")
+        if any(is_other_word_for(h, across) or (is_of_trade and speaks_of(h, cells)) for h in strangers.values()):
             return []
-        if len(headings) == 1 and strangers:
-            return []
-        return [position for position in free if not self._holds_only_text(position, across, cells)]
+        others = [name for name in self.table.schema if self.table.column(name).is_numeric and is_of_trade]
+        terms = [p for p, heading in strangers.items() if any(speaks_of(heading, name) for name in others)]
+        positions = [p for p in free if p not in terms and not self._holds_only_text(p, across, cells)]
+        return [] if len(positions) == 1 and positions[0] in strangers else positions
 
     def _holds_only_text(self, position: int, across: str, cells: str) -> bool:
         texts = [row.cell(position) for row in self.sample if row.cell(position)]
@@ -144,7 +153,7 @@ class Candidate:
 
     def _is_aside(self, heading: str) -> bool:
         is_name = any(self._knows(kind, [heading]) for kind in self.known)
-        return (is_total(heading) or heading_key(heading) in _ASIDES) and not is_name
+        return (is_summary(heading) or heading_key(heading) in _ASIDES) and not is_name
 
     def _knows(self, kind: str, names: list[str]) -> bool:
         return any(heading_key(name) in self.known.get(kind, ()) for name in names)
@@ -155,6 +164,11 @@ class Candidate:
             return {}
         corner = "" if first is None else self.header.cell(first)
         return {"context": "goal" if heading_key(corner) in _MATRIX_CORNERS else corner}
+
+
+def is_month_or_date(text: str) -> bool:
+    """A number such as 202705 does not count: it may as well be a part's."""
+    return not text.isdigit() and _is_period(text) and not str(read_period(text).get(ALWAYS)).lstrip("-").isdigit()
 
 
 def _is_period(heading: str) -> bool:

@@ -1,5 +1,6 @@
 """Runs the expectation suites in Great Expectations, and turns each failure into problems with their lines."""
 
+import gc
 import logging
 import threading
 import warnings
@@ -63,9 +64,22 @@ def _quiet() -> Iterator[None]:
         logger.setLevel(level)
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """The import makes hundreds of thousands of lasting objects, which the collector would walk again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _dataframe_asset() -> Any:
-    from great_expectations import get_context
-    from great_expectations.data_context.types import base
+    with _no_garbage_collection():
+        from great_expectations import get_context
+        from great_expectations.data_context.types import base
 
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),

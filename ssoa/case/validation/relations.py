@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from ssoa.case import limits
 from ssoa.case.names import closest
 from ssoa.case.spelling import time_lines
 from ssoa.case.validation.rows import Record, problems_at, shown, was_unreadable
@@ -12,6 +13,9 @@ from ssoa.errors import Problem
 from ssoa.periods import kind_of
 
 _KINDS = {"number": "a number", "month": "a month", "date": "a date"}
+_NO_GUESS = "Check its spelling, or add it there."
+_GUESSING_EFFORT = 50_000
+"""How many pairs of names are compared for a column's did-you-means. A thousand names among as many take seconds."""
 
 
 def check_relations(tables: Tables, errors: Sequence[Problem]) -> list[Problem]:
@@ -45,7 +49,8 @@ def _repeated_keys(table: Table, frame: pl.DataFrame, errors: Sequence[Problem])
         where = "twice on this line" if row["first_line"] == row["source_line"] else f"on line {row['first_line']} too"
         return f"There is a row for {key} {where}. Keep one, or combine them."
 
-    yield from problems_at(rows.filter(~pl.struct(table.key).is_first_distinct()), table.name, table.key[-1], message)
+    column = [name for name in table.key if table.column(name).required][-1]
+    yield from problems_at(rows.filter(~pl.struct(table.key).is_first_distinct()), table.name, column, message)
 
 
 def _not_finite(table: Table, column: Column, frame: pl.DataFrame) -> Iterator[Problem]:
@@ -69,11 +74,13 @@ def _unknown_names(table: Table, column: Column, frame: pl.DataFrame, tables: Ta
         return
     rows = rows.with_columns(uses=pl.len().over(column.name)).unique(column.name, keep="first", maintain_order=True)
     place = listing["source_file"].first() or column.refers_to
+    guessed = rows[column.name].head(max(_GUESSING_EFFORT // max(known.len(), 1), 1))
+    guesses = {name: closest(name, known, similarity=0.5) for name in guessed.head(limits.LISTED_PROBLEMS)}
 
     def message(row: Record) -> str:
-        guess = closest(row[column.name], known, similarity=0.5)
+        guess = guesses.get(row[column.name])
         uses = f" ({row['uses']:,} rows name it)" if row["uses"] > 1 else ""
-        return f"This {key} is not in {place!s}{uses}. " + (f"Did you mean {guess!r}?" if guess else "Add it there.")
+        return f"This {key} is not in {place!s}{uses}. " + (f"Did you mean {guess!r}?" if guess else _NO_GUESS)
 
     yield from problems_at(rows, table.name, column.name, message)
 

@@ -6,7 +6,6 @@ from typing import Any, Literal
 import polars as pl
 
 from ssoa.case import limits
-from ssoa.case.names import counted
 from ssoa.errors import Problem
 
 Record = dict[str, Any]
@@ -25,8 +24,7 @@ def problems_at(
         yield Problem(
             message(row), severity, table, column=column, value=value, file=row["source_file"], line=row["source_line"]
         )
-    if (more := rows.height - limits.LISTED_PROBLEMS) > 0:
-        summary = f"The same goes for {counted(more, 'more row')}."
+    if summary := limits.unlisted(rows.height):
         yield Problem(summary, severity, table, column=column, file=rows["source_file"][-1])
 
 
