@@ -33,6 +33,8 @@ class Review:
     """The buyer's orders: `.costs` by component, `.figures` by objective, and `.breaches`."""
     optimum: Audit | None
     """The cheapest plan that keeps every limit and is at least as sustainable. None if none was found."""
+    out_of_time: bool = False
+    """There is no `optimum` because of the time limit, so one may yet exist."""
 
     @property
     def saving(self) -> float | None:
@@ -71,8 +73,9 @@ def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> R
     if (score := own.figures.get("sustainability")) is not None:
         limits["sustainability"] = max(score, limits.get("sustainability", score))
     planner = new_planner(complete_tables(tables), _with(settings, limits=limits))
-    optimum = planner.cheapest(Deadline.after(settings.allocation.time_limit))
-    return Review(own, optimum.audit if optimum else None)
+    deadline = Deadline.after(settings.allocation.time_limit)
+    optimum = planner.cheapest(deadline)
+    return Review(own, optimum.audit) if optimum else Review(own, None, out_of_time=deadline.passed)
 
 
 def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:

@@ -6,10 +6,11 @@ import numpy as np
 from pyomo.core import value
 
 from ssoa.allocation.model import OrderModel, Sourcing, build_model
-from ssoa.allocation.model.order_model import Family, Limit, Ratio
-from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Need
+from ssoa.allocation.model.order_model import Bound, Family, Limit
+from ssoa.allocation.model.orders import BARRED
+from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Line, Need
 from ssoa.allocation.model.stock import demand_limit
-from ssoa.allocation.wording import amount, percent, place
+from ssoa.allocation.wording import amount, listed, percent, place
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.pareto import UnreachableLimitsError
 from ssoa.progress import report_progress
@@ -19,7 +20,6 @@ from ssoa.solver import Clash, Deadline, Shift, Solver, compile_model, find_clas
 _MOST_CLASHES = 3
 # Even when the search for a plan used up the time limit, a buyer would rather wait a little than be told nothing.
 _LEAST_SECONDS = 30
-_BASIS_POINTS = 10_000
 
 Row = tuple[Family, int]
 
@@ -38,18 +38,27 @@ def _beyond_capacity(sourcing: Sourcing, need: Need) -> Problem:
     lines = [line for line in sourcing.lines_of[need.item] if line.when == need.when]
     subject = "demand with the safety stock" if need.item.safety_stock else "demand"
     text = f"{place(item=need.item.name, period=need.period)}: {subject} is {amount(need.lacking)} above capacity"
-    causes = dict.fromkeys(filter(None, (line.bar or _hindrance(line.room, line.offer.capacity) for line in lines)))
-    if not lines:
-        text += ", as nobody offers it then"
-    elif causes:
-        text += f" (after {', '.join(cause.replace('_', ' ') for cause in causes)})"
+    text += (
+        f". The most that can be delivered is: {listed(map(_reach, lines))}" if lines else ", as nobody offers it then"
+    )
     source = demand_limit(need, typed=sourcing.demand_is_typed)
     message = f"{text}. Add capacity or an offer, lower the demand, or give the item a shortage_cost."
     return Problem(message, table=source.table, row=source.row, column=source.column, rules_out_any_plan=True)
 
 
-def _hindrance(room: float, capacity: float) -> str | None:
-    return "shares, supplier capacities and lot sizes" if room <= capacity - 1 else None
+def _reach(line: Line) -> str:
+    """`60 from S1`, with the reason wherever that is not the offer's capacity."""
+    offer, text = line.offer, f"{amount(line.most)} from {line.supplier.name}"
+    if line.bar:
+        return f"{text} ({BARRED[line.bar]})"
+    causes = {
+        "its capacity over all items": offer.supplier.capacity < offer.capacity,
+        "max_share": offer.max_share is not None,
+        "min_order": line.room < line.min_order,
+        "order_multiple": offer.multiple is not None,
+    }
+    named = ", ".join(cause for cause, holds in causes.items() if holds)
+    return f"{text} (after {named})" if named and line.room < offer.capacity else text
 
 
 def unreachable_limits(error: UnreachableLimitsError) -> InfeasibleError:
@@ -94,16 +103,22 @@ def clashing_limits(sourcing: Sourcing, deadline: Deadline) -> InfeasibleError:
 def _mend(model: OrderModel, clash: Clash[Row], member: Row, limit: Limit, deadline: Deadline) -> str:
     if not (shifts := clash.mends.get(member)):
         return ""
-    size = abs(shifts[0].amount)
-    if limit.ratio and (base := _base_when_mended(model, clash, shifts[0], limit.ratio, deadline)):
-        eased = limit.ratio.bound + (-size if limit.ratio.is_floor else size) / base
-        # Rounded the easy way, so that typing it in does mend the clash.
-        rounded = (math.floor if limit.ratio.is_floor else math.ceil)(round(eased * _BASIS_POINTS, 6)) / _BASIS_POINTS
-        return f" It would have to be {percent(rounded)}."
-    return f" It would have to give by {amount(size)} {limit.unit}".rstrip() + "."
+    shift, bound = shifts[0], limit.bound
+    if bound is None:
+        return " " + limit.mend.format(
+            size=amount(abs(shift.amount)), direction="higher" if shift.amount > 0 else "lower"
+        )
+    base = 1.0 if bound.base is None else _base_when_mended(model, clash, shift, bound, deadline)
+    if not base:
+        return ""
+    eased = bound.value + (-1 if bound.is_floor else 1) * abs(shift.amount) / base
+    # Rounded the easy way, to the digits that are shown, so that typing it in does mend the clash.
+    steps = 100 if bound.base is None and eased >= 1 else 10_000
+    rounded = (math.floor if bound.is_floor else math.ceil)(round(eased * steps, 3)) / steps
+    return f" It would have to be {amount(rounded) if bound.base is None else percent(rounded)}."
 
 
-def _base_when_mended(model: OrderModel, clash: Clash[Row], shift: Shift, ratio: Ratio, deadline: Deadline) -> float:
+def _base_when_mended(model: OrderModel, clash: Clash[Row], shift: Shift, bound: Bound, deadline: Deadline) -> float:
     """What a share is a share of, in a plan that keeps the clashing limits once the shift is made."""
     compiled = compile_model(model.pyomo, [])
     negotiable = {id(family.component) for family in model.families.values() if family.explain}
@@ -118,4 +133,4 @@ def _base_when_mended(model: OrderModel, clash: Clash[Row], shift: Shift, ratio:
     if found.values is None:
         return 0.0
     compiled.load(found.values)
-    return float(value(ratio.base))
+    return float(value(bound.base))

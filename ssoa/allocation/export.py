@@ -58,7 +58,7 @@ def _parts(key: Any) -> Iterator[str | None]:
         case Line():
             yield from (key.supplier.name, key.item.name, key.period)
         case Tier():
-            yield from (*_parts(key.line), f"from_{key.least:g}")
+            yield from (*_parts(key.line), f"from_{key.least:.12g}")
         case Need():
             yield from (key.item.name, key.period)
         case Supplier():

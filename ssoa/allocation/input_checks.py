@@ -8,6 +8,7 @@ import polars as pl
 
 from ssoa.allocation.diagnosis import demand_beyond_capacity
 from ssoa.allocation.model import read_sourcing
+from ssoa.allocation.model.catalog import whole_multiple
 from ssoa.allocation.uncertainty.remarks import missing_shortage_costs
 from ssoa.allocation.wording import amount, counted, listed
 from ssoa.dictionary import TABLES, Tables
@@ -28,7 +29,8 @@ def find_problems(tables: Tables, settings: Settings) -> list[Problem]:
     problems = [
         *too_large(offers, tables["demand"]),
         *_in_bounds(settings),
-        *_in_offers(offers),
+        *_in_prices(offers),
+        *_in_lot_sizes(offers, tables["suppliers"], settings),
         *_in_missing_figures(offers, tables["items"], settings),
         *_in_breaks(tables["price_breaks"], offers),
         *_in_suppliers_and_items(tables, settings),
@@ -71,7 +73,7 @@ def _with_standing_terms(offers: pl.DataFrame) -> pl.DataFrame:
     return offers.with_columns(terms.fill_null(terms.filter(pl.col("period").is_null()).first().over(_PAIR)))
 
 
-def _in_offers(offers: pl.DataFrame) -> Iterator[Problem]:
+def _in_prices(offers: pl.DataFrame) -> Iterator[Problem]:
     priced_by_period = pl.col("period").is_null() & pl.col("price").is_not_null().any().over(_PAIR)
     yield from _each(
         "offers",
@@ -79,6 +81,13 @@ def _in_offers(offers: pl.DataFrame) -> Iterator[Problem]:
         "price",
         lambda row: f"{row['supplier']} has no price for {row['item']}. Give one, or remove the offer.",
         "error",
+    )
+
+
+def _in_lot_sizes(offers: pl.DataFrame, suppliers: pl.DataFrame, settings: Settings) -> Iterator[Problem]:
+    overall = suppliers.select("supplier", overall="capacity")
+    offers = offers.join(overall, on="supplier", how="left", maintain_order="left").with_columns(
+        capacity=pl.min_horizontal("capacity", "overall")
     )
     for column, noun in (("min_order", "minimum order"), ("order_multiple", "order multiple")):
         yield from _each(
@@ -93,6 +102,16 @@ def _in_offers(offers: pl.DataFrame) -> Iterator[Problem]:
             ),
             "warning",
         )
+    yield from _each(
+        "offers",
+        offers.filter(pl.lit(settings.allocation.whole_units), pl.col("order_multiple") % 1 > 0),
+        "order_multiple",
+        lambda row: (
+            f"Orders are whole, so they come in multiples of {whole_multiple(row['order_multiple']):,}. "
+            "Set `whole_units: false` to allow parts of a unit."
+        ),
+        "warning",
+    )
 
 
 def _in_missing_figures(offers: pl.DataFrame, items: pl.DataFrame, settings: Settings) -> Iterator[Problem]:

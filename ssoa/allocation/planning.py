@@ -69,7 +69,9 @@ def make_plans(tables: Tables, settings: Settings) -> Planning:
     transfer = None
     if settings.risk.transfer and "risk" in planner.model.sourcing.measured:
         report_progress("Moving orders to safer suppliers")
-        transfer = transfer_risk(planner, weighted, _limits_with_budget(planner, cheapest), deadline.share(0.5))
+        transfer = transfer_risk(
+            planner, weighted, _limits_with_budget(planner, cheapest, weighted), deadline.share(0.5)
+        )
         plans += [("risk_transfer", transfer.plan)] if transfer else []
     if allocation.adopt and allocation.adopt > len(plans):
         problem = Problem(f"The plans are numbered 1 to {len(plans)}.", setting="allocation.adopt")
@@ -151,10 +153,11 @@ def _efficient(plans: Sequence[Plan], traded: Sequence[str]) -> list[Plan]:
     ]
 
 
-def _limits_with_budget(planner: Planner, cheapest: Plan) -> dict[str, float]:
+def _limits_with_budget(planner: Planner, cheapest: Plan, start: Plan) -> dict[str, float]:
+    """`start` is always within it, though the gap may have hidden how cheap the cheapest plan is."""
     limits, extra = dict(planner.limits), planner.model.settings.max_extra_cost
     if extra is not None:
-        limits["cost"] = min(cheapest.cost * (1 + extra), limits.get("cost", np.inf))
+        limits["cost"] = min(max(cheapest.cost * (1 + extra), start.cost), limits.get("cost", np.inf))
     return limits
 
 

@@ -18,6 +18,10 @@ from ssoa.settings.allocation import AllocationSettings
 
 # Demand this close to a whole number is that number, but for floating-point error.
 _WHOLE = 1e-6
+# A gap that is wider only in later decimals is not worth a word.
+_GAP_DECIMALS = 4
+# Each may hold a long name.
+_PLACES_SHOWN = 3
 
 
 def summary(planning: Planning) -> str:
@@ -31,13 +35,14 @@ def remarks(planning: Planning, tables: Tables, settings: Settings) -> list[Prob
     lines, periods = planning.checker.lines, planning.checker.periods
     return [
         *_on_time_limit(planning, settings),
+        *_on_gap(planning, settings.allocation),
         *_on_missing_data(planning, settings),
         *_on_stock(planning.plan.audit.stock, tables, settings),
         *on_idle_settings(settings),
         *_on_commitments(lines, tables["open_orders"], periods),
         *_on_rounding(tables["demand_forecast"], settings.allocation),
         *_on_lead_times(lines, settings, periods),
-        *_on_lapsed_rules(planning.planner.model.sourcing),
+        *_on_idle_rules(planning.planner.model.sourcing, derived=not tables["derived_offers"].is_empty()),
     ]
 
 
@@ -51,6 +56,13 @@ def _on_time_limit(planning: Planning, settings: Settings) -> Iterator[Problem]:
     if unpriced := [cost.rule for cost in planning.rule_costs if cost.cost is None]:
         messages.append(f"The time limit left no time to price these rules: {listed(unpriced)}.")
     return (Problem(message, "warning", setting="allocation.time_limit") for message in messages)
+
+
+def _on_gap(planning: Planning, settings: AllocationSettings) -> Iterator[Problem]:
+    gap = planning.plan.gap or 0.0
+    if planning.trade_off.front.status != "partial" and round(gap, _GAP_DECIMALS) > round(settings.gap, _GAP_DECIMALS):
+        message = f"The recommended plan is proved within {percent(gap)}, not the {percent(settings.gap)} asked for."
+        yield Problem(message, "note", setting="allocation.gap")
 
 
 def _on_missing_data(planning: Planning, settings: Settings) -> Iterator[Problem]:
@@ -80,7 +92,7 @@ def _on_unmet_demand(stock: pl.DataFrame) -> Iterator[Problem]:
     if len(late := stock.filter(pl.col("unreachable") > 0)):
         yield Problem(
             f"No offer can deliver {_units(late, 'unreachable')} in time, so that demand is unmet: "
-            f"{_places(late, 'unreachable')}. Orders already placed belong in open_orders.",
+            f"{_places(late, 'unreachable')}. Stock on hand can be given as initial_stock.",
             "warning",
         )
     short = stock.with_columns(short=pl.col("unmet") - pl.col("unreachable")).filter(pl.col("short") > 0)
@@ -95,7 +107,7 @@ def _on_surplus(stock: pl.DataFrame) -> Iterator[Problem]:
     if len(extra := stock.filter(pl.col("surplus") > 0)):
         yield Problem(
             f"Lot sizes, price breaks or committed orders bring {_units(extra, 'surplus')} that no demand uses: "
-            f"{_places(extra, 'surplus')}. Only an item with a holding cost is carried to later periods.",
+            f"{_places(extra, 'surplus')}. Only an item with a holding cost, even of 0, is carried to later periods.",
             "note",
         )
 
@@ -113,7 +125,8 @@ def _on_commitments(lines: pl.DataFrame, open_orders: pl.DataFrame, periods: Seq
             message = f"These open or frozen orders {what}: {_places(rows, 'committed')}."
             yield Problem(message, "warning", "open_orders", _first(rows, *LINE))
     if len(outside := open_orders.filter(~pl.col("period").is_in(list(periods)))):
-        message = f"{counted(len(outside), 'open order')} outside {periods[0]} to {periods[-1]}: no part of the plan."
+        horizon = f"{periods[0]} to {periods[-1]}"
+        message = f"The plan leaves out {counted(len(outside), 'open order')} in none of its periods ({horizon})."
         yield Problem(message, "note", "open_orders", _first(outside, *LINE), "period")
 
 
@@ -134,8 +147,15 @@ def _on_lead_times(lines: pl.DataFrame, settings: Settings, periods: Sequence[st
         yield Problem(message, "warning", "offers", column="lead_time")
 
 
-def _on_lapsed_rules(sourcing: Sourcing) -> Iterator[Problem]:
-    lapsed = (scope for scope in rule_scopes(sourcing) if scope.rule.table == "rules" and too_late(scope.lines))
+def _on_idle_rules(sourcing: Sourcing, *, derived: bool) -> Iterator[Problem]:
+    """Validation sees neither the horizon nor the offers that are derived from purchases."""
+    every = [scope for scope in rule_scopes(sourcing) if scope.rule.table == "rules"]
+    applied = {scope.rule for scope in every}
+    for rule in sourcing.rules:
+        if rule.table == "rules" and rule not in applied and (rule.least or derived):
+            message = f"Rule {rule.name} matches no offer in the periods that are planned, so it is not applied."
+            yield Problem(message, "warning", "rules", {"rule": rule.name})
+    lapsed = (scope for scope in every if too_late(scope.lines))
     for rule, scopes in grouped(lapsed, lambda scope: scope.rule).items():
         places = listed(place(each.supplier, each.base.item, each.base.period) or "the horizon" for each in scopes)
         message = f"Rule {rule.name} is not applied where its orders could no longer arrive in time: {places}."
@@ -150,9 +170,8 @@ def _units(rows: pl.DataFrame, column: str) -> str:
 def _places(rows: pl.DataFrame, column: str) -> str:
     """The largest first."""
     largest = rows.sort(column, descending=True, maintain_order=True).iter_rows(named=True)
-    return listed(
-        f"{place(row.get('supplier'), row['item'], row['period'])} ({amount(row[column])})" for row in largest
-    )
+    places = (f"{place(row.get('supplier'), row['item'], row['period'])} ({amount(row[column])})" for row in largest)
+    return listed(places, _PLACES_SHOWN)
 
 
 def _first(rows: pl.DataFrame, *columns: str) -> dict[str, str]:

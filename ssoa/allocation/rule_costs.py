@@ -1,6 +1,10 @@
 """What each award rule costs."""
 
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import polars as pl
 
 from ssoa.allocation.checker import Checker
 from ssoa.allocation.model import Sourcing
@@ -24,28 +28,39 @@ class RuleCost:
 def price_rules(
     tables: Tables, settings: Settings, planner: Planner, cheapest: Plan, deadline: Deadline
 ) -> list[RuleCost]:
-    """For each rule, the cheapest plan with it less the cheapest plan without it."""
-    sourcing, names = planner.model.sourcing, tables["rules"]["rule"].to_list()
-    costs = []
-    for done, name in enumerate(names):
-        report_progress("Pricing the rules", done, len(names))
-        free = _cheapest_without(name, tables, settings, sourcing, deadline.share(min(2 / (len(names) - done), 1)))
-        costs.append(_cost(name, cheapest, free, planner.checker) if free else RuleCost(name, None, None))
-    return costs
+    """For each rule, the cheapest plan with it less the cheapest plan without it.
+
+    The rules that the cheapest plan does not touch are dropped together. If that saves nothing, then dropping any one
+    of them saves nothing; if it does save, each half is tried in turn.
+    """
+    names, touched = tables["rules"]["rule"].to_list(), set(cheapest.audit.binding["rule"])
+    slack = [name for name in names if name not in touched]
+    pending = deque(filter(None, [slack, *([name] for name in names if name in touched)]))
+    costs: dict[str, RuleCost] = {}
+    while pending and not deadline.passed:
+        report_progress("Pricing the rules", len(costs), len(names))
+        share = deadline.share(min(2 / len(pending), 1))
+        group = pending.popleft()
+        free = _cheapest_without(group, tables, settings, planner.model.sourcing, share)
+        if free is None:
+            continue
+        saving = _saving(cheapest, free, planner.checker)
+        if saving and len(group) > 1:
+            pending += [group[: len(group) // 2], group[len(group) // 2 :]]
+        else:
+            costs |= {name: RuleCost(name, saving > 0, saving) for name in group}
+    return [costs.get(name, RuleCost(name, None, None)) for name in names]
 
 
-def _cost(name: str, cheapest: Plan, free: Plan, checker: Checker) -> RuleCost:
+def _saving(cheapest: Plan, free: Plan, checker: Checker) -> float:
     saving = cheapest.cost - free.cost
-    # A cheaper plan that keeps the rule anyway shows the solver's gap, not the rule's cost.
-    binding = saving > _SAME_COST * abs(cheapest.cost) and bool(checker.audit(free.audit.orders).breaches)
-    return RuleCost(name, binding, saving if binding else 0.0)
+    # A cheaper plan that keeps the rules anyway shows the solver's gap, not their cost.
+    return saving if saving > _SAME_COST * abs(cheapest.cost) and checker.audit(free.audit.orders).breaches else 0.0
 
 
 def _cheapest_without(
-    name: str, tables: Tables, settings: Settings, sourcing: Sourcing, deadline: Deadline
+    names: Sequence[str], tables: Tables, settings: Settings, sourcing: Sourcing, deadline: Deadline
 ) -> Plan | None:
-    if deadline.passed:
-        return None
-    others = tuple(rule for rule in sourcing.rules if (rule.table, rule.name) != ("rules", name))
-    checker = Checker({**tables, "rules": tables["rules"].remove(rule=name)}, settings)
+    others = tuple(rule for rule in sourcing.rules if rule.table != "rules" or rule.name not in names)
+    checker = Checker({**tables, "rules": tables["rules"].remove(pl.col("rule").is_in(names))}, settings)
     return Planner(replace(sourcing, rules=others), checker).cheapest(deadline)

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-_NAMES_SHOWN = 5
-
 
 def amount(value: float) -> str:
     """`1,200`, `7.5` or `0.0125`: two decimals at most, unless the figure is small."""
@@ -25,8 +23,8 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = 5) -> str:
     """`A; B; C`, without repeats, and cut short if it is long. Names may hold commas."""
     distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _NAMES_SHOWN:,} more" if len(distinct) > _NAMES_SHOWN else ""
-    return "; ".join(distinct[:_NAMES_SHOWN]) + more
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return "; ".join(distinct[:most]) + more

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 
+# In days. A far longer lead time would put the day of the order before the calendar begins.
+_CENTURY = 36_500
+
 SUPPLIERS = Table(
     "suppliers",
     "One row a supplier. Where this table is given, every supplier named elsewhere must be in it.",
@@ -62,7 +65,7 @@ OFFERS = Table(
         Column("delivery_cost", "number", "Paid on each order line.", unit="money", minimum=0),
         Column("defect_rate", "rate", "The share of units that are defective."),
         Column("on_time_rate", "rate", "The share of units that arrive on time."),
-        Column("lead_time", "number", "From order to delivery.", unit="days", minimum=0),
+        Column("lead_time", "number", "From order to delivery.", unit="days", minimum=0, maximum=_CENTURY),
         Column("quality", "number", "Compared with the item's `min_quality`."),
         Column("co2", "number", "Emissions, in any one unit.", unit="a unit", minimum=0),
         Column("sustainability", "number", "Overrides the supplier's score for this item."),

@@ -3,11 +3,14 @@
 import itertools
 import math
 import random
+from statistics import fmean
 
 from tests.allocation.cases import Case
 
 SUPPLIERS = ("S1", "S2")
+KEYS = ("supplier", "item", "period")
 MOST = 5
+PER_UNIT = ("sustainability", "co2", "risk", "late", "defects")
 TINY = 1e-9
 
 
@@ -23,10 +26,18 @@ class TinyCase:
         self.items = {name: self._item() for name in names}
         self.offers = {pair: self._offer() for pair in itertools.product(SUPPLIERS, names)}
         self.breaks = {pair: self._breaks() for pair in self.offers if draw.random() < 0.3}
+        self.dated = {
+            line: self._some(0.1, price=draw.randint(3, 9), capacity=draw.randint(1, MOST)) for line in self.lines
+        }
         self.open = {line: draw.randint(1, 3) for line in self.lines if draw.random() < 0.07}
         self.previous = {line: draw.randint(1, 4) for line in self.lines if draw.random() < 0.3}
         self.rules = [self._rule(number) for number in range(draw.choice([0, 0, 1, 1, 2]))]
-        self.change_cost = draw.choice([0, 0, 1.5])
+        self.replan = {"change_cost": draw.choice([0, 0, 1.5]), "frozen_periods": draw.choice([0, 0, 0, 1])}
+        frozen = self.periods[: self.replan["frozen_periods"]]
+        self.movable = {line: size for line, size in self.previous.items() if line[2] not in frozen}
+        self.placed = {
+            line: max(self.open.get(line, 0), self.previous.get(line, 0) * (line[2] in frozen)) for line in self.lines
+        }
         self.allocation = {
             "discounts": draw.choice(["all_units", "incremental"]),
             "whole_vehicles": draw.random() < 0.5,
@@ -42,14 +53,22 @@ class TinyCase:
         number = self.random.randint
         vehicles = {"vehicle_cost": number(1, 6), "vehicle_capacity": number(2, 5)} if number(0, 2) == 0 else {}
         costs = self._some(0.35, contract_cost=number(1, 9), order_cost=number(1, 9), handling_cost=number(1, 2))
-        return {"sustainability": number(-1, 5), **vehicles, **costs, **self._some(0.15, capacity=number(3, 6))}
+        costs["supplier_group"] = self.random.choice("GGH")
+        return {
+            "sustainability": number(-1, 5),
+            "risk": number(0, 5),
+            **vehicles,
+            **costs,
+            **self._some(0.15, capacity=number(3, 6)),
+        }
 
     def _item(self):
         number = self.random.randint
         stock = self._some(0.25, shortage_cost=number(3, 14), initial_stock=number(1, 5), safety_stock=number(1, 2))
         limits = self._some(0.12, max_defect_rate=0.03, min_on_time_rate=0.9, min_suppliers=2, max_suppliers=1)
-        sizes = {"weight": number(1, 2), "volume": number(1, 2)}
-        return sizes | stock | limits | self._some(0.6, holding_cost=number(0, 2)) | self._some(0.05, max_price=7)
+        sizes = {"weight": number(1, 2), "volume": number(1, 2), "category": self.random.choice("CCD")}
+        holding = self._some(0.4, holding_cost=number(0, 2), holding_rate=0.2)
+        return sizes | stock | limits | holding | self._some(0.05, max_price=7, max_lead_time=8, min_quality=2)
 
     def _offer(self):
         number, choice = self.random.randint, self.random.choice
@@ -57,6 +76,8 @@ class TinyCase:
             "defect_rate": choice([0.01, 0.02, 0.06]),
             "on_time_rate": choice([0.8, 0.95, 1]),
             "co2": number(0, 4),
+            "lead_time": number(1, 10),
+            "quality": number(1, 5),
         }
         terms = self._some(0.2, min_order=number(2, 4), order_multiple=number(2, 3), delivery_cost=number(1, 8))
         return {"price": number(4, 9), "capacity": number(3, MOST)} | figures | terms | self._some(0.1, max_share=0.7)
@@ -72,17 +93,18 @@ class TinyCase:
         return {
             "rule": f"R{number}",
             "measure": measure,
-            "supplier": choice([None, *SUPPLIERS]) if measure != "suppliers" else None,
-            "item": choice([None, "A"]),
-            "per": choice([None, None, "supplier", "item", "period", "supplier+period"]),
+            **choice([{}, {"supplier": choice(SUPPLIERS)}, {"supplier_group": "G"}]),
+            **choice([{}, {}, {"item": "A"}, {"category": "C"}]),
+            "per": "+".join(name for name in KEYS if self.random.random() < 0.3) or None,
             choice(["min", "max"]): choice(sizes.get(measure, [0.25, 0.5, 0.75])),
         }
 
     def case(self, **allocation):
-        keys = ("supplier", "item", "period")
+        standing = [{"supplier": supplier, "item": item, **terms} for (supplier, item), terms in self.offers.items()]
+        dated = [dict(zip(KEYS, line, strict=True), **terms) for line, terms in self.dated.items() if terms]
         return Case(
             self.demand,
-            [{"supplier": supplier, "item": item, **terms} for (supplier, item), terms in self.offers.items()],
+            standing + dated,
             suppliers=self.suppliers,
             items=self.items,
             rules=self.rules,
@@ -91,10 +113,10 @@ class TinyCase:
                 for (supplier, item), steps in self.breaks.items()
                 for start, price in steps.items()
             ],
-            open_orders=[dict(zip(keys, line, strict=True), quantity=size) for line, size in self.open.items()],
-            previous_orders=[dict(zip(keys, line, strict=True), quantity=size) for line, size in self.previous.items()],
+            open_orders=[dict(zip(KEYS, line, strict=True), quantity=size) for line, size in self.open.items()],
+            previous_orders=[dict(zip(KEYS, line, strict=True), quantity=size) for line, size in self.previous.items()],
             allocation=self.allocation | allocation,
-            sections={"replan": {"change_cost": self.change_cost}},
+            sections={"replan": self.replan},
         )
 
     def feasible_plans(self):
@@ -103,13 +125,17 @@ class TinyCase:
         plans = (dict(zip(self.lines, sizes, strict=True)) for sizes in itertools.product(*choices))
         return [(plan, figures) for plan in plans if (figures := self.judge(plan))]
 
+    def terms(self, line):
+        return self.offers[line[:2]] | self.dated[line]
+
     def allows(self, line, size):
-        supplier, item, period = line
-        terms, placed = self.offers[supplier, item], self.open.get(line, 0)
-        share = terms.get("max_share", math.inf) * (self.demand[item][self.periods.index(period)] or TINY)
+        terms, placed, item = self.terms(line), self.placed[line], self.items[line[1]]
+        share = terms.get("max_share", math.inf) * (self.demand[line[1]][self.periods.index(line[2])] or TINY)
         return size == placed or (
             placed < size <= min(terms["capacity"], share + TINY)
-            and terms["price"] <= self.items[item].get("max_price", math.inf)
+            and terms["price"] <= item.get("max_price", math.inf)
+            and terms["lead_time"] <= item.get("max_lead_time", math.inf)
+            and terms["quality"] >= item.get("min_quality", 0)
             and (placed or size >= terms.get("min_order", 0))
             and (size - placed) % terms.get("order_multiple", 1) == 0
         )
@@ -117,7 +143,7 @@ class TinyCase:
     def spend(self, line, size):
         def price_at(quantity):
             reached = [price for start, price in self.breaks.get(line[:2], {}).items() if quantity >= start]
-            return reached[-1] if reached else self.offers[line[:2]]["price"]
+            return reached[-1] if reached else self.terms(line)["price"]
 
         incremental = self.allocation["discounts"] == "incremental"
         return sum(map(price_at, range(size))) if incremental else size * price_at(size)
@@ -129,23 +155,29 @@ class TinyCase:
         stocks = [self._stock(item, plan) for item in self.items]
         if None in stocks or not (self._within_capacity(plan, stocks) and self._keeps_rules(plan)):
             return None
-        figures = {
-            "cost": self._order_costs(plan) + self._supplier_costs(plan),
-            "sustainability": sum(size * self.suppliers[line[0]]["sustainability"] for line, size in plan.items()),
-            "co2": sum(size * self.offers[line[:2]]["co2"] for line, size in plan.items()),
-        }
-        scores = [terms["sustainability"] for terms in self.suppliers.values()]
-        for (name, item), stock in zip(self.items.items(), stocks, strict=True):
-            figures["cost"] += stock["held"] * item.get("holding_cost", 0) + stock["unmet"] * item.get(
-                "shortage_cost", 0
-            )
-            figures["sustainability"] += stock["unmet"] * min(0, *scores) - stock["surplus"] * max(scores)
-            figures["co2"] += stock["unmet"] * max(self.offers[supplier, name]["co2"] for supplier in SUPPLIERS)
+        figures = {name: sum(size * self._figure(name, *line[:2]) for line, size in plan.items()) for name in PER_UNIT}
+        figures["cost"] = self._order_costs(plan) + self._supplier_costs(plan)
+        for (item, terms), stock in zip(self.items.items(), stocks, strict=True):
+            figures["cost"] += stock["held"] * self._holding_cost(item) + stock["unmet"] * terms.get("shortage_cost", 0)
+            for name in PER_UNIT:
+                offered = [self._figure(name, supplier, item) for supplier in SUPPLIERS]
+                if name == "sustainability":
+                    figures[name] += stock["unmet"] * min(0, *offered) - stock["surplus"] * max(offered)
+                else:
+                    figures[name] += stock["unmet"] * max(offered)
         return figures
 
+    def _figure(self, name, supplier, item):
+        terms = self.suppliers[supplier] | self.offers[supplier, item]
+        return (terms | {"late": 1 - terms["on_time_rate"], "defects": terms["defect_rate"]})[name]
+
+    def _holding_cost(self, item):
+        mean_price = fmean(self.terms(line)["price"] for line in self.lines if line[1] == item)
+        return self.items[item].get("holding_cost", self.items[item].get("holding_rate", 0) * mean_price)
+
     def _order_costs(self, plan):
-        cut = sum(max(size - plan[line], 0) for line, size in self.previous.items())
-        return self.change_cost * cut + sum(
+        cut = sum(max(size - plan[line], 0) for line, size in self.movable.items())
+        return self.replan["change_cost"] * cut + sum(
             self.spend(line, size)
             + size * self.suppliers[line[0]].get("handling_cost", 0)
             + self.offers[line[:2]].get("delivery_cost", 0)
@@ -172,7 +204,7 @@ class TinyCase:
         lumpy = lumpy or any(pair[1] == name for pair in self.breaks)
         if flow["below_safety"] or (flow["unmet"] and "shortage_cost" not in item):
             return None
-        if not lumpy and flow["surplus"] > self._flow(name, self.open)["surplus"]:
+        if not lumpy and flow["surplus"] > self._flow(name, self.placed, topped_up=True)["surplus"]:
             return None
         for period in self.periods:
             sizes = [plan[supplier, name, period] for supplier in SUPPLIERS]
@@ -184,13 +216,15 @@ class TinyCase:
                     return None
         return flow
 
-    def _flow(self, name, plan):
+    def _flow(self, name, plan, topped_up=False):
         item = self.items[name]
-        carried, safety = "holding_cost" in item and self.allocation["carry_stock"], item.get("safety_stock", 0)
+        carried = self.allocation["carry_stock"] and ("holding_cost" in item or "holding_rate" in item)
+        safety = item.get("safety_stock", 0)
         stock = anyway = item.get("initial_stock", 0)
         flow = {"held": 0, "unmet": 0, "surplus": 0, "below_safety": False, "peaks": []}
         for period, demand in zip(self.periods, self.demand[name], strict=True):
             stock += sum(plan.get((supplier, name, period), 0) for supplier in SUPPLIERS)
+            stock = max(stock, demand + safety) if topped_up else stock
             flow["peaks"].append(stock * item["volume"])
             served = max(min(demand, stock - safety), 0)
             stock, anyway = stock - served, max(anyway - demand, safety)
@@ -205,7 +239,7 @@ class TinyCase:
     def _within_capacity(self, plan, stocks):
         for supplier, period in itertools.product(SUPPLIERS, self.periods):
             ordered, placed = (
-                sum(p.get((supplier, item, period), 0) for item in self.items) for p in (plan, self.open)
+                sum(p.get((supplier, item, period), 0) for item in self.items) for p in (plan, self.placed)
             )
             if ordered > max(self.suppliers[supplier].get("capacity", math.inf), placed):
                 return False
@@ -219,11 +253,15 @@ class TinyCase:
         ]
         return all(self._keeps(rule, plan) for rule in [*self.rules, *counts])
 
+    def _matches(self, rule, line, *columns):
+        cells = {"supplier": line[0], "item": line[1]} | self.suppliers[line[0]] | self.items[line[1]]
+        return all(rule.get(column) in (None, cells[column]) for column in columns)
+
     def _keeps(self, rule, plan):
-        per = [index for index, name in enumerate(("supplier", "item", "period")) if name in (rule.get("per") or "")]
+        per = [index for index, name in enumerate(KEYS) if name in (rule.get("per") or "")]
         size = {line: self.spend(line, q) if "spend" in rule["measure"] else q for line, q in plan.items()}
-        size = {line: amount for line, amount in size.items() if rule["item"] in (None, line[1])}
-        matching = [line for line in size if rule.get("supplier") in (None, line[0])]
+        size = {line: amount for line, amount in size.items() if self._matches(rule, line, "item", "category")}
+        matching = [line for line in size if self._matches(rule, line, "supplier", "supplier_group")]
         for example in matching:
             own = [line for line in matching if all(line[i] == example[i] for i in per)]
             base = sum(amount for line, amount in size.items() if all(line[i] == example[i] for i in per if i))

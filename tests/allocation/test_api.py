@@ -27,6 +27,15 @@ def test_orders_that_match_no_offer_are_listed_and_no_saving_is_claimed():
     assert result.saving is None
 
 
+@pytest.mark.parametrize(
+    ("allocation", "out_of_time"), [({"time_limit": 1e-9}, True), ({"limits": {"cost": 1}}, False)]
+)
+def test_a_review_tells_a_lack_of_time_from_a_lack_of_plans(allocation, out_of_time):
+    case = Case([10], OFFERS, allocation=allocation)
+    result = review_orders(case.tables, case.settings, TABLES["open_orders"].frame([order("S2", 10)]))
+    assert (result.optimum, result.out_of_time) == (None, out_of_time)
+
+
 def test_a_negative_order_is_refused():
     with pytest.raises(InputError, match="zero or more"):
         review(order("S1", -1))

@@ -1,14 +1,17 @@
+from copy import copy
+
 import pytest
 
 from ssoa.errors import InfeasibleError
-from tests.allocation.brute_force import MOST, TinyCase
+from tests.allocation.brute_force import MOST, PER_UNIT, TinyCase
 from tests.allocation.cases import order
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_ends_of_the_front_are_the_best_of_all_plans(seed):
     tiny = TinyCase(seed)
-    other, best = ("sustainability", max) if seed % 3 else ("co2", min)
+    other = PER_UNIT[seed % len(PER_UNIT)]
+    best = max if other == "sustainability" else min
     case = tiny.case(objectives={"cost": 1, other: 1}, points=2)
     figures = [figures for _, figures in tiny.feasible_plans()]
     if not figures:
@@ -22,6 +25,20 @@ def test_the_ends_of_the_front_are_the_best_of_all_plans(seed):
     assert best(solved["plans"][other]) == pytest.approx(best(each[other] for each in figures))
     judged = tiny.judge({line: int(solved.orders.get(line, 0)) for line in tiny.lines})
     assert {name: solved.plan[name] for name in judged} == pytest.approx(judged)
+    weighed = {
+        name: (best, worst)
+        for name, best, worst in solved["allocation_objectives"]["objective", "best", "worst"].rows()
+    }
+
+    def regret(plan):
+        return sum((plan[name] - best) / (worst - best) for name, (best, worst) in weighed.items() if best != worst)
+
+    assert regret(solved.plan) == pytest.approx(min(map(regret, figures)), abs=1e-6)
+    for name, cost in solved["rule_costs"]["rule", "cost"].rows():
+        freer = copy(tiny)
+        freer.rules = [rule for rule in tiny.rules if rule["rule"] != name]
+        without = min(each["cost"] for _, each in freer.feasible_plans())
+        assert cost == pytest.approx(solved["plans"]["cost"].min() - without, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(100, 120))

@@ -21,6 +21,28 @@ def test_demand_above_capacity_names_the_item_period_and_amount():
     assert found["demand.quantity", "A", "2027-03"].startswith("item A, 2027-03: demand is 1,200 above capacity.")
 
 
+def test_it_says_what_holds_each_offer_back():
+    offers = [offer("S1", 10, capacity=30), offer("S2", 11, max_share=0.5), offer("S3", 20)]
+    [message] = clash([100], offers, items={"A": {"max_price": 15}}).values()
+    assert "30 from S1; 50 from S2 (after max_share); 0 from S3 (the item's max_price bars it)." in message
+
+
+@pytest.mark.parametrize("key", ["min_order", "max_share", "storage_capacity"])
+def test_the_figure_that_is_proposed_mends_the_clash_and_is_the_least_that_does(key):
+    def case(min_order=150, max_share=0.3, storage_capacity=120.0):
+        offers = [offer("S1", 10, min_order=min_order), offer("S2", 11, max_share=max_share)]
+        return ([100], offers), {"allocation": {"storage_capacity": storage_capacity}}
+
+    args, more = case()
+    [message] = (text for (blamed, *_), text in clash(*args, **more).items() if blamed.endswith(key))
+    figure = message.removesuffix(".").split("It would have to be ")[1]
+    mended = float(figure[:-1]) / 100 if figure.endswith("%") else float(figure)
+    args, more = case(**{key: mended})
+    assert sum(Case(*args, **more).solve().by_supplier.values()) >= 100
+    args, more = case(**{key: mended * (1.01 if key == "min_order" else 0.99)})
+    assert clash(*args, **more)
+
+
 def test_clashing_rules_are_named_without_the_innocent_ones():
     rules = [
         rule("share", "most", supplier="S1", min=0.7),
@@ -29,7 +51,7 @@ def test_clashing_rules_are_named_without_the_innocent_ones():
     ]
     found = clash([100], OFFERS, rules=rules)
     assert set(found) == {("rules.min", "most"), ("rules.min", "some"), ("demand.quantity", "A", "1")}
-    assert "by 10 units" in found["rules.min", "some"]
+    assert "It would have to be 30." in found["rules.min", "some"]
     assert "60%" in found["rules.min", "most"]
 
 
@@ -41,7 +63,7 @@ def test_a_rate_limit_clashes_with_the_good_suppliers_capacity():
         ("offers.capacity", "S2", "A", None),
         ("demand.quantity", "A", "1"),
     }
-    assert "by 20 units" in found["offers.capacity", "S2", "A", None]
+    assert "It would have to be 50." in found["offers.capacity", "S2", "A", None]
     assert "2.4%" in found["items.max_defect_rate", "A"]
 
 
@@ -71,7 +93,8 @@ def test_each_kind_of_limit_can_be_blamed(offers, more, blamed):
 def test_items_clash_over_a_suppliers_capacity():
     found = clash({"A": [60], "B": [60]}, [offer("S1", 1), offer("S1", 1, "B")], suppliers={"S1": {"capacity": 100}})
     assert len(found) == 3
-    assert "by 20 units" in found["suppliers.capacity", "S1"]
+    assert "It would have to be 120." in found["suppliers.capacity", "S1"]
+    assert "It would have to be 20 lower." in found["demand.quantity", "A", "1"]
 
 
 def test_an_open_order_clashes_with_a_rule():

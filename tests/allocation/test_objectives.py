@@ -88,6 +88,11 @@ def test_an_objective_without_data_is_refused(allocation):
         Case([10], OFFERS, allocation=allocation).solve()
 
 
+def test_a_score_outside_the_horizon_alone_scores_nothing():
+    solved = Case([10], [offer("S1", 10), offer("S2", 5, period="9", sustainability=3)], allocation=BOTH).solve()
+    assert (solved.by_supplier, solved.plan["sustainability"]) == ({"S1": 10}, 0)
+
+
 def test_a_supplier_without_a_score_counts_with_the_worst():
     solved = Case([10], [*OFFERS, offer("S3", 5)], allocation=BOTH).solve()
     assert (solved.by_supplier, solved.plan["sustainability"]) == ({"S3": 10}, 10)

@@ -50,6 +50,18 @@ def test_a_frozen_order_outlives_its_offer():
     assert solved.says("have no offer")
 
 
+def test_an_order_without_an_offer_gets_no_price_break_and_keeps_its_suppliers_risk():
+    solved = replan(
+        demand=[10],
+        offers=OFFERS[:1],
+        replan={"frozen_periods": 1},
+        suppliers={"S1": {"risk": 1}, "S2": {"risk": 9}},
+        price_breaks=[{"supplier": "S2", "item": "A", "min_quantity": 5, "price": 30}],
+        allocation={"objectives": {"cost": 1, "risk": 1}},
+    ).solve()
+    assert (solved.cost, solved.plan["risk"]) == (100, 90)
+
+
 def test_a_frozen_order_outlives_a_cut_in_capacity():
     solved = replan(offers=[OFFERS[0], offer("S2", 11, capacity=4)], replan={"frozen_periods": 1}).solve()
     assert solved.of("S2") == [10, 0, 0]

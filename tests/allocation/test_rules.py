@@ -54,9 +54,34 @@ def test_a_rule_that_changes_nothing_costs_nothing():
     assert solve(rule("share", supplier="S3", max=0.5))["rule_costs"].rows() == [("R", False, 0)]
 
 
+def test_rules_that_the_plan_does_not_touch_are_priced_together_unless_one_of_them_binds():
+    idle = [rule("quantity", f"idle {size}", max=size) for size in range(500, 504)]
+    assert solve(*idle)["rule_costs"]["binding", "cost"].rows() == [(False, 0)] * 4
+    offers = [offer("S1", 10, min_order=60), offer("S2", 12)]
+    solved = Case([100], offers, rules=[*idle, rule("quantity", "tight", supplier="S1", max=50)]).solve()
+    assert solved["binding_limits"].is_empty()
+    assert solved["rule_costs"].filter("binding").rows() == [("tight", True, 200)]
+
+
+def test_rules_of_one_shape_keep_their_own_names_and_figures():
+    rules = [rule("share", item, supplier="S1", item=item, max=most) for item, most in (("A", 0.5), ("B", 0.75))]
+    assert solve(*rules)["binding_limits"]["rule", "item", "value"].rows() == [("A", "A", 0.5), ("B", "B", 0.75)]
+
+
+def test_a_minimum_whose_offers_are_all_outside_the_horizon_is_reported():
+    offers = [offer("S1", 10), offer("S2", 12, period="9")]
+    assert Case([10], offers, rules=[rule("share", supplier="S2", min=0.5)]).solve().says("Rule R matches no offer")
+
+
 def test_a_period_without_orders_needs_no_suppliers():
     solved = Case([100, 0], OFFERS[:2], rules=[rule("suppliers", min=2, per="period")]).solve()
     assert solved.of("S2") == [5, 0]
+
+
+def test_surplus_for_one_rule_is_balanced_under_another():
+    offers = [offer("S1", 10, min_order=2), offer("S2", 12)]
+    rules = [rule("quantity", "floor", supplier="S1", min=100), rule("share", per="supplier", max=0.5)]
+    assert Case([10], offers, rules=rules).solve().by_supplier == {"S1": 100, "S2": 100}
 
 
 def test_surplus_balances_a_lump_that_would_break_a_share():

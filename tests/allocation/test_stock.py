@@ -44,6 +44,13 @@ def test_an_open_order_above_demand_is_carried_or_reported(item, orders, surplus
     assert (solved.of("S1"), solved.stock["surplus"].to_list()) == (orders, surplus)
 
 
+@pytest.mark.parametrize("item", [{}, {"holding_cost": 1}])
+def test_a_safety_stock_is_bought_at_once_though_a_later_open_order_would_fill_it(item):
+    items = {"A": item | {"safety_stock": 2}}
+    solved = Case([0, 6], [offer("S1", 10)], items=items, open_orders=[order("S1", 9, "2")]).solve()
+    assert (solved.of("S1"), solved.stock["surplus"].to_list()) == ([2, 9], [0, 3])
+
+
 @pytest.mark.parametrize(("item", "orders"), [({}, [1, 1, 1, 1]), ({"holding_cost": 1}, [1, 0, 1, 0])])
 def test_fractional_demand_is_rounded_up_and_the_buyer_is_told(item, orders):
     solved = Case([0.5] * 4, [offer("S1", 10)], items={"A": item}).solve()

@@ -8,7 +8,7 @@ import polars as pl
 from ssoa.allocation.checker import limits, pricing, rules
 from ssoa.allocation.checker.findings import as_problem
 from ssoa.allocation.checker.ledger import Ledger
-from ssoa.allocation.checker.terms import LINE, line_terms, previous_orders
+from ssoa.allocation.checker.terms import LINE, line_terms, measured, previous_orders
 from ssoa.allocation.uncertainty.pricing import ScenarioPricer
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import Tables
@@ -18,13 +18,6 @@ from ssoa.settings import Settings
 
 # Dividing the spend by the quantity again must not turn a price of 0.1 into 0.09999999999999999.
 _UNIT_PRICE = (pl.col("spend") / pl.col("quantity")).round_sig_figs(12)
-_EVIDENCE = {
-    "sustainability": "sustainability",
-    "co2": "co2",
-    "risk": "risk",
-    "late": "on_time_rate",
-    "defects": "defect_rate",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +49,7 @@ class Checker:
         for_scenarios = settings.allocation.plan_for == "scenarios"
         self._scenarios = ScenarioPricer(tables, settings, self.lines, self.items) if for_scenarios else None
         self._movable = previous_orders(tables, self.periods[settings.replan.frozen_periods :])
-        self._measured = [
-            name
-            for name, column in _EVIDENCE.items()
-            if (tables["offers"] if name in ("co2", "late", "defects") else lines)[column].count()
-        ]
+        self._measured = measured(tables)
 
     def audit(self, orders: pl.DataFrame) -> Audit:
         """`orders` has supplier, item, period and quantity. Rows for one delivery add up."""
@@ -111,9 +100,8 @@ class Checker:
             yield limits.supplier_capacities(placed)
         if lines["max_defect_rate"].count() or lines["min_on_time_rate"].count():
             yield from limits.rate_limits(lines)
-        yield from rules.supplier_counts(lines, allocation.min_award_share)
-        for rule in self._tables["rules"].iter_rows(named=True):
-            yield from rules.rule_limits(lines, rule, allocation.min_award_share)
+        yield from rules.supplier_counts(lines, self._tables["items"], allocation.min_award_share)
+        yield from rules.rule_limits(lines, self._tables["rules"], allocation.min_award_share)
         if allocation.storage_capacity is not None:
             yield limits.storage_limit(stock, allocation.storage_capacity)
         for name, limit in allocation.limits.items():

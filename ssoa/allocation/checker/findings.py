@@ -19,6 +19,11 @@ SCHEMA = pl.Schema(
 )
 
 
+def margin(size: pl.Expr) -> pl.Expr:
+    """How far a sum of this size may be off, and still meet its limit."""
+    return TOLERANCE + _RELATIVE * size.abs()
+
+
 def findings(
     frame: pl.DataFrame,
     source: tuple[str | None, str],
@@ -27,27 +32,29 @@ def findings(
     value: pl.Expr,
     bound: pl.Expr,
     excess: pl.Expr,
+    size: pl.Expr | None = None,
     **places: pl.Expr | str,
 ) -> pl.DataFrame:
     """The rows of `frame` at or past a limit.
 
     `source` is the table and column that set the limit, or no table and a setting. `excess` is how far past it a row
-    is, in units or money. `wording` may hold `{value}`, `{bound}`, `{value_percent}` and `{bound_percent}`.
+    is, in units or money, and `size` the sum that it comes from, if that is not `value`. `wording` may hold `{value}`,
+    `{bound}`, `{value_percent}` and `{bound_percent}`.
     """
-    margin = TOLERANCE + _RELATIVE * value.abs()
+    allowed = margin(value if size is None else size)
     columns = dict.fromkeys(_PLACES, pl.lit(None)) | places
     if frame.is_empty():
         return pl.DataFrame(schema=SCHEMA)
     touched = (
         frame.lazy()
-        .filter(excess >= -margin)
+        .filter(excess >= -allowed)
         .with_columns(
             table_name=pl.lit(source[0]),
             column_name=pl.lit(source[1]),
             wording=pl.lit(wording),
             value=value,
             bound=bound,
-            broken=excess > margin,
+            broken=excess > allowed,
             **columns,
         )
     )

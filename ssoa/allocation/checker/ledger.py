@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 import polars as pl
@@ -40,7 +41,7 @@ class Ledger:
         excused = derived | (~self._items["has_offers"].to_numpy() & (not typed))
         lines = lines.join(self.demand, on=["item", "period"])
         self._least, self._unreachable = self._reach(lines, settings.whole_units, excused)
-        self._forced = self._flow(self._on_grid(lines, pl.col("committed"))).surplus
+        self._forced = self._left_over(self._on_grid(lines, pl.col("committed")))
 
     def settle(self, orders: pl.DataFrame) -> pl.DataFrame:
         """One row an item and period: the item's terms, and what becomes of its demand and stock under `orders`."""
@@ -86,6 +87,16 @@ class Ledger:
         flow.surplus[:, -1] += np.maximum(stock - self._least[:, -1], 0)
         return flow
 
+    def _left_over(self, committed: Grid) -> Grid:
+        """The surplus that committed orders cause when all else, safety stock too, is bought just as it is needed."""
+        surplus, stock = np.zeros(self._shape), self._initial
+        for when in range(self._shape[1]):
+            least = self._least[:, when]
+            left = np.maximum(stock + committed[:, when] - self._demand[:, when], least)
+            stock = np.where(self._carried & (when < self._shape[1] - 1), left, least)
+            surplus[:, when] = left - stock
+        return surplus
+
     def _reach(self, lines: pl.DataFrame, whole_units: bool, excused: NDArray[np.bool_]) -> tuple[Grid, Grid]:
         """The least stock that must be held, and the demand that no offer can deliver in time."""
         top_up = _largest_top_up(whole_units)
@@ -113,17 +124,13 @@ def _largest_top_up(whole_units: bool) -> pl.Expr:
     free = (cap - pl.col("committed")).clip(0)
     step = pl.col("order_multiple")
     if whole_units:
-        # The smallest whole quantity that is a multiple, looked for among the first thousand.
         step = pl.coalesce(step.map_batches(_first_whole_multiple, return_dtype=pl.Float64), 1.0)
     free = pl.coalesce(((free + HAIR) / step).floor() * step, free)
     return pl.when((pl.col("committed") == 0) & (free + HAIR < pl.col("min_order"))).then(0).otherwise(free)
 
 
 def _first_whole_multiple(steps: pl.Series) -> pl.Series:
-    whole = {}
-    for step in steps.drop_nulls().unique():
-        multiples = step * np.arange(1, 1001)
-        whole[step] = float(np.round(multiples[np.argmax(np.abs(multiples - np.round(multiples)) < HAIR)]))
+    whole = {step: float(Fraction(step).limit_denominator().numerator) for step in steps.drop_nulls().unique()}
     return steps.replace(whole) if whole else steps
 
 

@@ -114,7 +114,9 @@ def rate_limits(lines: pl.DataFrame) -> Iterator[pl.DataFrame]:
         ("min_on_time_rate", pl.col("on_time"), -1, "{value_percent} on time against a floor of {bound_percent}"),
     ):
         excess = sign * (rate - pl.col(column)) * _QUANTITY
-        yield findings(rates, ("items", column), wording, value=rate, bound=pl.col(column), excess=excess, **_NEED)
+        yield findings(
+            rates, ("items", column), wording, value=rate, bound=pl.col(column), excess=excess, size=_QUANTITY, **_NEED
+        )
 
 
 def demand_limits(stock: pl.DataFrame) -> Iterator[pl.DataFrame]:

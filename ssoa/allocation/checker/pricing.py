@@ -14,7 +14,8 @@ def with_spend(lines: pl.DataFrame, breaks: pl.DataFrame, discounts: str) -> pl.
     if breaks.is_empty():
         return lines.with_columns(spend=_QUANTITY * pl.col("price"))
     reached = (
-        lines.select(*LINE, "quantity", list_price="price")
+        lines.filter("offered", _QUANTITY > 0)
+        .select(*LINE, "quantity", list_price="price")
         .join(breaks, on=PAIR)
         .filter(pl.col("min_quantity") <= _QUANTITY + TOLERANCE)
         .sort("min_quantity")
@@ -62,9 +63,8 @@ def units_cut(orders: pl.DataFrame, previous: pl.DataFrame) -> float:
 def unit_figures(orders: pl.DataFrame, stock: pl.DataFrame) -> dict[str, float]:
     unmet = pl.col("unmet")
     corrections = {name: unmet * pl.col(f"worst_{name}") for name in ("co2", "risk", "late", "defects")}
-    corrections["sustainability"] = unmet * pl.col("worst_score").clip(None, 0) - pl.col("surplus") * pl.col(
-        "best_score"
-    )
+    waste = pl.col("surplus") * pl.col("best_score")
+    corrections["sustainability"] = unmet * pl.col("worst_score").clip(None, 0) - waste
     return {
         name: total(orders, _QUANTITY * pl.col(name)) + total(stock, correction)
         for name, correction in corrections.items()

@@ -1,14 +1,13 @@
 """The award rules, and the limits on each item's number of suppliers."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import polars as pl
 
-from ssoa.allocation.checker.findings import TOLERANCE, findings
-from ssoa.allocation.checker.terms import TOO_LATE
+from ssoa.allocation.checker.findings import findings, margin
+from ssoa.allocation.checker.terms import LINE, TOO_LATE
 
-_QUANTITY = pl.col("quantity")
+_CELLS = ["supplier", "supplier_group", "item", "category"]
 _SUBJECTS = {
     "suppliers": "the number of suppliers is {value} against a SIDE of {bound}",
     "quantity": "the quantity is {value} against a SIDE of {bound}",
@@ -19,51 +18,57 @@ _SUBJECTS = {
 _SIDES = {"min": ("minimum", -1), "max": ("maximum", 1)}
 
 
-def rule_limits(lines: pl.DataFrame, rule: Mapping[str, Any], min_award_share: float) -> Iterator[pl.DataFrame]:
-    """`lines` has a row for every offer and period, ordered from or not, so that an empty scope is tested too."""
-    words = {word.strip().lower() for word in (rule["per"] or "").split("+")}
-    per = [name for name in ("supplier", "item", "period") if name in words]
-    scopes = _scopes(lines, rule, per, min_award_share)
-    places: dict[str, pl.Expr | str] = {name: pl.lit(rule.get(name)) for name in ("supplier", "item", "rule")}
-    places |= {name: name for name in per}
-    for side in _SIDES:
-        if rule[side] is not None:
-            yield _side(scopes, rule["measure"], side, pl.lit(rule[side]), ("rules", side), places)
+def rule_limits(lines: pl.DataFrame, rules: pl.DataFrame, min_award_share: float) -> Iterator[pl.DataFrame]:
+    """`lines` has a row for every offer and period, ordered from or not, so that an empty scope is tested too.
+
+    Rules that differ only in their names and figures are tested together, since there may be one for every item.
+    """
+    shapes = rules.with_columns(pl.col(_CELLS).is_not_null().name.prefix("has_"), pl.col("per").fill_null(""))
+    for _, alike in shapes.group_by("measure", "per", pl.col("^has_.*$"), maintain_order=True):
+        example = alike.row(0, named=True)
+        words = {word.strip().lower() for word in example["per"].split("+")}
+        cells, per = [name for name in _CELLS if example[f"has_{name}"]], [name for name in LINE if name in words]
+        scopes = _scopes(lines, alike, example["measure"], cells, per, min_award_share)
+        places = ["rule", *(name for name in LINE if name in (*cells, *per))]
+        for side in (side for side in _SIDES if alike[side].count()):
+            yield _side(scopes, example["measure"], side, ("rules", side), places)
 
 
-def supplier_counts(lines: pl.DataFrame, min_award_share: float) -> Iterator[pl.DataFrame]:
-    if not (lines["min_suppliers"].count() or lines["max_suppliers"].count()):
-        return
-    limited = lines.filter(pl.col("min_suppliers").is_not_null() | pl.col("max_suppliers").is_not_null())
-    scopes = _scopes(limited, {"measure": "suppliers"}, ["item"], min_award_share).join(
-        limited.select("item", "min_suppliers", "max_suppliers").unique(), on="item", maintain_order="left"
-    )
-    for side in _SIDES:
-        column = f"{side}_suppliers"
-        yield _side(scopes, "suppliers", side, pl.col(column), ("items", column), {"item": "item"})
+def supplier_counts(lines: pl.DataFrame, items: pl.DataFrame, min_award_share: float) -> Iterator[pl.DataFrame]:
+    rules = items.select("item", rule="item", min="min_suppliers", max="max_suppliers")
+    if sides := [side for side in _SIDES if rules[side].count()]:
+        scopes = _scopes(lines, rules, "suppliers", ["item"], [], min_award_share)
+        for side in sides:
+            yield _side(scopes, "suppliers", side, ("items", f"{side}_suppliers"), ["item"])
 
 
-def _scopes(lines: pl.DataFrame, rule: Mapping[str, Any], per: list[str], min_award_share: float) -> pl.DataFrame:
-    """For each value of `per`: the `amount` that matches, the `base` over all suppliers, and supplier counts."""
-    amount = pl.col("spend") if rule["measure"].startswith("spend") else _QUANTITY
-    shared = ["everything", *(name for name in per if name != "supplier")]
+def _scopes(
+    lines: pl.DataFrame, rules: pl.DataFrame, measure: str, cells: list[str], per: list[str], min_award_share: float
+) -> pl.DataFrame:
+    """For each rule and value of `per`: the `amount` that matches, the `base` over all suppliers, and supplier counts.
+
+    `cells` are the columns in which the rules name something.
+    """
+    amount = pl.col("spend" if measure.startswith("spend") else "quantity")
+    keys = list(dict.fromkeys(["everything", *cells, *per]))
+    shared = [name for name in keys if not name.startswith("supplier")]
     by_supplier = (
         lines.lazy()
-        .filter(_matches(rule, "item", "category"))
         .with_columns(everything=True)
         .group_by(*shared, "supplier", "supplier_group", maintain_order=True)
         .agg(amount=amount.sum(), open=pl.col("barred_by").is_null().any(), too_late=TOO_LATE)
         .with_columns(base=pl.col("amount").sum().over(shared))
-        .filter(_matches(rule, "supplier", "supplier_group"))
     )
+    bounds = rules.lazy().select("rule", *_SIDES, *cells, everything=True)
     own, base = pl.col("amount"), pl.col("base")
     return (
-        by_supplier.group_by("everything", *per, maintain_order=True)
+        bounds.join(by_supplier, on=["everything", *cells], maintain_order="left_right")
+        .group_by("rule", *keys, maintain_order=True)
         .agg(
             own.sum(),
-            base.first(),
+            pl.col("base", *_SIDES).first(),
             max_count=(own > 0).sum(),
-            min_count=((own > 0) & (own + TOLERANCE >= min_award_share * base)).sum(),
+            min_count=((own > 0) & (own + margin(base) >= min_award_share * base)).sum(),
             too_late=pl.col("too_late").any() & ~pl.col("open").any(),
         )
         .remove("too_late")
@@ -71,25 +76,16 @@ def _scopes(lines: pl.DataFrame, rule: Mapping[str, Any], per: list[str], min_aw
     )
 
 
-def _matches(rule: Mapping[str, Any], *columns: str) -> pl.Expr:
-    return pl.all_horizontal(pl.lit(True), *(pl.col(name) == rule[name] for name in columns if rule.get(name)))
-
-
-def _side(
-    scopes: pl.DataFrame,
-    measure: str,
-    side: str,
-    bound: pl.Expr,
-    source: tuple[str, str],
-    places: Mapping[str, pl.Expr | str],
-) -> pl.DataFrame:
-    word, sign = _SIDES[side]
-    value = pl.col(f"{side}_count").cast(pl.Float64) if measure == "suppliers" else pl.col("amount")
+def _side(scopes: pl.DataFrame, measure: str, side: str, source: tuple[str, str], places: list[str]) -> pl.DataFrame:
+    (word, sign), bound = _SIDES[side], pl.col(side)
+    value = size = pl.col(f"{side}_count").cast(pl.Float64) if measure == "suppliers" else pl.col("amount")
     excess = value - bound
     if measure.endswith("share"):
-        value, excess = value / pl.col("base"), value - bound * pl.col("base")
+        size = pl.col("base")
+        value, excess = value / size, value - bound * size
     if measure not in ("quantity", "spend"):
         # Where nothing is bought there is nothing to share out.
         scopes = scopes.filter(pl.col("base") > 0)
     wording = _SUBJECTS[measure].replace("SIDE", word)
-    return findings(scopes, source, wording, value=value, bound=bound, excess=sign * excess, **places)
+    named = {name: name for name in places}
+    return findings(scopes, source, wording, value=value, bound=bound, excess=sign * excess, size=size, **named)

@@ -14,8 +14,6 @@ LINE = ["supplier", "item", "period"]
 PAIR = ["supplier", "item"]
 # Taken off before rounding up, and added before rounding down, so that floating-point error moves no whole unit.
 HAIR = 1e-6
-
-
 # Of a group of lines: lead times leave nothing to decide, so a limit on them alone no longer applies.
 TOO_LATE = pl.col("barred_by").is_not_null().all() & (pl.col("barred_by") == "lead_time").any()
 
@@ -40,6 +38,23 @@ def line_terms(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl
         .with_columns(mean_price=pl.col("price").mean().over("item"))
     )
     return _with_figures(_with_bars(lines, tables, settings), tables)
+
+
+def measured(tables: Tables) -> list[str]:
+    """The objectives besides cost for which some offer has a figure, in the horizon or not."""
+    offers = (
+        tables["offers"]
+        .join(tables["suppliers"].select("supplier", typed="sustainability"), on="supplier", how="left")
+        .join(tables["supplier_scores"].select("supplier", "score"), on="supplier", how="left")
+    )
+    figures = offers.select(
+        sustainability=pl.coalesce("sustainability", "typed", "score").count(),
+        co2=pl.col("co2").count(),
+        risk=pl.len().clip(0, tables["supplier_risk"]["total"].count()),
+        late=pl.col("on_time_rate").count(),
+        defects=pl.col("defect_rate").count(),
+    )
+    return [name for name, count in figures.row(0, named=True).items() if count]
 
 
 def previous_orders(tables: Tables, periods: Sequence[str]) -> pl.DataFrame:

@@ -82,8 +82,7 @@ class Catalog:
     def _offer(self, pair: Pair, terms: Row, breaks: tuple[tuple[float, float], ...]) -> Offer:
         supplier, multiple = self.suppliers[pair[0]], terms["order_multiple"]
         if multiple and self._whole:
-            # The whole multiples of 2.5 are the multiples of 5.
-            multiple = Fraction(multiple).limit_denominator().numerator
+            multiple = whole_multiple(multiple)
         return Offer(
             supplier,
             self.items[pair[1]],
@@ -105,6 +104,11 @@ class Catalog:
             },
             dated=terms["dated"],
         )
+
+
+def whole_multiple(multiple: float) -> int:
+    """The whole multiples of 2.5 are the multiples of 5."""
+    return Fraction(multiple).limit_denominator().numerator
 
 
 def measured_objectives(tables: Tables) -> tuple[str, ...]:
@@ -139,7 +143,8 @@ def _breaks(table: pl.DataFrame) -> dict[Pair, tuple[tuple[float, float], ...]]:
 
 
 def _suppliers(tables: Tables, names: set[str]) -> dict[str, Supplier]:
-    risks = offer_risks(tables)
+    """A supplier that nobody assessed counts as the riskiest."""
+    risks = tables["supplier_risk"].select("supplier", "total", "normalized")
     riskiest = risks.select(pl.col("total", "normalized").max().fill_null(0)).row(0)
     assessed = {name: (total, normalized) for name, total, normalized in risks.drop_nulls().iter_rows()}
     return {

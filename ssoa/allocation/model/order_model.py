@@ -22,12 +22,12 @@ Visit = tuple[Supplier, str]
 
 
 @dataclass(frozen=True)
-class Ratio:
-    """A limit on a share or a rate. Its row is that limit multiplied out by `base`."""
+class Bound:
+    """The figure that a buyer could change. The row of a share or a rate is that figure multiplied out by `base`."""
 
-    bound: float
-    base: Expression
-    is_floor: bool
+    value: float
+    is_floor: bool = False
+    base: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,9 @@ class Limit:
     row: Mapping[str, str | None] = field(default_factory=dict)
     column: str | None = None
     setting: str | None = None
-    unit: str = "units"
-    """What the constraint's row is measured in."""
-    ratio: Ratio | None = None
+    bound: Bound | None = None
+    mend: str = ""
+    """Without a bound, what would have to change. It may hold `{size}`, and `{direction}` for higher or lower."""
 
 
 @dataclass(frozen=True, eq=False)

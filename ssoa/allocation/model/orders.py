@@ -1,10 +1,21 @@
 """Order quantities, the limits of each order line, and the costs that any order at all sets off."""
 
 import math
+from collections.abc import Mapping
 
-from ssoa.allocation.model.order_model import Limit, OrderModel
-from ssoa.allocation.model.sourcing import Line
+from ssoa.allocation.model.order_model import Bound, Limit, OrderModel
+from ssoa.allocation.model.sourcing import Bar, Line
 from ssoa.allocation.wording import amount, percent, place
+
+BARRED: Mapping[Bar, str] = {
+    "no_offer": "it has no offer to order more from",
+    "selection": "it is not in the chosen selection",
+    "max_price": "the item's max_price bars it",
+    "max_lead_time": "the item's max_lead_time bars it",
+    "min_quality": "the item's min_quality bars it",
+    "lead_time": "a new order cannot arrive in time",
+}
+_NEEDED = "It would have to supply {size} more."
 
 
 def add_quantities(model: OrderModel) -> None:
@@ -17,7 +28,7 @@ def add_quantities(model: OrderModel) -> None:
     model.require(
         "order_multiple",
         {line: q[line] == line.committed + step * lots[line] for line, step in steps.items()},
-        lambda line: _offer_limit(line, "order_multiple", f"orders come in multiples of {amount(steps[line])}"),
+        _multiple_limit,
     )
     model.charge("handling", (line.supplier.handling_cost * q[line] for line in q if line.supplier.handling_cost))
     if model.explaining:
@@ -45,7 +56,9 @@ def add_fixed_costs(model: OrderModel) -> None:
     model.require(
         "min_order",
         {line: q[line] >= line.min_order * used for line, used in lines.items() if line.min_order},
-        lambda line: _offer_limit(line, "min_order", f"an order is at least {amount(line.min_order)}"),
+        lambda line: _offer_limit(
+            line, "min_order", f"an order is at least {amount(line.min_order)}", Bound(line.min_order, is_floor=True)
+        ),
     )
     model.charge("delivery", (line.offer.delivery_cost * used for line, used in lines.items()))
     model.charge("order", (supplier.order_cost * used for (supplier, _), used in visits.items()))
@@ -55,19 +68,23 @@ def add_fixed_costs(model: OrderModel) -> None:
 def _spell_out_bounds(model: OrderModel) -> None:
     """What the bounds on q otherwise say."""
     q = model.quantity
-    shares = {line: line.offer.max_share for line in q if line.offer.max_share is not None}
+    capacity = {line: max(line.offer.capacity, line.committed) for line in q if line.offer.capacity < math.inf}
     model.require(
         "capacity",
-        {line: q[line] <= max(line.offer.capacity, line.committed) for line in q if line.offer.capacity < math.inf},
-        lambda line: _offer_limit(line, "capacity", f"capacity is {amount(line.offer.capacity)}"),
+        {line: q[line] <= most for line, most in capacity.items()},
+        lambda line: _offer_limit(
+            line, "capacity", f"capacity is {amount(line.offer.capacity)}", Bound(capacity[line])
+        ),
     )
+    shares = {
+        line: max(line.offer.max_share * model.sourcing.need_of(line).demand, line.committed)
+        for line in q
+        if line.offer.max_share is not None
+    }
     model.require(
         "max_share",
-        {
-            line: q[line] <= max(share * model.sourcing.need_of(line).demand, line.committed)
-            for line, share in shares.items()
-        },
-        lambda line: _offer_limit(line, "max_share", f"it may have {percent(shares[line])} of demand at most"),
+        {line: q[line] <= most for line, most in shares.items()},
+        lambda line: _share_limit(line, shares[line], model.sourcing.need_of(line).demand),
     )
     model.require("barred", {line: q[line] <= line.committed for line in q if line.bar}, _bar_limit)
     model.require("committed", {line: q[line] >= line.committed for line in q if line.committed}, _commitment)
@@ -77,23 +94,35 @@ def _place(line: Line) -> str:
     return place(line.supplier.name, line.item.name, line.period)
 
 
-def _offer_limit(line: Line, column: str, text: str) -> Limit:
+def _offer_limit(line: Line, column: str, text: str, bound: Bound | None = None, mend: str = "") -> Limit:
     period = line.period if column in line.offer.dated else None
     row = {"supplier": line.supplier.name, "item": line.item.name, "period": period}
-    return Limit(f"{_place(line)}: {text}", "offers", row, column)
+    return Limit(f"{_place(line)}: {text}", "offers", row, column, bound=bound, mend=mend)
+
+
+def _multiple_limit(line: Line) -> Limit:
+    text = f"orders come in multiples of {amount(line.offer.multiple or 1)}"
+    return _offer_limit(line, "order_multiple", text, mend="An order would have to miss a multiple by {size}.")
+
+
+def _share_limit(line: Line, most: float, demand: float) -> Limit:
+    text = f"it may have {percent(line.offer.max_share or 0)} of demand at most"
+    return _offer_limit(line, "max_share", text, Bound(most / demand, base=demand) if demand else None, _NEEDED)
 
 
 def _commitment(line: Line) -> Limit:
     row = {"supplier": line.supplier.name, "item": line.item.name, "period": line.period}
-    text = f"{_place(line)}: {amount(line.committed)} units are open or frozen orders"
-    return Limit(text, "open_orders", row, "quantity")
+    text = f"{_place(line)}: open or frozen orders come to {amount(line.committed)}"
+    return Limit(text, "open_orders", row, "quantity", bound=Bound(line.committed, is_floor=True))
 
 
 def _bar_limit(line: Line) -> Limit:
+    assert line.bar is not None
+    text = f"{_place(line)}: {BARRED[line.bar]}"
     if line.bar == "lead_time":
-        return _offer_limit(line, "lead_time", f"{amount(line.offer.lead_time or 0)} days of lead time is too late")
+        return _offer_limit(line, "lead_time", BARRED[line.bar], mend=_NEEDED)
     if line.bar == "selection":
-        return Limit(f"{_place(line)}: it is not in the chosen selection", setting="allocation.within_selection")
+        return Limit(text, setting="allocation.within_selection", mend=_NEEDED)
     if line.bar == "no_offer":
-        return Limit(f"{_place(line)}: there is no offer to top up from", "offers")
-    return Limit(f"{_place(line)}: the item's {line.bar} bars it", "items", {"item": line.item.name}, line.bar)
+        return Limit(text, "offers", mend=_NEEDED)
+    return Limit(text, "items", {"item": line.item.name}, line.bar, mend=_NEEDED)

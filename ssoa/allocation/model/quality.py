@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ssoa.allocation.model.order_model import Expression, Limit, OrderModel, Ratio
+from ssoa.allocation.model.order_model import Bound, Expression, Limit, OrderModel
 from ssoa.allocation.model.sourcing import Need, grouped, too_late
 from ssoa.allocation.wording import percent, place
 
@@ -33,5 +33,5 @@ def _limit(model: OrderModel, column: str, need: Need) -> Limit:
     rate, is_floor = getattr(need.item, column), column == "min_on_time_rate"
     text = f"at least {percent(rate)} must be on time" if is_floor else f"at most {percent(rate)} may be defective"
     where = place(item=need.item.name, period=need.period)
-    ratio = Ratio(rate, model.ordered(model.lines_by_need[need]), is_floor)
-    return Limit(f"{where}: {text}", "items", {"item": need.item.name}, column, ratio=ratio)
+    bound = Bound(rate, is_floor, model.ordered(model.lines_by_need[need]))
+    return Limit(f"{where}: {text}", "items", {"item": need.item.name}, column, bound=bound)

@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
-from ssoa.allocation.model.order_model import Expression, Limit, OrderModel, Ratio
+from ssoa.allocation.model.order_model import Bound, Expression, Limit, OrderModel
 from ssoa.allocation.model.scopes import Base, Scope
 from ssoa.allocation.model.sourcing import Line, Rule, Supplier, grouped
 from ssoa.allocation.wording import amount, percent, place
 
 # With fractional orders and no `min_award_share`, the least that still counts as an order.
 _TOKEN_ORDER = 1e-3
-_MEASURES = {
-    "suppliers": ("the number of suppliers", ""),
-    "quantity": ("the quantity", "units"),
-    "share": ("the share", "units"),
-    "spend": ("the spend", ""),
-    "spend_share": ("the share of spend", ""),
+_SUBJECTS = {
+    "suppliers": "the number of suppliers",
+    "quantity": "the quantity",
+    "share": "the share",
+    "spend": "the spend",
+    "spend_share": "the share of spend",
 }
 
 
@@ -108,13 +108,15 @@ def _most_bought(model: OrderModel, lines: Sequence[Line]) -> float:
 
 
 def _limit(totals: Mapping[Base, Expression], side: str, scope: Scope) -> Limit:
-    rule = scope.rule
-    subject, unit = _MEASURES[rule.measure]
-    bound = (rule.least if side == "min" else rule.most) or 0.0
-    ratio = Ratio(bound, totals[scope.base], is_floor=side == "min") if rule.measure.endswith("share") else None
-    figure = percent(bound) if ratio else amount(bound)
-    text = f"{subject} must be at {'least' if side == 'min' else 'most'} {figure}"
+    rule, is_floor = scope.rule, side == "min"
+    value = (rule.least if is_floor else rule.most) or 0.0
+    if rule.measure == "suppliers":
+        value = math.ceil(value) if is_floor else math.floor(value)
+    is_share = rule.measure.endswith("share")
+    bound = Bound(value, is_floor, totals[scope.base] if is_share else None)
+    figure = percent(value) if is_share else amount(value)
+    text = f"{_SUBJECTS[rule.measure]} must be at {'least' if is_floor else 'most'} {figure}"
     if rule.table == "items":
-        return Limit(f"item {rule.name}: {text}", "items", {"item": rule.name}, f"{side}_suppliers", unit=unit)
+        return Limit(f"item {rule.name}: {text}", "items", {"item": rule.name}, f"{side}_suppliers", bound=bound)
     where = ", ".join(filter(None, [f"rule {rule.name}", place(scope.supplier, scope.base.item, scope.base.period)]))
-    return Limit(f"{where}: {text}", "rules", {"rule": rule.name}, side, unit=unit, ratio=ratio)
+    return Limit(f"{where}: {text}", "rules", {"rule": rule.name}, side, bound=bound)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from ssoa.allocation.model.order_model import Expression, Limit, OrderModel
+from ssoa.allocation.model.order_model import Bound, Expression, Limit, OrderModel
 from ssoa.allocation.model.sourcing import Line, Need
 from ssoa.allocation.wording import amount, place
 
@@ -50,9 +50,10 @@ def demand_limit(need: Need, *, typed: bool) -> Limit:
         text += f", and {amount(need.net - need.demand)} more are needed for the safety stock"
     elif need.net < need.demand:
         text += f", of which stock covers {amount(need.demand - need.net)}"
+    mend = "It would have to be {size} {direction}."
     if not typed:
-        return Limit(text, "demand_history", {"item": need.item.name})
-    return Limit(text, "demand", {"item": need.item.name, "period": need.period}, "quantity")
+        return Limit(text, "demand_history", {"item": need.item.name}, mend=mend)
+    return Limit(text, "demand", {"item": need.item.name, "period": need.period}, "quantity", mend=mend)
 
 
 def _carries_on(model: OrderModel, need: Need) -> bool:
@@ -79,7 +80,7 @@ def _add_storage(model: OrderModel, needs: list[Need], opening: Mapping[Need, Ex
         lambda period: Limit(
             f"{place(period=period)}: storage holds {amount(capacity)}",
             setting="allocation.storage_capacity",
-            unit="",
+            bound=Bound(capacity),
         ),
     )
 

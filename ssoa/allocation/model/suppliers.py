@@ -1,6 +1,8 @@
 """What a supplier's deliveries in a period share: its capacity and its vehicles."""
 
-from ssoa.allocation.model.order_model import Limit, OrderModel, Visit
+from functools import partial
+
+from ssoa.allocation.model.order_model import Bound, Limit, OrderModel, Visit
 from ssoa.allocation.wording import amount, place
 
 
@@ -8,11 +10,11 @@ def add_supplier_capacity(model: OrderModel) -> None:
     """Σ q ≤ capacity × supplier_used, where the supplier's lines could exceed it."""
     rows = {}
     for visit, lines in model.lines_by_visit.items():
-        capacity = max(visit[0].capacity, sum(line.committed for line in lines))
+        capacity = _capacity(model, visit)
         if sum(model.ceiling[line] for line in lines) > capacity:
             used = 1 if model.explaining else model.visit_used.get(visit, 1)
             rows[visit] = model.ordered(lines) <= capacity * used
-    model.require("supplier_capacity", rows, _capacity_limit)
+    model.require("supplier_capacity", rows, partial(_capacity_limit, model))
 
 
 def add_transport(model: OrderModel) -> None:
@@ -30,7 +32,12 @@ def add_transport(model: OrderModel) -> None:
     model.charge("transport", (supplier.vehicle_cost * count for (supplier, _), count in vehicles.items()))
 
 
-def _capacity_limit(visit: Visit) -> Limit:
+def _capacity(model: OrderModel, visit: Visit) -> float:
+    """Committed orders stand even where they exceed it."""
+    return max(visit[0].capacity, sum(line.committed for line in model.lines_by_visit[visit]))
+
+
+def _capacity_limit(model: OrderModel, visit: Visit) -> Limit:
     supplier, period = visit
     text = f"{place(supplier.name, period=period)}: capacity over all items is {amount(supplier.capacity)}"
-    return Limit(text, "suppliers", {"supplier": supplier.name}, "capacity")
+    return Limit(text, "suppliers", {"supplier": supplier.name}, "capacity", bound=Bound(_capacity(model, visit)))

@@ -1,0 +1,47 @@
+import pytest
+
+from ssoa.allocation.model import order_model
+from ssoa.errors import InfeasibleError, InputError
+from tests.allocation.cases import Solved
+from tests.allocation.wild_cases import WildCase
+
+# Far above any demand, lot size or rule of these cases.
+GENEROUS = 500
+
+
+def outcome(case):
+    try:
+        return case.solve()
+    except (InfeasibleError, InputError) as error:
+        return error
+
+
+def least_cost(case):
+    result = outcome(case)
+    return result.cost if isinstance(result, Solved) else None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_case_gets_checked_plans_or_reasons_that_point_at_the_input(seed):
+    case = WildCase(seed).case()
+    result = outcome(case)
+    assert "allocation.time_limit" not in [problem.setting for problem in result.problems]
+    if isinstance(result, Solved):
+        assert sum(result.costs.values()) == pytest.approx(result.cost)
+        assert not any(problem.rules_out_any_plan for problem in case.problems())
+    else:
+        assert result.problems
+        assert all(problem.table or problem.setting for problem in result.problems)
+
+
+@pytest.mark.parametrize("seed", range(20, 30))
+def test_the_ceilings_on_orders_cut_off_no_cheaper_plan(seed, monkeypatch):
+    def generous(sourcing, *_, **__):
+        return {line: min(line.most, GENEROUS) for line in sourcing.lines}
+
+    wild = WildCase(seed)
+    wild.sections["risk"] = {}
+    case = wild.case(objectives={"cost": 1}, limits={})
+    tight = least_cost(case)
+    monkeypatch.setattr(order_model, "order_ceilings", generous)
+    assert least_cost(case) == (tight and pytest.approx(tight))
