@@ -10,9 +10,12 @@ from ssoa.tasks.stage import Outcome, Stage
 
 _DERIVED = ("demand_history", "offers", "service_history", "open_orders")
 _UNDATED = ("offers", "service_history")
+# An edit looks here for groups and categories, and may be meant for these rather than for a derived table.
+_SEEN_BY_EDITS = ("suppliers", "items", "price_breaks")
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
+    from ssoa.case import edit_derived
     from ssoa.case.purchases import derive_tables
     from ssoa.demand import Calendar
 
@@ -29,8 +32,9 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
         None if numbered else settings.as_of,
         settings.demand.history_periods,
     )
-    made = ", ".join(f"{name} ({rows.height:,} rows)" for name, rows in derived.tables.items()) or "nothing"
-    written = {f"derived_{name}": rows for name, rows in derived.tables.items()}
+    edited = edit_derived(derived.tables, tables, settings)
+    made = ", ".join(f"{name} ({rows.height:,} rows)" for name, rows in edited.items()) or "nothing"
+    written = {f"derived_{name}": rows for name, rows in edited.items()}
     return Outcome(written, f"{tables['purchases'].height:,} order lines give {made}", derived.problems)
 
 
@@ -59,9 +63,9 @@ def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
 
 STAGE = Stage(
     name="history",
-    reads=("purchases", "demand", *_DERIVED),
+    reads=("purchases", "demand", *_DERIVED, *_SEEN_BY_EDITS),
     writes=tuple(f"derived_{name}" for name in _DERIVED),
-    settings=("as_of", "demand.history_periods"),
+    settings=("as_of", "demand.history_periods", "edits"),
     applies=lambda given, settings: "purchases" in given,
     compute=_compute,
     check=_check,
