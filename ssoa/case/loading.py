@@ -54,10 +54,7 @@ def _grid(
 ) -> tuple[Grid, Source, list[Problem]]:
     """The format is told by the content, because exports often carry the wrong extension."""
     suffix = Path(source.file).suffix.lower()
-    if not data:
-        raise UnreadableError.because("The file is empty. Export it again, or remove it.")
-    if data.startswith(_OLD_WORKBOOK):
-        raise UnreadableError.because("This workbook is in the old .xls format, or has a password. Save it as .xlsx.")
+    _refuse_other_formats(data, dialect)
     if data.startswith(b"PK\x03\x04") or suffix in WORKBOOK_SUFFIXES:
         book = Workbook(data)
         sheet = book.sheet_named(source.sheet or table.name)
@@ -71,12 +68,21 @@ def _grid(
         raise UnreadableError.because(f"Only a workbook has sheets. Remove {dialect.setting}.sheet.")
     if data[:4] == data[-4:] == b"PAR1" or suffix == ".parquet":
         return ParquetGrid(data), source, []
-    if re.match(rb"(?i)\W*<(\?xml|!doctype|html|table)", data[:100]):
-        raise UnreadableError.because(OTHER_FORMAT)
     remedy = f"Save the file as UTF-8, or set {dialect.setting}.encoding."
     encoding, warnings = find_encoding(data, dialect.stated.encoding, remedy)
     expected = {heading_key(stated.columns.get(name, name)) for name in table.schema}
     return read_delimited(data, encoding, expected), source, warnings
+
+
+def _refuse_other_formats(data: bytes, dialect: Dialect) -> None:
+    if not data:
+        raise UnreadableError.because("The file is empty. Export it again, or remove it.")
+    if data.startswith(_OLD_WORKBOOK):
+        raise UnreadableError.because("This workbook is in the old .xls format, or has a password. Save it as .xlsx.")
+    if data[8:12] == b"DUCK":
+        raise UnreadableError.because(f"This is a database. Say what to take from it with {dialect.setting}.query.")
+    if re.match(rb"(?i)\W*<(\?xml|!doctype|html|table)", data[:100]):
+        raise UnreadableError.because(OTHER_FORMAT)
 
 
 def _likeliest_sheet(book: Workbook, table: Table, mapping: Mapping[str, str], dialect: Dialect) -> str:

@@ -10,7 +10,7 @@ from ssoa.case.cells.columns import Dialect, Parsed, parse_columns
 from ssoa.case.cells.percents import only_shares_in_percent, under_percent_heading
 from ssoa.case.formats.grid import Grid, text_of
 from ssoa.case.layout.asides import total_lines, units_line
-from ssoa.case.layout.header import Header, doubts, find_header, rows_above
+from ssoa.case.layout.header import Header, doubts, find_header, strays
 from ssoa.case.layout.headings import split_unit
 from ssoa.case.layout.records import read_records
 from ssoa.case.layout.wide import KnownNames
@@ -29,7 +29,7 @@ def read_table(
     """Every column of the table, and `source_line`. A cell that cannot be read is empty, and has a problem."""
     header = find_header(grid.top, table, source, known)
     records, problems = read_records(grid, header, table, source)
-    problems += [*rows_above(grid.top, header), *doubts(header, table, source)]
+    problems += [*strays(grid.top, header), *doubts(header, table, source)]
     columns = {name: table.column(name) for name in table.schema if name in records.columns}
     parsed = parse_columns({name: records[name] for name in columns}, columns, dialect)
     problems += _read_percents(parsed, records, header, table)

@@ -19,8 +19,10 @@ def purchases(*dates):
     [
         ("price", ["1,234.50", "$ 12", "1,234", "12,34,567", ".5", "1.5E+3"], [1234.5, 12, 1234, 1234567, 0.5, 1500]),
         ("price", ["1.234,50 €", "EUR 7", "1.234", "1\u202f234,5", "1,5e3"], [1234.5, 7, 1234, 1234.5, 1500]),
+        ("price", ["12,-", "1.200,– €"], [12, 1200]),
+        ("lead_time", ["14 days", "1 Day"], [14, 1]),
         ("capacity", ["1'234", "１２", "1 234 567"], [1234, 12, 1234567]),
-        ("sustainability", ["(5)", "5-", "−5", "+5", "1/4"], [-5, -5, -5, 5, 0.25]),
+        ("sustainability", ["(5)", "5-", "−5", "+5", "1/4", "⅛"], [-5, -5, -5, 5, 0.25, 0.125]),
         ("on_time_rate", ["7%", "99,5 %", "0,9"], [0.07, 0.995, 0.9]),
     ],
 )
@@ -103,7 +105,7 @@ def test_an_ambiguous_date_is_settled_by_its_column_or_by_a_setting(tmp_path):
 
 
 def test_impossible_dates_are_errors(tmp_path):
-    cells = ["2027-02-30", "13/13/2027", "9999-12-31", "2027-05", "12"]
+    cells = ["2027-02-30", "13/13/2027", "9999-12-31", "1900-01-01", "2027-05", "12"]
     assert [problem.value for problem in of("error", read(tmp_path, purchases=purchases(*cells)).problems)] == cells
 
 
@@ -112,6 +114,7 @@ def test_impossible_dates_are_errors(tmp_path):
     [
         (["2027-05", "5/2027", "May 2027", "May-27", "2027M05", "202705", "01.05.2027"], ["2027-05"] * 7),
         (["Jan-98", "Sept 2001", "Déc. 2027"], ["1998-01", "2001-09", "2027-12"]),
+        (["2027-W05", "2026W53"], ["2027-02-01", "2026-12-28"]),
         (["46508", "46539"], ["2027-05", "2027-06"]),
         (["01", "2.0", "Week 12", "2027"], ["1", "2", "12", "2027"]),
         (["2027-05-01", "8 May 2027"], ["2027-05-01", "2027-05-08"]),
@@ -159,3 +162,15 @@ def test_names_that_differ_in_case_or_outer_spaces_take_the_listed_spelling(tmp_
 def test_a_part_number_that_a_spreadsheet_rounded_gets_a_warning(tmp_path):
     reading = read(tmp_path, offers="supplier,item\nS,1E5\nS,4.00638E+12\n")
     assert places(reading.problems, "warning") == [(3, "item", "4.00638E+12")]
+
+
+def test_a_name_that_is_guarded_against_excel_loses_its_guard(tmp_path):
+    text = 'supplier,item\nNone,="007"\nnull,"=""008"""\n'
+    assert rows(read(tmp_path, offers=text), "offers", "supplier", "item") == [("None", "007"), ("null", "008")]
+
+
+def test_saatys_words_may_be_written_in_full(tmp_path):
+    reading = read(
+        tmp_path, comparisons=",b,c\na,Moderate importance,very strongly more important\nb,,less important\n"
+    )
+    assert reading.tables["comparisons"]["value"].to_list() == [3, 7, None]

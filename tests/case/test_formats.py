@@ -158,6 +158,7 @@ def test_a_query_joins_a_database_with_a_file_and_is_fingerprinted_by_its_result
     query = "select supplier, item, net * rate as price from prices, 'rates.csv'"
     source = {"tables.offers": {"path": "erp.duckdb", "query": query}}
     assert rows(read(tmp_path, source, rates="rate\n2\n"), "offers", *HEADER) == [("S", "A", 5)]
+    assert "tables.offers.query" in only(read(tmp_path, {"tables.offers.path": "erp.duckdb"}).problems).message
     before = open_case(tmp_path, source).fingerprint
     assert open_case(tmp_path, source).fingerprint == before
     (tmp_path / "rates.csv").write_text("rate\n3\n")
@@ -291,3 +292,8 @@ def test_formats_that_are_not_read_say_so(tmp_path):
 def test_an_empty_file_is_an_error(tmp_path, suffix):
     (tmp_path / f"offers.{suffix}").touch()
     assert "empty" in only(read(tmp_path).problems).message
+
+
+def test_a_query_gives_an_interval_in_days_and_a_decimal_as_a_name(tmp_path):
+    query = "select 'S' as supplier, 4711.00 as item, interval 2 week as lead_time"
+    assert rows(read(tmp_path, {"tables.offers.query": query}), "offers", "item", "lead_time") == [("4711", 14)]

@@ -185,3 +185,19 @@ def test_rows_above_a_later_and_fuller_header_are_not_lost_in_silence(tmp_path):
 
 def test_a_table_without_rows_gets_a_warning(tmp_path):
     assert "no rows" in only(read(tmp_path, demand="item,period,quantity\n").problems, "warning").message
+
+
+def test_a_dash_in_a_table_of_bids_is_no_offer_but_no_capacity_either(tmp_path):
+    text = "item,S1,S2,S3\nA,5,-,no bid\nB,1,2,3\n"
+    assert rows(read(tmp_path, offers=text), "offers", "price") == [5, 1, 2, 3]
+    assert len(places(read(tmp_path, {"tables.offers.cells": "capacity"}).problems)) == 2
+
+
+def test_figures_under_no_heading_get_a_warning_unless_they_number_the_rows(tmp_path):
+    reading = read(tmp_path, demand=",item,2027-01,,2027-03\n0,A,1,2,3\n")
+    assert places(reading.problems, "warning") == [(2, None, "2")]
+
+
+def test_a_wide_column_of_words_alone_gets_a_warning(tmp_path):
+    reading = read(tmp_path, risks="supplier,Flood,Fire,Strike,Notes\nS1,1,2,high,new\n")
+    assert only(reading.problems, "warning").column == "Strike"

@@ -133,3 +133,14 @@ def test_a_settings_sheet_has_rows_for_lines(tmp_path):
         1e-12,
     )
     assert case.locate_setting("allocation.gap") == ("case.xlsx[Settings]", 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("tables: {offers: {columns: {Vendor: supplier}}}", "`supplier: Vendor`"),
+        ("what_if: {a: {drop: {supplier: S}}}", "under `edits`"),
+    ],
+)
+def test_usual_slips_are_told_how_to_mend(tmp_path, text, advice):
+    assert advice in only(refusal(write_case(tmp_path, case=text))).message

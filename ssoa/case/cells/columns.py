@@ -166,6 +166,8 @@ def _names(texts: pl.Series, column: Column) -> Parsed:
     # Accents and spaces that look alike on screen are made alike.
     distinct = texts.drop_nulls().unique()
     plain = distinct.str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")
+    # Exports write ="007" so that Excel keeps the zeros.
+    plain = plain.str.replace(r'^="([^"]+)"$', "${1}")
     if choices:
         plain = pl.Series([choices.get(heading_key(text), text) for text in plain], dtype=pl.String)
     parsed = Parsed(texts if plain.equals(distinct) else texts.replace(distinct, plain), texts.clear(texts.len()))

@@ -29,7 +29,7 @@ _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_SERIALS = range(25_569, 73_051)  # 1970 to 2099
-_YEARS = range(1900, 2200)  # outside them lie typing slips and stand-ins such as 9999-12-31
+_YEARS = range(1901, 2200)  # outside them lie typing slips and stand-ins such as 1900-01-01 and 9999-12-31
 _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
@@ -51,6 +51,8 @@ def read_period(text: str, order: DateOrder | None = None) -> Readings:
         return {convention: str(day) for convention, day in days.items()}
     if number := re.fullmatch(r"(?i)(?:(?:period|month|week)[ _]?)?(-?[0-9]{1,9})(?:[.,]00?)?", text):
         return {ALWAYS: str(int(number[1]))}
+    if monday := _monday(text):
+        return {ALWAYS: str(monday)}
     if len(parts) <= 2 and any(map(_month_number, parts)):
         raise CellError("This month has no year. Write it like 2027-05 or May 2027.")
     raise CellError("This is not a period. Write a whole number, a month (2027-05) or a date (2027-05-03).")
@@ -90,6 +92,15 @@ def _month(parts: list[str]) -> date | None:
         return _day(first, second, "1")
     # Jan-98 is how Excel shows a month, but 05/27 might be a day.
     return _day(second, first, "1") if len(second) == 4 or first.isalpha() else None
+
+
+def _monday(text: str) -> date | None:
+    """The first day of an ISO week, such as 2027-W05."""
+    week = re.fullmatch(r"(?i)((?:19|20)[0-9]{2})[- ]?W([0-9]{1,2})", text)
+    try:
+        return date.fromisocalendar(int(week[1]), int(week[2]), 1) if week else None
+    except ValueError:
+        return None
 
 
 def _days(parts: list[str], text: str, order: DateOrder | None) -> Readings:

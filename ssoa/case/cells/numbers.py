@@ -41,22 +41,23 @@ def read_number(text: str, column: Column) -> Readings:
         return {"point": float(text)}
     if column.words and (word := meaning_of_word(text, column)) is not None:
         return {ALWAYS: word}
-    figure = _tidy(text)
-    if not column.unit and (fraction := re.fullmatch(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})", figure)):
+    figure = re.sub(r"(?i) ?days?$", "", _tidy(text)) if column.unit == "days" else _tidy(text)
+    if not column.unit and (fraction := re.fullmatch(r"([0-9]{1,9}) ?[/⁄] ?([1-9][0-9]{0,8})", figure)):
         return {ALWAYS: int(fraction[1]) / int(fraction[2])}
     figure, percents = re.subn(r"^% ?| ?%$", "", figure, count=1)
     if percents and not column.takes_percent:
         raise CellError(f"This column is in {column.unit or 'whole numbers'}, not percent. Write the figure itself.")
     if not percents and (not column.unit or "money" in column.unit):
         figure = CURRENCY.sub("", figure, count=1).strip()
-    readings = _signed_readings(figure, power=-2 * percents)
+    # In `12,-` the dash stands for no cents, and is no minus.
+    readings = _signed_readings(re.sub(r"(?<=[0-9][.,])[-–]{1,2}$", "00", figure), power=-2 * percents)
     if not readings:
         raise CellError(_why_not(text, column))
     return readings
 
 
 def meaning_of_word(text: str, column: Column) -> float | None:
-    key = heading_key(text)
+    key = re.sub(r"(ly)?(more)?(importance|important|preferred)$", "", heading_key(text))
     return next((float(value) for word, value in column.words.items() if _word_key(word) == key), None)
 
 
@@ -72,7 +73,7 @@ def _tidy(text: str) -> str:
     if text.isascii():
         return text
     # Superscripts and fractions would turn into plain digits, and 10² into 102.
-    if any(unicodedata.category(character) == "No" for character in text):
+    if len(text) > 1 and any(unicodedata.category(character) == "No" for character in text):
         return text
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
 

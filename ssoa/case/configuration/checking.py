@@ -99,6 +99,8 @@ def _other_settings(path: list[Any]) -> str:
     section, name = model_at(path[:-1]), str(path[-1])
     siblings = [field.alias or sibling for sibling, field in section.model_fields.items()] if section else []
     homes = [home for home in Settings.model_fields if (model := model_at([home])) and name in model.model_fields]
+    if name in ("drop", "scale", "set", "add"):
+        return f"An edit goes in a list under `edits`, as in `edits: [{{{name}: ...}}]`."
     if homes and not closest(name, siblings):
         return f"It belongs under {' or '.join(homes)}: check the indent."
     return suggestion(name, siblings)
@@ -127,8 +129,10 @@ def _unknown_names(sources: Any) -> Iterator[Problem]:
             named |= {key: str(source[key]) for key in ("across", "cells") if source.get(key)}
             for key, column in named.items():
                 if column not in INPUTS[name].schema:
-                    message = f"The table has no column {column!r}. {suggestion(column, INPUTS[name].schema)}"
-                    yield Problem(message, setting=f"tables.{name}.{key}")
+                    advice = suggestion(column, INPUTS[name].schema)
+                    if str(mapped.get(column)) in INPUTS[name].schema:
+                        advice = f"Write it the other way round: `{mapped[column]}: {column}`."
+                    yield Problem(f"The table has no column {column!r}. {advice}", setting=f"tables.{name}.{key}")
 
 
 def _misdirected_edits(edits: Any) -> Iterator[Problem]:

@@ -143,7 +143,7 @@ class _Builder:
         for event in yaml.parse(text, yaml.BaseLoader):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > limits.SETTINGS_DEPTH:
-                raise self._too_much(event.start_mark.line)
+                raise self._too_much(event.start_mark.line if event.start_mark else 0)
 
     def _line(self, node: yaml.Node) -> int:
         return self.fixed_line or int(node.start_mark.line) + 1

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -14,6 +15,9 @@ from ssoa.case import limits
 from ssoa.case.formats.grid import NESTED, TOP_ROWS, FrameGrid, Row, UnreadableError, cell
 from ssoa.errors import Problem
 from ssoa.settings.sources import DecimalMark
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyRelation
 
 _FILE_NAME = re.compile(r"""(?i)(['"])(?P<name>[^'"]+\.(csv|tsv|txt|parquet|jsonl?|gz))\1""")
 
@@ -58,7 +62,7 @@ def _cells(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
         # By way of its shortest text, a 32-bit 0.1 becomes 0.1 and not 0.10000000149.
         return cell(_as_text(column), column.cast(pl.String).cast(pl.Float64))
     if dtype.is_numeric():
-        return cell(column, column.cast(pl.String).cast(pl.Float64))
+        return cell(column.cast(pl.String).str.replace(r"\.0+$", ""), column.cast(pl.String).cast(pl.Float64))
     if isinstance(dtype, pl.Datetime):
         return cell(column.dt.date())
     if isinstance(dtype, pl.Duration):
@@ -101,16 +105,23 @@ def run_query(query: str, database: Path | None, folder: Path) -> bytes:
                 connection.execute(f"attach {_literal(database)} as source (read_only); use source")
             connection.execute(f"set allowed_directories = [{_literal(folder)}]")
             connection.execute("set enable_external_access = false; set enable_progress_bar = false")
-            frame = connection.sql(_with_whole_paths(query, folder)).limit(limits.TABLE_ROWS + 1).pl()
+            frame = _with_days(connection.sql(_with_whole_paths(query, folder))).limit(limits.TABLE_ROWS + 1).pl()
     except UnreadableError:
         raise
     except (duckdb.Error, pl.exceptions.PolarsError, ValueError) as error:
         advice = " It can read only files that are in the case's folder." if "Permission Error" in str(error) else ""
-        cause = " ".join(str(error).partition("\n\nLINE")[0].split()).rstrip(".")
-        raise UnreadableError.because(f"The query failed: {cause}.{advice}") from None
+        cause = " ".join(str(error).partition("\n\nLINE")[0].split())
+        raise UnreadableError.because(f"The query failed ({cause}).{advice}") from None
     result = io.BytesIO()
     frame.write_parquet(result)
     return result.getvalue()
+
+
+def _with_days(result: "DuckDBPyRelation") -> "DuckDBPyRelation":
+    """Intervals as numbers of days. Polars cannot take them as they are."""
+    spans = [name for name, kind in zip(result.columns, result.types, strict=True) if str(kind) == "INTERVAL"]
+    quoted = ('"' + name.replace('"', '""') + '"' for name in spans)
+    return result.select(f"* replace ({', '.join(f'epoch({q}) / 86400 as {q}' for q in quoted)})") if spans else result
 
 
 def files_in(query: str) -> list[str]:

@@ -26,9 +26,9 @@ def total_lines(records: pl.DataFrame, values: pl.DataFrame, header: Header, tab
     lacking = set(marked.filter(_cannot_be_data(required, header))["line"])
     last = marked.filter(line=values["line"].max())
     adds_up = len(required) == 1 and any(
-        others[name].count() > 1 and abs(float(last[name].sum() - total)) <= _TOTAL_TOLERANCE * abs(total)
+        others[name].count() > 1 and abs(float(last[name].sum()) - total) <= _TOTAL_TOLERANCE * abs(total)
         for name in values.columns[1:]
-        if table.column(name).is_numeric and (total := others[name].sum())
+        if table.column(name).is_numeric and (total := float(others[name].sum()))
     )
     return sorted(lacking | set(last["line"] if adds_up else ()))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ssoa.case.cells.numbers import CURRENCY
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import is_summary, is_total, named_columns, resembled_column, split_unit
+from ssoa.case.layout.headings import is_remark, is_summary, named_columns, resembled_column, split_unit
 from ssoa.case.layout.wide import FORMS, Candidate, KnownNames, Wide, is_month_or_date
 from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import SOURCE_COLUMNS, Column, Table
@@ -61,7 +61,19 @@ def find_header(top: Sequence[Row], table: Table, source: TableSource, known: Kn
     return header
 
 
-def rows_above(top: Sequence[Row], header: Header) -> Iterator[Problem]:
+def strays(top: Sequence[Row], header: Header) -> Iterator[Problem]:
+    """What looks like data, but is under no heading."""
+    yield from _rows_above(top, header)
+    # What stands to the left of the table is a row number.
+    first = min((*header.positions.values(), *(header.wide.positions if header.wide else ())))
+    for position in (p for p in range(first + 1, len(header.row.cells)) if not header.row.cells[p]):
+        rows = (row for row in top if row.line > header.row.line and any(map(str.isdigit, row.cell(position))))
+        if position not in header.positions.values() and (row := next(rows, None)):
+            message = f"Column {position + 1} has no heading, and is not read."
+            yield Problem(message, "warning", line=row.line, value=row.cell(position))
+
+
+def _rows_above(top: Sequence[Row], header: Header) -> Iterator[Problem]:
     """Titles are narrow. Rows as full as the table's own are data, as where two exports were pasted together."""
     least = max(3, min(len(header.positions), header.row.extent - 2))
     full = [row for row in top if row.line < header.row.line and sum(map(bool, row.cells)) >= least]
@@ -93,16 +105,22 @@ def _unused_columns(header: Header, table: Table, source: TableSource) -> Iterat
     for heading in (heading for heading in header.unused if heading_key(heading) not in expected):
         if name := resembled_column(heading, absent):
             message = f"This column is not read. If it is {name}, {_how_to_map(table, name)}."
-        elif header.wide and header.wide.across == "supplier" and is_summary(heading):
-            message = "This column is taken for a summary, and is not read. If it is a supplier, list it in suppliers."
-        elif header.wide and not is_total(heading) and any(map(str.isdigit, heading)):
-            message = f"This column is not read, because it does not look like one {header.wide.across}'s figures."
+            yield Problem(message, "warning", column=heading, line=header.line)
+        elif header.wide and (doubt := _why_passed_over(heading, header.wide.across)):
+            yield Problem(doubt, "warning", column=heading, line=header.line)
         else:
             ignored.append(heading)
-            continue
-        yield Problem(message, "warning", column=heading, line=header.line)
     if ignored:
         yield Problem(f"Columns that are not read: {listed(ignored, 6)}.", "note", line=header.line)
+
+
+def _why_passed_over(heading: str, across: str) -> str | None:
+    """For a column of a wide table that may have been meant as data."""
+    if is_summary(heading):
+        message = "This column is taken for a summary, and is not read. If it is a supplier, list it in suppliers."
+        return message if across == "supplier" else None
+    may_be_data = any(map(str.isdigit, heading)) if across == "period" else not is_remark(heading)
+    return f"This column is not read, because it does not look like one {across}'s figures." if may_be_data else None
 
 
 def _required(table: Table) -> list[str]:

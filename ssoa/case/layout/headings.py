@@ -25,6 +25,7 @@ _VAGUE_WORDS = {"rate", "cost", "date", "value"}
 """As one word among others in a heading, these say nothing."""
 _UNIT = re.compile(r"(?P<name>.+?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]]|(?:\bin )?(?P<percent>%))", re.DOTALL)
 _SUMMARIES = {"average", "avg", "mean", "median", "min", "minimum", "max", "maximum", "lowest", "highest"}
+_REMARKS = {"note", "notes", "comment", "comments", "remarks", "description", "unit", "uom"}
 TOTAL = r"(?i)^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt) ?:?$"
 
 
@@ -40,6 +41,10 @@ def is_total(text: str) -> bool:
 
 def is_summary(heading: str) -> bool:
     return is_total(heading) or heading_key(heading) in _SUMMARIES
+
+
+def is_remark(heading: str) -> bool:
+    return heading_key(heading) in _REMARKS
 
 
 def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[str, list[int]]:

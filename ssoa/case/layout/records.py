@@ -10,6 +10,8 @@ from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 
 _DIAGONAL_FILLERS = ["1", "1.0", "1.00", "1,0", "1,00", "-", "–", "—", "x", "X"]
+_NO_ROW = r"^[-–—]$"
+_NO_OFFER = r"(?i)^([-–—]|n/a|no (bid|offer|quote))$"
 
 
 def read_records(grid: Grid, header: Header, table: Table, source: TableSource) -> tuple[pl.DataFrame, list[Problem]]:
@@ -74,4 +76,9 @@ def _unpivot(rows: pl.DataFrame, down: list[pl.Expr], header: Header, table: Tab
     if table.name == "comparisons":
         on_diagonal = name_key(text_of("element")) == name_key(text_of("other"))
         records = records.filter(~(on_diagonal & text_of("value").is_in(_DIAGONAL_FILLERS)).fill_null(False))
-    return records if table.column(wide.cells).may_be_blank else records.filter(text_of(wide.cells).is_not_null())
+    if table.column(wide.cells).may_be_blank:
+        return records
+    # A dash for a limit, such as a capacity, could as well mean zero.
+    if wide.cells in ("price", "quantity", "cost"):
+        records = records.filter(~text_of(wide.cells).str.contains(_NO_OFFER if wide.cells == "price" else _NO_ROW))
+    return records.filter(text_of(wide.cells).is_not_null())

@@ -9,7 +9,7 @@ from ssoa.case.cells.dates import is_month_name, month_of_serial, read_period
 from ssoa.case.cells.numbers import meaning_of_word
 from ssoa.case.cells.readings import ALWAYS, CellError
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import is_other_word_for, is_summary, resembled_column, speaks_of
+from ssoa.case.layout.headings import is_other_word_for, is_remark, is_summary, resembled_column, speaks_of
 from ssoa.case.names import heading_key
 from ssoa.dictionary import Table
 from ssoa.settings.sources import TableSource
@@ -41,7 +41,6 @@ FORMS = {
     "components": Form("quantity", "product", "item"),
     "lanes": Form("cost", "source", "target"),
 }
-_ASIDES = {"note", "notes", "comment", "comments", "remarks", "description", "unit", "uom"}
 _MATRIX_CORNERS = {"", "criteria", "criterion", "element", "elements"}
 
 
@@ -153,7 +152,7 @@ class Candidate:
 
     def _is_aside(self, heading: str) -> bool:
         is_name = any(self._knows(kind, [heading]) for kind in self.known)
-        return (is_summary(heading) or heading_key(heading) in _ASIDES) and not is_name
+        return (is_summary(heading) or is_remark(heading)) and not is_name
 
     def _knows(self, kind: str, names: list[str]) -> bool:
         return any(heading_key(name) in self.known.get(kind, ()) for name in names)

@@ -21,7 +21,11 @@ from ssoa.expectations import Expectation, suite_for
 # Great Expectations keeps its current context in a global.
 _ONE_AT_A_TIME = threading.Lock()
 
-_SEVERITIES: dict[str, Literal["warning", "note"]] = {"warning": "warning", "info": "note"}
+_SEVERITIES: dict[str, Literal["error", "warning", "note"]] = {
+    "critical": "error",
+    "warning": "warning",
+    "info": "note",
+}
 _RESULT_FORMAT = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 
 
@@ -133,7 +137,7 @@ def _failures(
 ) -> Iterator[Problem]:
     config = result.expectation_config
     column = config.kwargs.get("column") or config.kwargs.get("column_A")
-    severity = _SEVERITIES.get(str(getattr(config.severity, "value", config.severity)), "error")
+    severity = _SEVERITIES[str(getattr(config.severity, "value", config.severity))]
     if crash := _crash(result):
         if origin is None:
             raise RuntimeError(f"{config.type} failed to run on {table}.{column}: {crash}")
@@ -147,7 +151,7 @@ def _failures(
         yield from problems_at(rows, table, column, lambda _: message, severity)
     else:
         whole = Problem(message, severity, table, column=column, value=shown(result.result.get("observed_value")))
-        yield replace(whole, file=frame["source_file"].first() if frame.height else None)
+        yield replace(whole, file=frame["source_file"][0] if frame.height else None)
 
 
 def _crash(result: Any) -> str | None:

@@ -25,7 +25,7 @@ def check_relations(tables: Tables, errors: Sequence[Problem]) -> list[Problem]:
         problems += _repeated_keys(table, frame, errors)
         for column in table.columns:
             problems += _not_finite(table, column, frame)
-            if column.refers_to in tables and not _lacks_names(column.refers_to, errors):
+            if column.refers_to and column.refers_to in tables and not _lacks_names(column.refers_to, errors):
                 problems += _unknown_names(table, column, frame, tables)
     for names in time_lines(tables):
         problems += _mixed_periods({name: tables[name] for name in names})
