@@ -136,6 +136,7 @@ SHORTLISTS = {
     "selection_awards": rows(
         "selection supplier item", (1, "Ash", "Bolt"), (1, "Birch", "Nut"), (2, "Ash", "Bolt"), (2, "Cedar", "Nut")
     ),
+    "selection_costs": rows("selection cost note", (1, 5432, None), (2, None, "Cedar is too slow.")),
     "selection_suppliers": rows("supplier selections", ("Ash", 2), ("Birch", 1), ("Cedar", 1)),
     "selection_budgets": rows("selection budget spend available", (1, "Audits", 10, 50), (2, "Audits", 40, 50)),
 }
@@ -145,6 +146,7 @@ NETWORK = {
         "design cost co2 jobs gap recommended", (1, 800, 50, 2, 0, False), (2, 900, 40, 3, 0, True)
     ),
     "network_payoff": rows("objective weight", ("cost", 0.5), ("co2", 0.3), ("jobs", 0.2)),
+    "network_weights": rows("mix cost_weight design", (1, 1, 1)),
     "network_sites": rows("design site throughput", (1, "Mill", 10), (1, "Town", 10), (2, "Hub", 10), (2, "Town", 10)),
     "network_flows": rows("design source target quantity", (1, "Mill", "Town", 10), (2, "Hub", "Town", 10)),
     "network_costs": rows("design component cost", (1, "fixed", 800), (2, "fixed", 900)),

@@ -7,7 +7,7 @@ from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import findings_of
 from ssoa.report.wording.what_ifs import what_ifs_of
-from tests.report.runs import EVERYTHING, LAST_MONTH, ORDER_PLAN, SHORTLISTS, WHAT_IFS, changed, rows, run_of
+from tests.report.runs import EVERYTHING, LAST_MONTH, ORDER_PLAN, RISKS, SHORTLISTS, WHAT_IFS, changed, rows, run_of
 
 
 @pytest.mark.parametrize(
@@ -65,6 +65,28 @@ def test_a_partial_front_an_open_gap_and_unmet_demand_are_said():
     assert "time limit" in partial
     assert "only within 4.0%" in gap
     assert unmet == "The plan leaves 50 units of demand (25.0%) unmet: Nut. No offer can deliver 20 of them in time."
+
+
+def test_a_plan_that_another_beats_on_every_count_names_it():
+    plans = rows(
+        "plan method cost sustainability recommended",
+        *[(1, "front", 5000, 200, False), (2, "front", 5200, 300, False), (3, "weighted_sum", 5250, 300, True)],
+    )
+    assert decision_of(run_of(ORDER_PLAN, plans=plans)).cautions == (
+        "Plan 2 is as good or better in cost and sustainability. To adopt it, add --set allocation.adopt=2",
+    )
+    assert decision_of(run_of(ORDER_PLAN, plans=plans, sections={"allocation": {"gap": 0.02}})).cautions == ()
+
+
+def test_spend_at_a_supplier_with_an_unacceptable_risk_is_said():
+    assert decision_of(run_of(ORDER_PLAN, RISKS)).cautions == (
+        "19.6% of the spend goes to a supplier with a risk rated unacceptable: Ash (Flood).",
+    )
+
+
+def test_a_plan_within_a_shortlist_says_that_the_cheapest_is_too():
+    run = run_of(ORDER_PLAN, sections={"allocation": {"within_selection": 2}})
+    assert decision_of(run).reason.endswith("the cheapest too, buys only from shortlist 2.")
 
 
 def test_small_suppliers_share_a_row_so_that_the_spend_still_adds_up():

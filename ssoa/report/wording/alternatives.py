@@ -37,7 +37,7 @@ def landmarks(run: Run, decision: Decision) -> dict[int, str]:
 
 
 def plan_name(plan: int, roles: dict[int, str]) -> str:
-    return f"{roles[plan]} (plan {plan})" if plan in roles else f"Plan {plan}"
+    return f"{roles[plan]} (plan\N{NO-BREAK SPACE}{plan})" if plan in roles else f"Plan {plan}"
 
 
 def plans_grid(plans: Iterable[Row], cheapest: Row, roles: dict[int, str], measures: Iterable[str]) -> Grid:
@@ -65,7 +65,7 @@ def selections_grid(run: Run, most: int) -> Grid:
         for row in selections.head(most).iter_rows(named=True)
     ]
     note = first_rows(len(rows), selections.height, "selections")
-    return grid(["", "Suppliers", "Score", "Below the best", "Cheapest plan"], rows, note=note)
+    return grid(["", "Suppliers", "Score", "Below the best", "Lowest cost"], rows, note=note)
 
 
 def open_sites(run: Run) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """The recommended order plan in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -12,6 +12,8 @@ from ssoa.report.wording.phrases import counted, money, number, percent, ratio
 from ssoa.store.run import Run
 
 MEASURES = ("cost", "sustainability", "co2", "risk", "late", "defects")
+
+_NOISE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Decision:
     """What the plan costs over the cheapest, and what that buys."""
     reason: str
     cautions: tuple[str, ...]
-    """Where the plan is less than it seems: a search cut short, or demand left unmet."""
+    """Where the plan is less than it seems: a search cut short, a better plan, unmet demand or a grave risk."""
 
 
 def decision_of(run: Run) -> Decision | None:
@@ -44,7 +46,7 @@ def decision_of(run: Run) -> Decision | None:
         _headline(run, plan),
         phrases.price_of(plan, cheapest, measures, "plan"),
         _reason(run, plan),
-        (*_search_cautions(run, plan), *_shortages(run, plan)),
+        (*_search_cautions(run, plan), *_bettered(run, plan, measures), *_shortages(run, plan), *_grave_risks(run)),
     )
 
 
@@ -127,6 +129,27 @@ def _search_cautions(run: Run, plan: Row) -> Iterator[str]:
         yield open_gap
 
 
+def _bettered(run: Run, plan: Row, measures: Sequence[str]) -> Iterator[str]:
+    """The risk transfer looks at risk alone, so its plan may lose to another on every count."""
+    gains = [(pl.col(name) - plan[name]) * (1 if name in phrases.MAXIMISED else -1) for name in measures]
+    margin = max(run.settings.allocation.gap, _NOISE)
+    clear = [gain > margin * abs(plan[name]) for gain, name in zip(gains, measures, strict=True)]
+    better = run["plans"].filter(*(gain >= 0 for gain in gains), pl.any_horizontal(clear)).sort("cost", "plan")
+    for other in better["plan"].head(1):
+        names = phrases.listed(list(map(phrases.measure, measures)), len(measures))
+        yield f"Plan {other} is as good or better in {names}. To adopt it, add --set allocation.adopt={other}"
+
+
+def _grave_risks(run: Run) -> Iterator[str]:
+    risks = run["risk_indices"].filter(band="unacceptable").sort("risk").group_by("supplier").agg("risk")
+    exposed = supplier_totals(run["orders"]).join(risks, on="supplier", maintain_order="left")
+    if exposed.height:
+        names = [f"{supplier} ({phrases.listed(risk, 2)})" for supplier, risk in exposed["supplier", "risk"].rows()]
+        whom = "a supplier" if len(names) == 1 else "suppliers"
+        share = percent(exposed.select(pl.sum("share")).item())
+        yield f"{share} of the spend goes to {whom} with a risk rated unacceptable: {phrases.listed(names, 3)}."
+
+
 def _shortages(run: Run, plan: Row) -> Iterator[str]:
     stock = run["plan_stock"].filter(plan=plan["plan"])
     short = stock.group_by("item").agg(pl.sum("unmet", "unreachable")).filter(pl.col("unmet").round(6) > 0)
@@ -136,5 +159,6 @@ def _shortages(run: Run, plan: Row) -> Iterator[str]:
     items = phrases.listed(short.sort("unmet", "item", descending=[True, False])["item"].to_list(), 3)
     average = ", on average over the scenarios" if run.settings.allocation.plan_for == "scenarios" else ""
     share = percent(ratio(unmet, float(stock["demand"].sum())))
-    beyond = f" No offer can deliver {number(unreachable)} of them in time." if unreachable else ""
+    which = "them" if number(unreachable) == number(unmet) else f"{number(unreachable)} of them"
+    beyond = f" No offer can deliver {which} in time." if unreachable else ""
     yield f"The plan leaves {counted(unmet, 'unit')} of demand ({share}) unmet{average}: {items}.{beyond}"

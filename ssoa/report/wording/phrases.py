@@ -29,6 +29,7 @@ _COMPONENTS = {
     "cvar": "Allowance for the dearest scenarios",
     "fixed": "Keeping sites open",
     "throughput": "Work at sites",
+    "distance": "Keeping lanes in use",
 }
 
 
@@ -61,7 +62,7 @@ def price(value: float | None) -> str:
 
 def score(value: float | None) -> str:
     """A fixed number of digits, so that scores line up and close ones can be told apart."""
-    return MISSING if value is None else f"{value:,.{3 if abs(value) < 10 else 1}f}"
+    return MISSING if value is None else f"{value:,.{3 if abs(value) < 10 else 2}f}"
 
 
 def percent(fraction: float | None, *, signed: bool = False) -> str:
@@ -70,8 +71,8 @@ def percent(fraction: float | None, *, signed: bool = False) -> str:
         return MISSING
     if round(fraction, 9) == 0:
         return "0%"
-    if abs(fraction) < 0.00005 and not signed:
-        return "under 0.01%"
+    if abs(fraction) < 0.00005:
+        return "about 0%" if signed else "under 0.01%"
     if 0.99995 <= round(fraction, 9) < 1 and not signed:
         return "over 99.99%"
     near_an_end = abs(fraction) < 0.001 or 0.999 < round(fraction, 9) < 1

@@ -105,7 +105,7 @@ def _fit_in_words(fit: Row) -> str:
 
 
 def simulation_section(run: Run) -> Section:
-    tried = run["simulation"].join(run["plans"].select("plan", "cost"), on="plan").sort("plan")
+    tried = run["simulation"].join(run["plans"].select("plan", "cost", "recommended"), on="plan").sort("cost", "plan")
     tail = f"Dearest {number(100 * (1 - run.settings.allocation.cvar.level))}%"
     costs = [
         _estimates(tried, "cvar", tail, charts.ORANGE, "triangle-up"),
@@ -113,21 +113,29 @@ def simulation_section(run: Run) -> Section:
         _estimates(tried, "cost", "As planned", charts.MUTED, "square-open"),
     ]
     met = _estimates(tried, "fill_rate", "Demand met", charts.BLUE, "circle", ".2%")
-    plans = charts.axis("Plan", type="category", showgrid=False)
+    plans = charts.axis("Plan, from the cheapest", type="category", showgrid=False)
+    bands = [_column_band(at) for at in tried["recommended"].arg_true()]
+    # An axis that fitted the points would show a hundredth of a percent as a cliff.
+    lowest = min(tried.select(pl.min("fill_rate_low")).item() or 0, 0.99)
+    rates = charts.axis("", tickformat=".1~%", range=[lowest - (1 - lowest) / 10, 1 + (1 - lowest) / 20])
+    note = (
+        "Every plan meets the same futures of demand and disruption. The recommended one is shaded. "
+        "Whiskers are 95% confidence limits."
+    )
     blocks = [
         Columns(
-            [Chart("Cost", charts.figure(costs, xaxis=plans, yaxis=charts.axis("")))],
-            [
-                Chart(
-                    "Demand met in its period",
-                    charts.figure([met], xaxis=plans, yaxis=charts.axis("", tickformat=".2~%")),
-                )
-            ],
+            [Chart("Cost", charts.figure(costs, xaxis=plans, yaxis=charts.axis(""), shapes=bands))],
+            [Chart("Demand met in its period", charts.figure([met], xaxis=plans, yaxis=rates, shapes=bands))],
         ),
-        Text("Every plan meets the same futures of demand and disruption. Whiskers are 95% confidence limits.", "note"),
+        Text(note, "note"),
         *_scenario_gain(run, tail),
     ]
     return Section("Simulation", "When demand turns out otherwise", "", blocks)
+
+
+def _column_band(at: int) -> Json:
+    place = {"x0": at - 0.5, "x1": at + 0.5, "yref": "paper", "y0": 0, "y1": 1}
+    return {"type": "rect", **place, "layer": "below", "fillcolor": charts.RULE, "line": {"width": 0}}
 
 
 def _estimates(tried: pl.DataFrame, column: str, name: str, colour: str, symbol: str, form: str = ",.0f") -> Json:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa.report.page import charts
-from ssoa.report.page.blocks import Block, Chart, Columns, Section, Select, Table, Text, Views
+from ssoa.report.page.blocks import Block, Chart, Columns, Fold, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import MOST_ROWS, costs_table, evenly_spaced, split_by
 from ssoa.report.wording import alternatives, phrases
-from ssoa.report.wording.grid import Row, first_rows
+from ssoa.report.wording.grid import Grid, Row, first_rows
 from ssoa.store.run import Run
 
 MOST_DESIGNS = 60
@@ -38,7 +38,26 @@ def section(run: Run) -> Section:
     else:
         top = Columns([Views(select, summaries)], [])
     cut = Text(first_rows(len(designs), len(everything), "network_designs", "evenly spaced"), "note")
-    return Section("Network", "Which sites to run", "", [top, cut, Views(select, diagrams)])
+    return Section("Network", "Which sites to run", "", [top, cut, Views(select, diagrams), *_sweep(run, measures)])
+
+
+def _sweep(run: Run, measures: list[str]) -> Iterator[Block]:
+    mixes = run["network_weights"].join(run["network_designs"], on="design").sort("mix")
+    if mixes.is_empty():
+        return
+    traded = run.settings.network.traded
+    rows = [
+        [
+            ", ".join(f"{name}: {mix[f'{name}_weight']:.3g}" for name in traded),
+            str(mix["design"]),
+            *(phrases.amount(name, mix[name]) for name in measures),
+        ]
+        for mix in mixes.head(MOST_DESIGNS).iter_rows(named=True)
+    ]
+    note = first_rows(len(rows), mixes.height, "network_weights")
+    grid = Grid(["Weights", "Design", *map(phrases.heading, measures)], rows, note=note)
+    intro = "To have another of these recommended, put its weights in network.objectives."
+    yield Fold("The best design for other weights", [Table("", grid, intro)])
 
 
 def _in_words(design: Row, cheapest: Row, measures: list[str]) -> str:

@@ -1,6 +1,7 @@
 """The recommended plan's orders, the capacity that they use, and what the rules cost."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 
 import polars as pl
@@ -43,7 +44,16 @@ def section(run: Run, decision: Decision) -> Section:
         *_limits(run),
     ]
     lead = "The workbook orders.xlsx has the same orders, ready to filter and send."
+    if first := _first_deadline(orders):
+        lead = f"The first new order must be placed by {phrases.period(first.isoformat())}. {lead}"
     return Section("Orders", "The orders of the recommended plan", lead, blocks)
+
+
+def _first_deadline(orders: pl.DataFrame) -> date | None:
+    """Of the orders that are not committed in full."""
+    still_open = orders.filter(pl.col("quantity") > pl.col("committed").fill_null(0))
+    first: date | None = still_open.select(pl.min("order_by")).item()
+    return first
 
 
 def _rules(run: Run, decision: Decision) -> Table:
@@ -70,7 +80,7 @@ def _capacity(run: Run, suppliers: list[str], columns: dict[str, str]) -> Table:
         [supplier for supplier in suppliers if supplier in limited],
         columns,
         use,
-        text=lambda share: f"{share:.0%}",
+        text=lambda share: "<1%" if 0 < share < 0.005 else f"{share:.0%}",
         source="capacity_use",
         scale=(0, 1),
     )

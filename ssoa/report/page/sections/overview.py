@@ -77,11 +77,21 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
     for name in shown[:2]:
         change = ratio(plan[name] - cheapest[name], cheapest[name])
         if dearer and change is not None:
-            yield KeyFigure(phrases.heading(name), percent(change, signed=True), "against the cheapest plan")
+            remark = _scores_a_unit(run, decision) if name == "sustainability" else ""
+            yield KeyFigure(phrases.heading(name), percent(change, signed=True), remark or "against the cheapest plan")
         else:
             yield KeyFigure(phrases.heading(name), phrases.number(plan[name]), "over all units bought")
     for tried in run["simulation"].filter(plan=plan["plan"]).iter_rows(named=True):
         yield KeyFigure("Demand met", percent(tried["fill_rate"]), f"in {counted(tried['draws'], 'simulated future')}")
+
+
+def _scores_a_unit(run: Run, decision: Decision) -> str:
+    """A total of scores means little to a reader. Divided by the units, it is on the suppliers' own scale."""
+    chosen, cheapest = (
+        ratio(plan["sustainability"], float(run["plan_orders"].filter(plan=plan["plan"])["quantity"].sum()))
+        for plan in (decision.plan, decision.cheapest)
+    )
+    return f"{phrases.score(chosen)} a unit, against {phrases.score(cheapest)}" if chosen and cheapest else ""
 
 
 def _on_spend(run: Run, decision: Decision) -> str:

@@ -20,7 +20,7 @@ MOST_LINES = 100_000
 
 _SUPPLIERS = 12
 _MEANINGS = {
-    "sustainability": "Sustainability adds up the supplier's score of every unit bought.",
+    "sustainability": "Sustainability adds up the score of every unit bought: a cheap part counts as a dear one does.",
     "risk": "Supplier risk adds up the supplier's risk of every unit bought.",
 }
 

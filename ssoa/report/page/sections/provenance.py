@@ -1,7 +1,8 @@
 """What validation found, and which files and stages the results came from."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import cache
 from pathlib import PurePath
 
 from ssoa.dictionary import INPUTS
@@ -12,6 +13,10 @@ from ssoa.report.wording.phrases import number
 from ssoa.report.wording.problems import problems_grid, verdict
 from ssoa.store.run import Run
 from ssoa.store.schema import input_name
+
+Node = tuple[str, str]
+"""`table` or `stage`, and its name."""
+Link = tuple[Node, Node]
 
 MOST_PROBLEMS = 200
 
@@ -45,13 +50,24 @@ def _inputs(run: Run) -> Iterator[list[str]]:
             yield [name, ", ".join(PurePath(file).name for file in files), number(table.height)]
 
 
+def _direct(links: Collection[Link]) -> list[Link]:
+    """Without the links that a longer route implies, which would turn the diagram into a tangle."""
+
+    @cache
+    def upstream(node: Node) -> frozenset[Node]:
+        sources = [source for source, target in links if target == node]
+        return frozenset(sources).union(*map(upstream, sources))
+
+    return [(source, target) for source, target in links if not any(source in upstream(by) for by in upstream(target))]
+
+
 def _lineage(run: Run) -> Iterator[Block]:
     cached = {
         stage: was for stage, was in run["stage_runs"].select("stage", "cached").iter_rows() if stage not in _READERS
     }
     lineage = [row for row in run["lineage"].select("stage", "direction", "dataset").iter_rows() if row[0] in cached]
     writers = {dataset: stage for stage, direction, dataset in lineage if direction == "output"}
-    carried = defaultdict(list)
+    carried: dict[Link, list[str]] = defaultdict(list)
     for stage, direction, dataset in lineage:
         if direction == "input" and dataset in INPUTS and run[input_name(dataset)].height:
             carried[("table", dataset), ("stage", stage)].append(dataset)
@@ -59,6 +75,7 @@ def _lineage(run: Run) -> Iterator[Block]:
             carried[("stage", writer), ("stage", stage)].append(dataset)
     if not carried:
         return
+    carried = {link: carried[link] for link in _direct(carried)}
     place = {node: at for at, node in enumerate(dict.fromkeys(node for link in carried for node in link))}
     nodes = [
         (name, charts.MUTED)
@@ -69,5 +86,8 @@ def _lineage(run: Run) -> Iterator[Block]:
         for kind, name in place
     ]
     links = [(place[source], place[target], 1.0, ", ".join(tables)) for (source, target), tables in carried.items()]
-    intro = "Your tables are on the left. A cached stage had the same input as before, so its results were used again."
+    intro = (
+        "Your tables are on the left, and a stage depends on all that leads to it. "
+        "A cached stage had the same input as before, so its results were used again."
+    )
     yield Chart("What feeds what", charts.flow_diagram(nodes, links, max(240, 20 * len(place))), intro)
