@@ -76,7 +76,7 @@ class Pipeline:
         case = self.workspace.case
         ingested = self.run_step("ingest", lambda: ingest_step(case), [])
         stages = stages_for(ingested.tables, case.settings)
-        self.run_step("validate", lambda: validate_step(case, ingested, stages), [ingested])
+        self.run_step("validate", lambda: validate_step(self.workspace, ingested, stages), [ingested])
         return stages
 
     def compute(self, until: Stage | None = None) -> None:

@@ -1,7 +1,8 @@
 """A stage: a pure function from the tables and settings that it declares to the tables that it declares."""
 
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import cache
 
 import polars as pl
 
@@ -37,7 +38,7 @@ class Stage:
     """Further tables that only `check` sees. A change to them does not run the stage again."""
 
     def run(self, tables: Tables, settings: Settings) -> Outcome:
-        outcome = self.compute(_view(self.reads, tables), settings.only(self.settings))
+        outcome = self.compute(dict(_View(self.reads, tables)), settings.only(self.settings))
         if undeclared := set(outcome.tables) - set(self.writes):
             raise KeyError(f"the {self.name} stage wrote tables that it does not declare: {sorted(undeclared)}")
         written = {name: TABLES[name].frame(outcome.tables.get(name, ())) for name in self.writes}
@@ -46,12 +47,24 @@ class Stage:
     def find_problems(self, tables: Tables, settings: Settings) -> Sequence[Problem]:
         if self.check is None:
             return ()
-        return self.check(_view((*self.reads, *self.check_reads), tables), settings.only(self.settings))
+        return self.check(_View((*self.reads, *self.check_reads), tables), settings.only(self.settings))
 
 
-def _view(names: Sequence[str], tables: Tables) -> Tables:
-    """Each named table; one that is not there is empty."""
-    return {name: content_of(name, tables.get(name, pl.DataFrame())) for name in names}
+class _View(Mapping[str, pl.DataFrame]):
+    """The content of each named table, sorted only when it is asked for. A table that is not there is empty."""
+
+    def __init__(self, names: Sequence[str], tables: Tables) -> None:
+        self._given = {name: tables.get(name, pl.DataFrame()) for name in names}
+        self._content = cache(lambda name: content_of(name, self._given[name]))
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        return self._content(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._given)
+
+    def __len__(self) -> int:
+        return len(self._given)
 
 
 def content_of(name: str, frame: pl.DataFrame) -> pl.DataFrame:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 from ssoa.settings import Settings
 from ssoa.store.cache import TableRef
-from ssoa.tasks import allocation, demand, history, network, portfolio, risk, scoring, selection, simulation
+from ssoa.tasks import allocation, demand, history, network, portfolio, pricing, risk, scoring, selection, simulation
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED
 
 STAGES = tuple(
-    module.STAGE for module in (history, scoring, risk, demand, selection, allocation, simulation, portfolio, network)
+    module.STAGE
+    for module in (history, scoring, risk, demand, selection, allocation, simulation, pricing, portfolio, network)
 )
 
 

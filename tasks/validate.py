@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 
-from ssoa.case import Case, validate
+from ssoa.case import validate
+from ssoa.dictionary import Tables
 from ssoa.errors import InfeasibleError, InputError, Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
-from ssoa.tasks.step import StageResult, Step, setting_ingredients
+from ssoa.tasks.step import StageResult, Step, Workspace, setting_ingredients
+from ssoa.wording import counted
 
 # The other what-ifs cannot make this one wrong.
 _SETTINGS = tuple(name for name in Settings.model_fields if name != "what_if")
 
 
-def validate_step(case: Case, ingested: StageResult, stages: Sequence[Stage]) -> Step:
+def validate_step(workspace: Workspace, ingested: StageResult, stages: Sequence[Stage]) -> Step:
     tables = {name: table.content_hash for name, table in ingested.tables.items()}
     # Problems name their lines, so this stage depends on the files themselves and not only on their content.
-    settings = {**setting_ingredients(case.settings, _SETTINGS), "the files": ingested.cache_key}
-    return Step("validate", tables, settings, lambda: _find_problems(case, ingested, stages))
+    settings = {**setting_ingredients(workspace.case.settings, _SETTINGS), "the files": ingested.cache_key}
+    return Step("validate", tables, settings, lambda: _find_problems(workspace, ingested, stages))
 
 
 def refuse_errors(problems: Sequence[Problem]) -> None:
@@ -24,22 +26,31 @@ def refuse_errors(problems: Sequence[Problem]) -> None:
     if errors and all(error.rules_out_any_plan for error in errors):
         raise InfeasibleError("No plan can meet the limits of this case.", errors)
     if errors:
-        raise InputError(f"The input has {_counted(len(errors), 'error')}. Nothing was planned.", errors)
+        raise InputError(f"The input has {counted(len(errors), 'error')}. Nothing was planned.", errors)
 
 
-def _find_problems(case: Case, ingested: StageResult, stages: Sequence[Stage]) -> Outcome:
+def _find_problems(workspace: Workspace, ingested: StageResult, stages: Sequence[Stage]) -> Outcome:
     tables = {name: table.load() for name, table in ingested.tables.items()}
-    found = list(validate(case, tables, already=ingested.problems))
+    found = list(_gate(workspace, ingested, tables).problems)
     damaged = {problem.table for problem in (*ingested.problems, *found) if problem.severity == "error"}
     sound = {name: rows for name, rows in tables.items() if name not in damaged}
     for stage in stages:
         if damaged.isdisjoint(stage.reads):
-            found += stage.find_problems(sound, case.settings)
+            found += stage.find_problems(sound, workspace.case.settings)
     if not stages and not damaged:
         found.append(_nothing_to_do(list(tables)))
     severities = [problem.severity for problem in (*ingested.problems, *found)]
-    counts = [_counted(severities.count(kind), kind) for kind in ("error", "warning") if kind in severities]
+    counts = [counted(severities.count(kind), kind) for kind in ("error", "warning") if kind in severities]
     return Outcome({}, ", ".join(counts) or "no problems", found)
+
+
+def _gate(workspace: Workspace, ingested: StageResult, tables: Tables) -> StageResult:
+    """Cached apart, because it depends on no setting and Great Expectations takes seconds to load."""
+
+    def check() -> Outcome:
+        return Outcome({}, "", validate(workspace.case, tables, already=ingested.problems))
+
+    return Step("expectations", {"the files": ingested.cache_key}, {}, check).run(workspace)
 
 
 def _nothing_to_do(given: Sequence[str]) -> Problem:
@@ -47,7 +58,3 @@ def _nothing_to_do(given: Sequence[str]) -> Problem:
         f"There is nothing to work out from {', '.join(given) or 'empty tables'} with these settings. An order plan "
         "needs `offers` with `demand` or `demand_history`, or else `purchases`. `ssoa new` makes an example."
     )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

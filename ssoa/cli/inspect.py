@@ -8,6 +8,7 @@ from rich.text import Text
 from ssoa.cli import options
 from ssoa.cli.terminal import console, plain, show_problems
 from ssoa.errors import InputError
+from ssoa.wording import counted
 
 _VERDICTS = {True: ("will run", "yellow"), None: ("may run", "yellow"), False: ("cached", "green")}
 
@@ -26,7 +27,7 @@ def validate(
     problems = list_problems(options.request(case, out, sets, what_if, as_of, force))
     show_problems(problems, console, every=True)
     if count := sum(problem.severity == "error" for problem in problems):
-        raise InputError(f"The input has {count:,} error{'s' if count > 1 else ''}.")
+        raise InputError(f"The input has {counted(count, 'error')}.")
     console.print("The input is valid." if problems else "The input is valid: no problems found.", style="green")
 
 
@@ -61,4 +62,4 @@ def prune(
         raise InputError(f"There is no cache in {folder.parent}. Name the results folder with --out.")
     with storing("the cache", folder):
         count, size = Cache(folder).prune(keep_days)
-    console.print(f"Removed {count:,} cache entries, {size / 1e6:,.1f} MB.")
+    console.print(f"Removed {counted(count, 'cache entry', 'cache entries')}, {size / 1e6:,.1f} MB.")

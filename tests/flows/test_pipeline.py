@@ -42,6 +42,13 @@ def test_only_the_stages_that_a_change_reaches_run_again(tmp_path):
     assert computed(run_pipeline(Request(case, force=True))) == EVERY_STAGE
 
 
+def test_a_new_setting_does_not_run_the_expectations_again(tmp_path, monkeypatch):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    monkeypatch.delattr("ssoa.tasks.validate.validate")
+    assert "validate" in computed(ssoa.run(case, overrides={"allocation.points": 4}))
+
+
 def test_a_stage_that_gives_the_same_result_does_not_wake_later_ones(tmp_path):
     case = bolts(tmp_path)
     ssoa.run(case)
@@ -192,7 +199,7 @@ def test_pruning_keeps_what_the_latest_run_used(tmp_path):
     edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
     cache = Cache(ssoa.run(case).out / "cache")
     assert cache.prune(keep_days=1) == (0, 0)
-    assert cache.prune(keep_days=0)[0] == 3
+    assert cache.prune(keep_days=0)[0] == 4  # ingest, validate, its expectations, and allocation
     assert computed(ssoa.run(case)) == []
 
 
