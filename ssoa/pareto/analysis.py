@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pyomo.core.base.objective import Objective, ObjectiveData
 
 from ssoa.errors import InputError
 from ssoa.pareto.complete import complete_front
@@ -20,7 +21,10 @@ from ssoa.progress import report_progress
 from ssoa.solver import CompiledModel, Deadline, Vector, compile_model
 
 Objectives = Sequence[Any] | Mapping[str, Any]
-"""Pyomo `Objective` components, active or not: a list, or a mapping that gives them other names."""
+"""Pyomo `Objective` components, active or not: a list, or a mapping that gives them other names.
+
+In a list, an indexed objective stands for its members.
+"""
 
 
 def front(
@@ -34,7 +38,7 @@ def front(
 ) -> Front:
     """The efficient points at `points` levels of each objective after the first, or with `None` all of them."""
     named = _named(objectives)
-    analysis = _Analysis(model, named, list(named), limits or {}, gap if points else 0.0, time_limit)
+    analysis = _Analysis(model, named, list(named), limits or {}, _gap_for(points, gap), time_limit)
     return analysis.front(analysis.explore(points, Ranges.of(analysis.ends)), points)
 
 
@@ -65,7 +69,7 @@ def trade_off(
     named = _named(objectives)
     shares = _shares(dict.fromkeys(named, 1.0) if weights is None else weights, named)
     _require_known([*(bounds or {}), *(max_extra or ())[:1]], named)
-    analysis = _Analysis(model, named, list(shares), limits or {}, gap if points else 0.0, time_limit, search)
+    analysis = _Analysis(model, named, list(shares), limits or {}, _gap_for(points, gap), time_limit, search)
     ranges = analysis.ranges(bounds or {})
     factors, *mixed = (
         np.array([mix.get(name, 0.0) for name in analysis.study.names]) * (ranges.per_span if normalize else 1.0)
@@ -105,8 +109,6 @@ class _Analysis:
     ) -> None:
         deadline = Deadline.after(time_limit)
         _require_known(limits, objectives)
-        if not 0 <= gap < 1:
-            raise InputError(f"The gap is {gap}. It must be a share from 0 up to 1, such as 0.001.")
         names = (*traded, *(name for name in objectives if name not in traded))
         self.compiled = compile_model(model, [objectives[name] for name in names])
         signs = self.compiled.signs
@@ -130,10 +132,8 @@ class _Analysis:
 
     def explore(self, points: int | None, ranges: Ranges) -> list[Candidate]:
         if points is None:
-            return efficient(complete_front(self.study, self.ends), self.study.traded)
-        if points < 1:
-            raise InputError(f"A front needs at least one point, not {points}.")
-        return efficient([*self.ends, *sweep(self.study, self.ends, ranges, points)], self.study.traded)
+            return efficient(complete_front(self.study, self.ends), self.study.resolutions)
+        return efficient([*self.ends, *sweep(self.study, self.ends, ranges, points)], self.study.resolutions)
 
     def weigh(self, factors: Vector, caps: Vector, found: list[Candidate]) -> Candidate:
         if len(found) == 1 and (found[0].outcome - noise(found[0].outcome) <= caps).all():
@@ -160,18 +160,34 @@ class _Analysis:
         better = [rival for rival in rivals if any((rival.outcome <= each.outcome)[:traded].all() for each in found)]
         status: FrontStatus = "partial" if self.study.cut_short else "complete" if points is None else "sampled"
         payoff = np.array([(self.compiled.signs * end.outcome)[:traded] for end in self.ends]) + 0.0
-        shown = tuple(map(self.point, efficient([*found, *better], traded)))
+        shown = tuple(map(self.point, efficient([*found, *better], self.study.resolutions)))
         return Front(self.study.names[:traded], shown, status, payoff)
 
 
 def _named(objectives: Objectives) -> dict[str, Any]:
     if isinstance(objectives, Mapping):
-        named = dict(objectives)
+        pairs = list(objectives.items())
     else:
-        named = {objective.name: objective for objective in objectives}
-    if not named:
+        listed = [objectives] if isinstance(objectives, Objective) else objectives
+        members = [each for given in listed for each in (given.values() if isinstance(given, Objective) else [given])]
+        pairs = [(str(each), each) for each in members]
+    for name, objective in pairs:
+        if not isinstance(objective, ObjectiveData):
+            raise InputError(f"{name} is not a single Pyomo Objective. Wrap an expression in Objective(expr=...).")
+    if not pairs:
         raise InputError("There is no objective to optimise.")
-    return named
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("Two objectives have the same name. List each once, or name them in a dictionary.")
+    return dict(pairs)
+
+
+def _gap_for(points: int | None, gap: float) -> float:
+    """A complete front is exact."""
+    if points is not None and not (isinstance(points, int | np.integer) and points >= 1):
+        raise InputError(f"points is {points}. It must be a whole number from 1 up, or None for the complete front.")
+    if not 0 <= gap < 1:
+        raise InputError(f"The gap is {gap}. It must be a share from 0 up to 1, such as 0.001.")
+    return 0.0 if points is None else gap
 
 
 def _require_known(names: Iterable[Any], objectives: Mapping[str, Any]) -> None:

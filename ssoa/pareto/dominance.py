@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssoa.pareto.search import Candidate, noise
+from ssoa.pareto.search import Candidate
+from ssoa.solver import Vector
 
 
-def efficient(candidates: Sequence[Candidate], traded: int) -> list[Candidate]:
+def efficient(candidates: Sequence[Candidate], resolutions: Vector) -> list[Candidate]:
     """Those that no other dominates or repeats, best in the first objective first. Of repeats the earliest stays."""
-    outcomes = np.array([candidate.outcome[:traded] for candidate in candidates])
-    margins = noise(outcomes)
+    outcomes = np.array([candidate.outcome[: len(resolutions)] for candidate in candidates])
+    margins = resolutions * np.maximum(np.abs(outcomes), 1e-3 * np.abs(outcomes).max(axis=0).clip(min=1))
     kept: dict[int, float] = {}
     for index, candidate in enumerate(candidates):
         held = np.fromiter(kept, dtype=np.intp)

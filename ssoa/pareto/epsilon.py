@@ -1,7 +1,9 @@
 """The augmented ε-constraint method (Mavrotas 2009), with bypass and early exit (Mavrotas and Florios 2013)."""
 
 import itertools
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,13 +11,15 @@ from ssoa.pareto.payoff import Ranges
 from ssoa.pareto.search import Candidate, Goal, noise
 from ssoa.pareto.study import Study
 from ssoa.progress import report_progress
-from ssoa.solver import Vector
+from ssoa.solver import Deadline, Solution, Vector
 
 # The reward for slack, over an objective's whole range, as a share of the first objective's range: large enough
 # for the solver to see, and small enough to buy no slack that a planner would notice in the first objective.
 AUGMENTATION = 1e-5
-# The share of the time left that a search may spend on all the levels together.
-_PREPARING = 0.9
+# Shares of the time left: the sweep's, which leaves some for the weighted sum, and of that the search's to prepare.
+_SWEEPING, _PREPARING = 0.9, 0.8
+# A level may take this many times an equal share of the time, since most need less.
+_FAIR_SHARES = 1.5
 
 
 def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> list[Candidate]:
@@ -37,30 +41,60 @@ def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> l
     goals = [
         Goal(weights, caps, study.gap, offset=-float(weights[others] @ caps[others]))
         for caps in _grid(study.limits, others, ranges, reached, points)
-        if not _is_answered(caps, answered)
     ]
-    study.search.prepare(goals, study.deadline.share(_PREPARING))
-    found: list[Candidate] = []
-    impossible: list[Vector] = []
-    for done, goal in enumerate(goals):
-        report_progress("Tracing the trade-off", done, len(goals))
-        if _is_answered(goal.caps, answered) or any((goal.caps <= caps).all() for caps in impossible):
-            continue
-        solution = study.solve(goal, min(1.0, 2 / (len(goals) - done + 2)))
+    goals = _unanswered(goals, answered)
+    levels = _Levels(study, study.unit(first), answered, len(goals), study.deadline.share(_SWEEPING))
+    study.search.prepare(goals, levels.deadline.share(_PREPARING))
+    # Levels that ran out of their share of the time get what the others have left over.
+    study.cut_short |= bool(levels.solve(levels.solve(goals)))
+    return levels.found
+
+
+@dataclass(eq=False)
+class _Levels:
+    study: Study
+    measured: Vector
+    answered: list[tuple[Vector, Vector]]
+    """Caps, and the outcome that is proved best under them."""
+    total: int
+    deadline: Deadline
+    impossible: list[Vector] = field(default_factory=list)
+    found: list[Candidate] = field(default_factory=list)
+
+    def solve(self, waiting: list[Goal]) -> list[Goal]:
+        """Returns the goals that are left unproved."""
+        search, unproved = self.study.search, list[Goal]()
+        while waiting := self._still_open(waiting):
+            report_progress("Tracing the trade-off", self.total - len(waiting) - len(unproved), self.total)
+            # Goals far apart leave near neighbours for the later ones to start from.
+            batch = waiting[:: math.ceil(len(waiting) / search.goals_at_once)]
+            deadline = self.deadline.share(min(1.0, _FAIR_SHARES * len(batch) / len(waiting)))
+            for goal, solution in zip(batch, search.minimize_all(batch, deadline), strict=True):
+                self._record(goal, solution)
+                unproved += [goal] if solution.status == "time_limit" else []
+            waiting = [goal for goal in waiting if goal not in batch]
+        return unproved
+
+    def _still_open(self, goals: list[Goal]) -> list[Goal]:
+        """The early exit: caps within others that cannot be met cannot be met either."""
+        impossible = np.reshape(self.impossible, (-1, len(self.measured)))
+        return [goal for goal in _unanswered(goals, self.answered) if not (goal.caps <= impossible).all(axis=1).any()]
+
+    def _record(self, goal: Goal, solution: Solution) -> None:
         if solution.values is not None:
-            found.append(study.candidate(solution.values, goal, solution.bound, study.unit(first)))
+            self.found.append(self.study.candidate(solution.values, goal, solution.bound, self.measured))
         if solution.status == "optimal":
-            answered.append((goal.caps, found[-1].outcome))
+            self.answered.append((goal.caps, self.found[-1].outcome))
         elif solution.status == "infeasible":
-            impossible.append(goal.caps)
-    report_progress("Tracing the trade-off", len(goals), len(goals))
-    return found
+            self.impossible.append(goal.caps)
 
 
-def _is_answered(caps: Vector, answered: list[tuple[Vector, Vector]]) -> bool:
+def _unanswered(goals: list[Goal], answered: list[tuple[Vector, Vector]]) -> list[Goal]:
     """The bypass: the best solution under looser caps is also the best under these, if it meets them."""
     asked, met = np.array(answered).transpose(1, 0, 2)
-    return bool(((caps <= asked) & (met - noise(met) <= caps)).all(axis=1).any())
+    caps = np.reshape([goal.caps for goal in goals], (-1, 1, asked.shape[1]))
+    settled = ((caps <= asked) & (met - noise(met) <= caps)).all(axis=2).any(axis=1)
+    return list(itertools.compress(goals, ~settled))
 
 
 def _grid(limits: Vector, swept: Vector, ranges: Ranges, reached: Ranges, points: int) -> Iterator[Vector]:

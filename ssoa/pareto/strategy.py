@@ -1,7 +1,8 @@
 """Which search suits a program."""
 
 from ssoa.pareto.decomposed import BlockSearch
-from ssoa.pareto.search import PlainSearch, Search, is_small
+from ssoa.pareto.plain import PlainSearch
+from ssoa.pareto.search import Search, is_small
 from ssoa.solver import Program, decompose
 
 # Up to this many columns a linear program is solved whole, and so exactly, in a moment.

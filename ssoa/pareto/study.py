@@ -8,6 +8,9 @@ from ssoa.errors import InputError
 from ssoa.pareto.search import RESOLUTION, Candidate, Goal, Search
 from ssoa.solver import Deadline, Solution, Vector
 
+# An objective over integers alone is exact, but for adding it up.
+_ROUNDING_ERROR = 1e-13
+
 
 @dataclass(eq=False)
 class Study:
@@ -19,6 +22,13 @@ class Study:
     gap: float
     deadline: Deadline
     cut_short: bool = False
+
+    @property
+    def resolutions(self) -> Vector:
+        """For each traded objective, the share by which two values may differ and be the same."""
+        program = self.search.program
+        continuous = ~program.integer & (program.lower < program.upper)
+        return np.where(program.costs[: self.traded, continuous].any(axis=1), RESOLUTION, _ROUNDING_ERROR)
 
     def unit(self, objective: int) -> Vector:
         return np.eye(len(self.names))[objective]

@@ -13,7 +13,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from ssoa.errors import InputError
-from ssoa.solver.program import Indices, Program, Vector
+from ssoa.solver.program import FEASIBILITY, Indices, Program, Vector
 
 _PLAIN_NUMBERS = (float, int)
 
@@ -47,6 +47,8 @@ class CompiledModel:
 
 def compile_model(model: Any, objectives: Sequence[Any]) -> CompiledModel:
     """The active constraints of `model`, with the given `Objective` components, active or not."""
+    if not model.is_constructed():
+        raise InputError("The model is abstract. Pass the result of its create_instance().")
     _refuse_other_components(model)
     with PauseGC():
         constraints = list(model.component_data_objects(Constraint, active=True))
@@ -59,7 +61,7 @@ def compile_model(model: Any, objectives: Sequence[Any]) -> CompiledModel:
     signs = np.array([float(objective.sense) for objective in objectives])
     costs = signs[:, None] * rows[height:].toarray()
     program = Program(rows[:height], row_lower, row_upper, lower, upper, integer, costs, signs * constants)
-    if not np.isfinite(rows.data).all() or np.isnan(row_lower).any() or np.isnan(row_upper).any():
+    if not np.isfinite(np.append(rows.data, constants)).all() or np.isnan([row_lower, row_upper]).any():
         raise InputError("The model has a coefficient or a limit that is not a finite number.")
     return CompiledModel(program, reader.variables, constraints, signs, reader.column_by_id)
 
@@ -74,6 +76,8 @@ def _refuse_other_components(model: Any) -> None:
 
 
 def _domains(variables: Sequence[Any]) -> tuple[Vector, Vector, Any]:
+    if blank := next((each.name for each in variables if each.fixed and each.value is None), None):
+        raise InputError(f"{blank} is fixed, but has no value.")
     bounds = np.array([(each.value,) * 2 if each.fixed else each.bounds for each in variables], dtype=float)
     lower, upper = bounds.reshape(-1, 2).T
     domains = {id(each.domain): each for each in variables}
@@ -82,7 +86,9 @@ def _domains(variables: Sequence[Any]) -> tuple[Vector, Vector, Any]:
             raise InputError(f"{each.name} is neither continuous nor integer. Restate it with binary variables.")
     whole = {key for key, each in domains.items() if each.is_integer()}
     integer = np.array([id(each.domain) in whole and not each.fixed for each in variables], dtype=bool)
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), integer
+    lower, upper = np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+    lower[integer], upper[integer] = np.ceil(lower[integer] - FEASIBILITY), np.floor(upper[integer] + FEASIBILITY)
+    return lower + 0.0, upper, integer
 
 
 class _RowReader:

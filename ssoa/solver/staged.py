@@ -1,7 +1,7 @@
 """Large models rarely need branch and bound to prove a gap: try what is cheap first, and stop once it is proved."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from ssoa.solver.whole_units import round_groups
 
 # An integer that can take more values than this is nearly continuous: branching on it gains next to nothing.
 _WIDE = 20
+# The share of the gap that may be used up before wide integers are rounded.
+_BEFORE_ROUNDING = 0.95
 # How far from its fractional value a quantity is looked for, and how hard, when plain rounding fails.
 _REACH = 3
 _REPAIR: Mapping[str, Option] = {**LEAN, "mip_max_nodes": 200}
@@ -93,10 +95,14 @@ class StagedSolver:
         absolute_gap: float = 0.0,
         time_limit: float | None = None,
         start: Vector | None = None,
+        hint: Vector | None = None,
         bound: float = -math.inf,
         effort: Effort = Effort(),
     ) -> Solution:
-        """As `Solver.minimize`, but `start` must be feasible, and `bound` is one that is already proved."""
+        """As `Solver.minimize`, but `start` must be feasible, and `bound` is one that is already proved.
+
+        `hint` is a solution under other row bounds, whose switches may serve here too.
+        """
         attempt = _Attempt(cost, offset, gap, absolute_gap, Deadline.after(time_limit), bound)
         relaxed = attempt.run(self.relaxation)
         if relaxed.status == "unbounded":
@@ -106,7 +112,7 @@ class StagedSolver:
         attempt.bound = max(bound, relaxed.bound)
         status, switched = relaxed.status, None
         if status == "optimal" and relaxed.values is not None:
-            switched = self._set_switches(attempt, relaxed.values, start)
+            switched = self._set_switches(attempt, relaxed.values, [each for each in (start, hint) if each is not None])
             attempt.offer(None if switched is None else self._make_whole(attempt, switched))
         attempt.offer(start)
         only_rounding_is_open = switched is not None and self._wide.any() and attempt.accepts(attempt.score(switched))
@@ -115,16 +121,16 @@ class StagedSolver:
             status = found.status if found.values is None or not self._wide.any() else "time_limit"
         elif not attempt.proved:
             status = "time_limit"
-        if self._wide.any() and status != "infeasible" and not attempt.proved:
-            if effort.exact_quantities or attempt.values is None:
-                status = self._branch(attempt, self._integer, effort).status
+        worth_branching = self._wide.any() and (effort.exact_quantities or attempt.values is None)
+        if worth_branching and status != "infeasible" and not attempt.proved:
+            status = self._branch(attempt, self._integer, effort).status
         if attempt.values is None:
             return Solution(status, bound=attempt.bound)
         status = "optimal" if attempt.proved or status == "optimal" else "time_limit"
         return Solution(status, attempt.values, attempt.objective, min(attempt.bound, attempt.objective))
 
-    def _set_switches(self, attempt: _Attempt, relaxed: Vector, start: Vector | None) -> Vector | None:
-        """The best values found with whole switches: the relaxation's rounded, or the start's."""
+    def _set_switches(self, attempt: _Attempt, relaxed: Vector, others: Sequence[Vector]) -> Vector | None:
+        """The best values found with whole switches: the relaxation's rounded, or those of the others."""
         program = self.relaxation.program
         safe_side = np.where(self._rounds_down, np.floor(relaxed + FEASIBILITY), np.ceil(relaxed - FEASIBILITY))
         rounded = np.where(self._switch, np.clip(safe_side, program.lower, program.upper), relaxed) + 0.0
@@ -132,7 +138,7 @@ class StagedSolver:
         found = [] if broken.any() else [rounded]
         settings = [] if broken[: len(self._among_switches)][self._among_switches].any() else [rounded]
         switches = np.flatnonzero(self._switch)
-        for setting in settings if start is None else [*settings, start]:
+        for setting in [*settings, *others]:
             if not len(switches) or any(attempt.accepts(attempt.score(values)) for values in found):
                 break
             with self.relaxation.bounded(switches, setting[switches], setting[switches]):
@@ -162,18 +168,19 @@ class StagedSolver:
 
     def _branch(self, attempt: _Attempt, integer: Mask, effort: Effort) -> Solution:
         program = replace(self._program, integer=integer)
+        share = 1.0 if np.array_equal(integer, self._integer) else _BEFORE_ROUNDING
+        # The gap is a share of the objective, which can be nearer to zero than its bound is.
+        slack = share * attempt.tolerance(attempt.bound / (1 + attempt.gap)) if attempt.bound > -math.inf else 0.0
         for nodes in dict.fromkeys([effort.nodes, None]):
             solver = Solver(program, {**self._options, **({"mip_max_nodes": nodes} if nodes else {})})
             found = solver.minimize(
                 attempt.cost,
                 offset=attempt.offset,
-                gap=attempt.gap,
-                absolute_gap=attempt.absolute_gap,
+                gap=share * attempt.gap,
+                absolute_gap=share * attempt.absolute_gap,
                 time_limit=attempt.deadline.remaining,
                 start=attempt.values,
-                good_enough=attempt.bound + attempt.tolerance(attempt.bound)
-                if attempt.bound > -math.inf
-                else -math.inf,
+                good_enough=attempt.bound + slack,
             )
             if found.values is not None or found.status != "time_limit" or attempt.deadline.passed:
                 break

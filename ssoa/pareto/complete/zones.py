@@ -9,21 +9,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ssoa.errors import InputError
 from ssoa.parallel import parallel_map
 from ssoa.pareto.complete.neighbours import Neighbourhood
+from ssoa.pareto.complete.steps import in_steps
 from ssoa.pareto.search import Candidate, noise
 from ssoa.pareto.study import Study
 from ssoa.progress import report_progress
-from ssoa.solver import LEAN, Deadline, Mask, Program, Solution, Solver, Vector
+from ssoa.solver import LEAN, Deadline, Program, Solution, Solver, Vector
+from ssoa.solver.enumeration import can_enumerate, enumerate_near_relaxation
 
-_MOST_DECIMALS = 6
 # Zones solved at once cannot learn from each other. Their number is fixed, so that no result depends on the cores.
 _ZONES_A_ROUND = 12
 
 
 def every_point(study: Study, ends: list[Candidate]) -> list[Candidate]:
-    program, stepped = _in_steps(study)
+    program, stepped = in_steps(study)
     archive, neighbourhood = _Archive(program), Neighbourhood(program)
     for end in ends:
         archive.add(end.values)
@@ -41,37 +41,6 @@ def every_point(study: Study, ends: list[Candidate]) -> list[Candidate]:
             study.cut_short |= not archive.record(zone, solution)
     proved = [values for values in archive.values if not study.cut_short or archive.is_proved(values)]
     return [*ends, *(Candidate(values, study.search.program.evaluate(values), 0.0) for values in proved)]
-
-
-def _in_steps(study: Study) -> tuple[Program, bool]:
-    """The program within its limits, with the traded objectives counted in steps; and whether the first has steps.
-
-    One objective may be continuous. It is put first, since that one is minimised and never capped.
-    """
-    program = study.search.program
-    costs = program.costs[: study.traded] * (program.lower < program.upper)
-    steps = [_step(cost, program.integer) for cost in costs]
-    if len(smooth := [name for name, step in zip(study.names, steps, strict=False) if step is None]) > 1:
-        raise InputError(
-            f"{' and '.join(smooth)} vary continuously in a model with integers, so the front has no end of points. "
-            "Ask for a number of points."
-        )
-    counted = [cost if step is None else np.round(cost / step) for cost, step in zip(costs, steps, strict=True)]
-    order = sorted(range(study.traded), key=lambda objective: steps[objective] is not None)
-    limited = np.isfinite(study.limits)
-    rows, caps = sparse.csr_array(program.costs[limited]), (study.limits - program.offsets)[limited]
-    program = program.with_rows(rows, np.full(len(caps), -np.inf), caps)
-    return replace(program, costs=np.array(counted)[order], offsets=np.zeros(study.traded)), not smooth
-
-
-def _step(cost: Vector, integer: Mask) -> float | None:
-    if cost[~integer].any():
-        return None
-    for decimals in range(_MOST_DECIMALS + 1):
-        scaled = cost * 10.0**decimals
-        if np.allclose(scaled, np.round(scaled), rtol=1e-12, atol=0) and np.abs(scaled).max() < 2.0**50:
-            return float(np.gcd.reduce(np.round(scaled).astype(np.int64)) or 1) / 10.0**decimals
-    return None
 
 
 class _Archive:
@@ -148,9 +117,15 @@ def _search_zone(task: _Task) -> Solution:
     """The least first objective with the others below the zone's corner."""
     program, costs = task.program, task.program.costs
     rows = sparse.csr_array(costs[1:])
-    solver = Solver(program.with_rows(rows, np.full(len(costs) - 1, -np.inf), task.zone[1:] - 1), LEAN)
+    program, start = program.with_rows(rows, np.full(len(costs) - 1, -np.inf), task.zone[1:] - 1), task.start
+    if task.stepped and can_enumerate(program) and not task.deadline.passed:
+        listed = enumerate_near_relaxation(program, costs[0], start)
+        if listed.status != "time_limit":
+            return listed
+        start = listed.values
+    solver = Solver(program, LEAN)
     within = 0.99 if task.stepped else 0.0
-    found = solver.minimize(costs[0], absolute_gap=within, time_limit=task.deadline.remaining, start=task.start)
+    found = solver.minimize(costs[0], absolute_gap=within, time_limit=task.deadline.remaining, start=start)
     if found.status != "optimal" or found.values is None:
         return found
     outcome = program.evaluate(found.values)

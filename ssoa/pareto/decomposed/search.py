@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ssoa.pareto.decomposed.pool import Pool, Survey
 from ssoa.pareto.decomposed.pricing import Pricing, Request
-from ssoa.pareto.search import Goal, PlainSearch, noise
+from ssoa.pareto.plain import PlainSearch
+from ssoa.pareto.search import Goal, noise
 from ssoa.progress import report_progress
 from ssoa.solver import Deadline, Decomposition, Effort, Program, Solution, Vector
 
@@ -23,6 +24,10 @@ _PASSES_A_ROUND = 16
 _MOST_ROUNDS = 40
 # For a pass that only has to get things started.
 _FIRST_GAP = 0.01
+# Hard blocks are solved to this gap at every level first, so that a time limit finds the whole front roughly drawn.
+_ROUGH_GAP = 0.03
+# A plan this many tolerances from the bound of well-solved blocks is kept from it by their links.
+_HOPELESS = 3
 
 
 @dataclass(eq=False)
@@ -40,37 +45,51 @@ class BlockSearch(PlainSearch):
         super().__init__(program)
         self._pricing = Pricing(program, decomposition)
         self._pool = Pool(program, decomposition, self._pricing.link_program)
+        self._linked = len(decomposition.links) > 0
         self._survey: Survey | None = None
         self._pursued: set[Goal] = set()
         self._usable = True
         """False once a block is infeasible or unbounded, which the whole model then confirms."""
+        self._hard = False
+        """True once a block has stopped short of its gap."""
 
-    def minimize(self, goal: Goal, deadline: Deadline) -> Solution:
-        if goal not in self._pursued:
-            self.prepare([goal], deadline)
+    def minimize_all(self, goals: Sequence[Goal], deadline: Deadline) -> list[Solution]:
+        if new := [goal for goal in goals if goal not in self._pursued]:
+            self.prepare(new, deadline)
+        found = {goal: self._from_blocks(goal) for goal in goals}
+        unproved = {goal: solution.bound for goal, solution in found.items() if solution.status == "time_limit"}
+        found.update(zip(unproved, self.minimize_whole(unproved, deadline), strict=True))
+        return list(found.values())
+
+    def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
+        # Blocks solved apart can only come close to a capped optimum, so an exact goal has no use for them.
+        inexact = [goal for goal in _spread(goals) if (goal.gap or goal.absolute_gap) and goal.weights.any()]
+        if self._hard and len(goals) > 1:
+            self._pursue([replace(goal, gap=_ROUGH_GAP) for goal in inexact if goal.gap < _ROUGH_GAP / 2], deadline)
+        self._pursue(inexact, deadline)
+        if not deadline.passed:
+            self._pursued.update(goals)
+
+    def _from_blocks(self, goal: Goal) -> Solution:
         if self._survey is None:
-            return super().minimize(goal, deadline)
+            return Solution("time_limit")
         bound = self._bound(goal, self._survey)
         if bound == math.inf:
             return Solution("infeasible", bound=bound)
         if not self._is_proved(goal, bound):
             self._recombine(goal, self._survey)
         score, values = self.best_known(goal)
-        if self._is_proved(goal, bound) or (values is not None and not goal.needs_proof):
-            return Solution("optimal", values, score, min(bound, score))
-        return self.minimize_above(bound, goal, deadline)
+        settled = self._is_proved(goal, bound) or (values is not None and not goal.needs_proof)
+        return Solution("optimal" if settled else "time_limit", values, score, min(bound, score))
 
-    def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
-        # Blocks solved apart can only come close to a capped optimum, so an exact goal has no use for them.
-        pursuits = [_Pursuit(goal) for goal in _spread(goals) if (goal.gap or goal.absolute_gap) and goal.weights.any()]
+    def _pursue(self, goals: Sequence[Goal], deadline: Deadline) -> None:
+        pursuits = [_Pursuit(goal) for goal in goals]
         while pursuits and self._usable and not deadline.passed:
             if len(goals) > 1:
                 report_progress("Solving the parts of the model", len(goals) - len(pursuits), len(goals))
             requests, pursuits = self._plan_round(pursuits)
             if requests:
                 self._run(requests, deadline)
-        if not deadline.passed:
-            self._pursued.update(goals)
 
     def _plan_round(self, pursuits: list[_Pursuit]) -> tuple[list[Request], list[_Pursuit]]:
         if self._survey is None:
@@ -102,28 +121,26 @@ class BlockSearch(PlainSearch):
             tolerance = goal.tolerance(mix.score + goal.offset)
         else:
             tolerance = (goal.gap or _FIRST_GAP) * float(mix.weights @ survey.sizes)
-        if (
-            goal.needs_proof
-            and not self._is_proved(goal, bound)
-            and self._could_prove(mix.score + goal.offset - bound, tolerance)
-        ):
+        # Without links no recombination betters the blend, so it is of use only once the blend is close enough.
+        promising = self._linked or mix.score + goal.offset - bound <= tolerance
+        if goal.needs_proof and promising and not self._is_proved(goal, bound):
             self._recombine(goal, survey)
         if goal.needs_proof and self._is_proved(goal, bound):
             return None
-        stalls = pursuit.stalls + (goal.needs_proof and survey.unexplored(mix.weights) <= _EXPLORED * tolerance)
-        if stalls >= len(_EFFORTS) or not mix.weights.any():
+        stalled = goal.needs_proof and survey.unexplored(mix.weights) <= _EXPLORED * tolerance
+        hopeless = self._linked and not self._hard and self.best_known(goal)[0] - bound > _HOPELESS * tolerance
+        stalls = pursuit.stalls + stalled
+        if stalls >= len(_EFFORTS) or (stalled and hopeless) or not mix.weights.any():
             return None
         shares = self._pool.block_sizes(choice, goal.weights)
         shares = shares / shares.sum() if shares.any() else np.full(len(shares), 1 / len(shares))
         gaps = _BLOCKS_SHARE * _TIGHTENING**stalls * tolerance * shares
         return Request(mix.weights, _EFFORTS[stalls], absolute_gaps=gaps, starts=self._pool.solutions(choice))
 
-    def _could_prove(self, distance: float, tolerance: float) -> bool:
-        return distance <= tolerance or self._pricing.link_program.width > 0
-
     def _run(self, requests: Sequence[Request], deadline: Deadline) -> None:
         for found in self._pricing.run(requests, deadline):
             self._usable &= all(each.status in ("optimal", "time_limit") for each in found.solutions)
+            self._hard |= any(each.status == "time_limit" for each in found.solutions)
             self._pool.add(found)
         self._survey = self._pool.survey() if self._usable and self._pool.covers_every_block else None
 
