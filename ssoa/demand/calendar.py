@@ -14,6 +14,8 @@ Unit = Literal["number", "day", "month"]
 
 # Fewer periods than this can lie at equal distances by chance.
 _LEAST_TO_SHOW_A_STEP = 4
+# Quarters with one missing are not evenly spaced, but few monthly histories have only gaps that divide by three.
+_ODDS_AGAINST_CHANCE = 50
 _CYCLES = {("day", 1): 7, ("day", 7): 52, ("day", 14): 26, ("month", 1): 12, ("month", 3): 4}
 
 
@@ -32,8 +34,9 @@ class Calendar:
         ticks = [_tick(period, unit) for period in periods]
         gaps = {later - earlier for earlier, later in pairwise(ticks)}
         evenly_spaced = len(gaps) == 1 and len(ticks) >= _LEAST_TO_SHOW_A_STEP
-        step = math.gcd(*gaps) if gaps and (unit == "day" or evenly_spaced) else 1
-        return cls(unit, step, ticks[0], day_of_month)
+        step = math.gcd(*gaps) or 1
+        beyond_chance = (len(ticks) - 1) * math.log(step) >= math.log(_ODDS_AGAINST_CHANCE)
+        return cls(unit, step if unit == "day" or evenly_spaced or beyond_chance else 1, ticks[0], day_of_month)
 
     @property
     def cycle(self) -> int | None:

@@ -1,0 +1,187 @@
+from datetime import date, timedelta
+
+import duckdb
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
+
+from ssoa.errors import InputError
+from ssoa.tasks.history import STAGE
+from tests.support import settings, tables, write_case
+
+
+def line(due, quantity=10, supplier="S", item="A", price=2, *, ordered=None, delivered=None, rejected=None):
+    """Dates are month-day in 2026."""
+    days = {"due_date": due, "order_date": ordered, "delivered_date": delivered}
+    dates = {column: day and date.fromisoformat(f"2026-{day}") for column, day in days.items()}
+    return {"supplier": supplier, "item": item, "quantity": quantity, "price": price, "rejected": rejected, **dates}
+
+
+class Derived:
+    def __init__(self, *lines, own=None, **sections):
+        outcome = STAGE.run(tables(purchases=lines, **(own or {})), settings(**sections))
+        self.tables, self.messages = outcome.tables, [problem.message for problem in outcome.problems]
+
+    def rows(self, table, *columns):
+        return self.tables[f"derived_{table}"].select(columns).rows()
+
+    def says(self, *texts):
+        return any(all(text in message for text in texts) for message in self.messages)
+
+
+def test_demand_is_what_was_due_in_each_month_from_all_suppliers():
+    derived = Derived(line("01-05"), line("01-31", 5, "T"), line("03-01", 7), line("02-10", 0))
+    assert derived.rows("demand_history", "period", "quantity") == [("2026-01", 15), ("2026-02", 0), ("2026-03", 7)]
+    assert derived.says("complete before 2026-04")
+    assert derived.says("no units", "1 of 4")
+
+
+def test_an_offer_has_the_latest_price_the_busiest_month_and_the_median_lead_time():
+    derived = Derived(
+        line("01-20", 30, price=9, ordered="01-10"),
+        line("01-25", 40, price=9, ordered="01-05", delivered="01-30"),
+        line("03-13", 10, price=4, ordered="02-01"),
+        line("03-14", 30, price=8, ordered="02-02"),
+        as_of="2026-04",
+    )
+    assert derived.rows("offers", "price", "capacity", "lead_time") == [(7, 70, 32.5)]
+
+
+def test_a_zero_price_is_no_price_and_gaps_are_counted():
+    derived = Derived(line("01-05", price=3), line("02-05", price=0), line("02-05", supplier="Gift", price=0))
+    assert derived.rows("offers", "supplier", "price", "lead_time", "on_time_rate") == [("S", 3, None, None)]
+    assert derived.says("zero price", "2 of 3")
+    assert derived.says("no order date", "3 of 3")
+    assert derived.says("never had a price", "1 of 2")
+
+
+def test_a_rate_from_few_lines_is_drawn_toward_the_suppliers():
+    punctual = [line("01-10", item="Often", delivered="01-10", rejected=0)] * 9
+    derived = Derived(*punctual, line("01-10", item="Once", delivered="01-11", rejected=5))
+    often, once = derived.rows("offers", "on_time_rate", "defect_rate")
+    assert once == pytest.approx((0.9 * 5 / 6, 0.05 + 0.45 / 6))
+    assert often == pytest.approx((0.9 + 0.1 * 9 / 14, 0.05 * 5 / 14))
+
+
+@pytest.mark.parametrize(("third", "defect_rate", "note"), [(None, 0.1, "none rejected"), (0, 0.15, "no defect rate")])
+def test_an_empty_rejected_cell_is_none_only_in_a_file_that_never_writes_zero(third, defect_rate, note):
+    derived = Derived(*(line("01-10", delivered="01-10", rejected=units) for units in (3, None, third)))
+    assert derived.rows("offers", "defect_rate") == [(defect_rate,)]
+    assert derived.says(note)
+
+
+def test_service_is_the_share_of_units_that_came_on_time_and_were_accepted():
+    derived = Derived(line("01-10", 30, delivered="01-09", rejected=6), line("01-10", 10, delivered="01-12"))
+    assert derived.rows("service_history", "supplier", "period", "service") == [("S", "2026-01", 0.6)]
+
+
+def test_a_line_that_is_overdue_is_counted_and_sets_no_rate():
+    on_time = line("01-10", delivered="01-10")
+    derived = Derived(on_time, line("01-20", 30, ordered="01-02", delivered="03-05"), as_of="2026-02")
+    assert derived.rows("offers", "on_time_rate") == [(1,)]
+    assert derived.says("past due with no delivery known", "1 of 2")
+
+
+def test_open_orders_were_placed_before_as_of_and_have_not_arrived():
+    derived = Derived(
+        line("01-10"),
+        line("03-05", 1, ordered="01-31", delivered="03-05"),
+        line("03-20", 2, ordered="01-15"),
+        line("03-20", 4, ordered="02-01"),
+        line("03-20", 8),
+        line("02-20", 16, ordered="01-02", delivered="01-30"),
+        as_of="2026-02",
+    )
+    assert derived.rows("open_orders", "period", "quantity") == [("2026-03", 3)]
+    assert derived.says("ordered in 2026-02 or later", "1 of 6")
+    assert derived.says("later with no order date", "1 of 6")
+    assert derived.says("already arrived", "1 of 3")
+
+
+def test_without_as_of_the_plan_starts_after_the_last_thing_that_happened():
+    derived = Derived(line("02-10", ordered="01-05", delivered="02-10"), line("06-01", 7, ordered="02-20"))
+    assert derived.rows("demand_history", "period") == [("2026-02",)]
+    assert derived.rows("open_orders", "period", "quantity") == [("2026-06", 7)]
+
+
+def test_a_pair_with_no_line_in_the_window_makes_no_offer():
+    derived = Derived(line("01-10", supplier="Old"), line("05-10"), demand={"history_periods": 3})
+    assert derived.rows("offers", "supplier") == [("S",)]
+    assert derived.says("older than the 3 periods", "1 of 2")
+
+
+def test_the_time_between_the_last_line_and_as_of_is_unknown():
+    derived = Derived(line("01-10"), as_of="2026-06")
+    assert derived.rows("demand_history", "period") == [("2026-01",)]
+    assert derived.says("counts as unknown")
+
+
+def test_lines_are_gathered_into_the_weeks_that_the_case_plans_in():
+    weeks = [{"item": "B", "period": period, "quantity": 1} for period in ("2026-01-19", "2026-01-26")]
+    derived = Derived(line("01-05"), line("01-11"), line("01-12"), own={"demand": weeks})
+    assert derived.rows("demand_history", "period", "quantity") == [("2026-01-05", 20), ("2026-01-12", 10)]
+
+
+def test_a_table_that_the_case_gives_is_not_derived():
+    derived = Derived(line("01-10"), own={"offers": [{"supplier": "T", "item": "A", "price": 1}]})
+    assert derived.rows("offers", "supplier") == []
+    assert derived.rows("demand_history", "quantity") == [(10,)]
+
+
+@pytest.mark.parametrize(("as_of", "advice"), [("2026-01", "later --as-of"), ("3", "as a month")])
+def test_an_as_of_that_does_not_suit_the_lines_is_an_error(as_of, advice):
+    with pytest.raises(InputError) as raised:
+        Derived(line("01-10"), as_of=as_of)
+    assert advice in raised.value.problems[0].message
+
+
+AS_OF = date(2026, 6, 1)
+DAYS = st.integers(-70, 70).map(lambda days: AS_OF + timedelta(days))
+LINES = st.fixed_dictionaries(
+    {
+        "supplier": st.sampled_from("ST"),
+        "item": st.sampled_from("AB"),
+        "quantity": st.integers(1, 9),
+        "price": st.integers(0, 5),
+        "due_date": DAYS,
+        "order_date": st.none() | DAYS,
+        "delivered_date": st.none() | DAYS,
+        "rejected": st.sampled_from([None, 0, 1]),
+    }
+)
+
+
+def as_exported_on_the_day(lines):
+    for row in lines:
+        if (row["order_date"] or min(row["due_date"], row["delivered_date"] or date.max)) < AS_OF:
+            arrived = (row["delivered_date"] or row["due_date"]) < AS_OF
+            yield row if arrived else row | {"delivered_date": None, "rejected": None}
+
+
+@given(st.lists(LINES, max_size=12))
+def test_nothing_that_happened_from_as_of_on_changes_what_is_derived(lines):
+    lines = [line("03-01"), *lines]
+    then, now = Derived(*as_exported_on_the_day(lines), as_of="2026-06"), Derived(*lines, as_of="2026-06")
+    for name, table in then.tables.items():
+        assert_frame_equal(table, now.tables[name])
+
+
+WHAT_IFS = """
+demand: {periods: 1}
+what_if:
+  no_cheap: {edits: [{drop: {supplier_group: Far}}]}
+  dearer: {edits: [{scale: price, by: +50%}, {scale: demand, by: 2}]}
+"""
+
+
+@pytest.mark.parametrize(
+    ("what_if", "orders"), [("no_cheap", [("Near", 10, 3)]), ("dearer", [("Cheap", 10, 3), ("Near", 10, 4.5)])]
+)
+def test_a_what_if_edits_the_derived_tables_and_so_the_plan(tmp_path, cli, what_if, orders):
+    purchases = "supplier,item,quantity,price,due_date\nCheap,A,10,2,2026-01-05\nNear,A,10,3,2026-02-05\n"
+    write_case(tmp_path, case=WHAT_IFS, purchases=purchases, suppliers="supplier,supplier_group\nCheap,Far\nNear,\n")
+    code, printed = cli("run", tmp_path, "--direct", "--what-if", what_if)
+    assert code == 0, printed
+    with duckdb.connect(tmp_path / "results" / "ssoa.duckdb", read_only=True) as results:
+        assert results.sql("select supplier, quantity, unit_price from history.orders order by 1").fetchall() == orders
