@@ -9,10 +9,14 @@ from decimal import Decimal
 from pathlib import Path
 
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ssoa.case import open_case, read_tables
+from ssoa.dictionary import SOURCE_COLUMNS
 from tests.case.helpers import of, read, rows, write_book
+from tests.support import ROOT
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 DATE_FORMATS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y", "%Y%m%d", "%Y/%m/%d 00:00"]
@@ -159,3 +163,18 @@ def test_any_jumble_of_cells_gives_a_table_or_an_error_with_its_file(table, data
         reading = read(Path(folder), **{table: "\n".join(";".join(line) for line in lines)})
     assert table in reading.tables
     assert {problem.file for problem in reading.problems} <= {f"{table}.csv"}
+
+
+@pytest.mark.parametrize("form", ["tsv", "parquet", "query"])
+def test_every_table_of_the_examples_reads_back_in_each_format(tmp_path, form):
+    examples = [read_tables(open_case(file)).tables for file in sorted(ROOT.glob("data/*/case.yaml"))]
+    tables = {name: frame.drop(SOURCE_COLUMNS) for example in examples for name, frame in example.items()}
+    for name, frame in tables.items():
+        if form == "tsv":
+            frame.write_csv(tmp_path / f"{name}.tsv", separator="\t", decimal_comma=True)
+        else:
+            frame.write_parquet(tmp_path / f"{name}.parquet")
+    queries = {f"tables.{name}.query": f"from '{name}.parquet'" for name in tables if form == "query"}
+    reading = read(tmp_path, {"reading.decimal": "comma", **queries})
+    assert of("error", reading.problems) == []
+    assert [name for name in tables if not reading.tables[name].drop(SOURCE_COLUMNS).equals(tables[name])] == []

@@ -77,6 +77,8 @@ def _is_hint(row: Row, separator: str) -> bool:
 
 def _without_shifted_rows(frame: pl.DataFrame, header: Row, separator: str) -> tuple[pl.DataFrame, list[Problem]]:
     """A row with a separator too many or too few has its cells under the wrong headings."""
+    if not frame["overflows"].any() and (frame["width"] == len(header.cells)).all():
+        return frame, []
     texts = pl.exclude("line", "width", "overflows")
     frame = frame.filter(pl.any_horizontal(texts.str.strip_chars(OUTER_SPACE) != "") | pl.col("overflows"))
     # Some programs end every row but the header with a separator.

@@ -58,7 +58,7 @@ def cell(text: pl.Expr, number: pl.Expr | None = None) -> pl.Expr:
     """A cell's `text`, null where it is empty, and its `number` where the format stores it as one."""
     stripped = text.cast(pl.String).str.strip_chars(OUTER_SPACE)
     stored = pl.lit(None, pl.Float64) if number is None else number
-    return pl.struct(text=pl.when(stripped != "").then(stripped), number=stored)
+    return pl.struct(text=stripped.replace("", None), number=stored)
 
 
 def text_of(column: str) -> pl.Expr:

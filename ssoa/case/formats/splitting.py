@@ -27,7 +27,8 @@ def lines_of(data: bytes, encoding: str) -> pl.Series:
     """The lines without their ends, be those CR, LF or both."""
     text = io.TextIOWrapper(io.BytesIO(data), encoding)
     pieces = iter(lambda: text.read(2**22) + text.readline(), "")
-    split = (pl.Series([piece.removesuffix("\n")]).str.split("\n")[0] for piece in pieces)
+    # The empty first line keeps Polars from taking the text's first bytes for a mark of compression.
+    split = (pl.read_lines(f"\n{piece}".encode()).to_series()[1:] for piece in pieces)
     return pl.concat([pl.Series(dtype=pl.String), *split]).alias("text")
 
 

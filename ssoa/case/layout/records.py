@@ -48,9 +48,9 @@ def _exclude(
 ) -> pl.DataFrame:
     setting = f"tables.{table.name}.exclude"
     texts = rows.select(text_of(column).unique()).to_series()
-    for value in source.exclude[name]:
+    for value in filter(None, source.exclude[name]):
         if not pl.select(is_one_of(pl.lit(texts), [value]).any()).item():
-            advice = suggestion(value or "", texts.drop_nulls().sort())
+            advice = suggestion(value, texts.drop_nulls().sort())
             problems.append(Problem(f"No row has {value!r} as its {name}. {advice}", "warning", setting=setting))
     excluded = pl.select(pl.lit(texts).filter(is_one_of(pl.lit(texts), source.exclude[name])).fill_null(""))
     kept = rows.filter(~text_of(column).fill_null("").is_in(excluded.to_series().to_list()))
