@@ -1,6 +1,7 @@
 """Ten diverse selections at Trapp and Sarkis's five sizes, beside plain Dinkelbach with cold solves.
 
-The cases are made up. `--seeds N` runs more of them, and `--patience N` gives the plain method longer.
+The cases are made up. The plain method is stopped at six times our time, so that its figure is then only a lower bound.
+`--patience N` gives it longer, and `--seeds N` runs more cases.
 """
 
 import argparse
@@ -159,12 +160,12 @@ def run_plain(case: Case, metric: Metric, seconds: float) -> list[float]:
 
 
 def compare(case: Case, metric: Metric, ours: Measured[list[float]], patience: float) -> float:
-    """The plain method's time over ours. If it is stopped, the true figure is higher."""
+    """The plain method's processor time over ours. If it is stopped, the true figure is higher."""
     plain = measure(run_plain, case, metric, patience * ours.seconds)
-    speedup, done = plain.seconds / ours.seconds, len(plain.result)
+    speedup, done = plain.cpu_seconds / ours.cpu_seconds, len(plain.result)
     same = "same scores" if np.allclose(plain.result, ours.result[:done]) else "other scores"
-    reached = f"{speedup:.1f} times" if done == len(ours.result) else f"stopped after {done}, at {speedup:.1f} times"
-    report("  plain Dinkelbach", plain, f"{reached} our time; {same}")
+    stopped = "" if done == len(ours.result) else f"stopped with {done} of {len(ours.result)} selections, at "
+    report("  plain Dinkelbach", plain, f"{stopped}{speedup:.1f} times our time; {same}")
     return speedup
 
 
@@ -180,14 +181,18 @@ def main() -> None:
             report(f"{metric} {'/'.join(map(str, case.size))} seed {case.seed}", run, f"{len(run.result)} selections")
             if case.size == SIZES[1]:
                 compare(case, metric, run, 10 * options.patience)
-        largest = sorted((case for case in runs if case.size == SIZES[-1]), key=lambda case: runs[case].seconds)
+        largest = sorted((case for case in runs if case.size == SIZES[-1]), key=lambda case: runs[case].cpu_seconds)
         typical = largest[(len(largest) - 1) // 2]
         speedup = compare(typical, metric, runs[typical], options.patience)
         median = statistics.median(runs[case].seconds for case in largest)
         peak = max(run.peak_megabytes for run in runs.values())
         verdict(f"{metric}: median under {target:g} s at the largest size", median < target, f"{median:.1f} s")
         verdict(f"under {TARGET_MEGABYTES:,} MB", peak < TARGET_MEGABYTES, f"{peak:,.0f} MB")
-        verdict(f"{TARGET_SPEEDUP} times plain Dinkelbach on the median case", speedup >= TARGET_SPEEDUP)
+        verdict(
+            f"{TARGET_SPEEDUP} times plain Dinkelbach on the median case",
+            speedup >= TARGET_SPEEDUP,
+            f"{speedup:.1f} times or more",
+        )
 
 
 if __name__ == "__main__":

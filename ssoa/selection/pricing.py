@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from ssoa import allocation
+from ssoa.case.names import counted
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
 from ssoa.progress import report_progress
@@ -43,13 +44,13 @@ def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     problems = allocation.find_problems({**tables, "purchases": TABLES["purchases"].frame()}, settings)
     if errors := [problem for problem in problems if problem.severity == "error" and not problem.rules_out_any_plan]:
         return [_Price(None, _reason("Orders cannot be planned.", errors))] * count
-    beyond_anyone = allocation.audit_orders(tables, settings, TABLES["open_orders"].frame()).stock["unreachable"].sum()
+    beyond_anyone = _forgiven(allocation.audit_orders(tables, settings, TABLES["open_orders"].frame()), tables)
     prices = []
     for number in range(1, count + 1):
         report_progress("Pricing the selections", number - 1, count)
         seconds = deadline.share(min(1, _TIME_SHARES / (count - number + 1))).remaining
         within = _with(settings, within_selection=number, time_limit=seconds)
-        prices.append(_price(tables, within, float(beyond_anyone)))
+        prices.append(_price(tables, within, beyond_anyone))
     return prices
 
 
@@ -66,16 +67,25 @@ def _price(tables: Tables, settings: Settings, beyond_anyone: float) -> _Price:
         return _Price(None, "No order plan was found in time. Raise allocation.time_limit.")
     except InputError as error:
         return _Price(None, _reason(error.message, error.problems))
-    unmet, unreachable = (float(plan.stock[column].sum()) for column in ("unmet", "unreachable"))
-    # The order model forgives demand that nobody can reach. Here that would make the weakest selection the cheapest.
-    if (missed := unreachable - beyond_anyone) > _DUST:
-        return _Price(None, f"Its suppliers cannot deliver {missed:,.0f} units in time that others could.")
+    # Demand that is forgiven only within this selection would make the weakest one the cheapest.
+    if (missed := _forgiven(plan, tables) - beyond_anyone) > _DUST:
+        return _Price(None, f"Its suppliers cannot deliver {_units(missed)} in time that others could.")
     notes = []
-    if unmet > _DUST:
-        notes.append(f"Its plan leaves {unmet:,.0f} units of demand unmet.")
+    if (unmet := float(plan.stock["unmet"].sum())) > _DUST:
+        notes.append(f"Its plan leaves {_units(unmet)} of demand unmet.")
     if gap > settings.allocation.gap + _DUST:
         notes.append(f"Time ran out: the cheapest plan may cost up to {gap:.1%} less.")
     return _Price(plan.figures["cost"], " ".join(notes) or None)
+
+
+def _forgiven(plan: allocation.Audit, tables: Tables) -> float:
+    """Demand that no offer can reach in time goes unmet free of charge, unless its item has a shortage cost."""
+    charged = tables["items"].drop_nulls("shortage_cost")
+    return float(plan.stock.join(charged, on="item", how="anti")["unreachable"].sum())
+
+
+def _units(quantity: float) -> str:
+    return counted(max(round(quantity), 1), "unit")
 
 
 def _reason(headline: str, causes: Sequence[Problem]) -> str:

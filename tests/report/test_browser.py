@@ -17,6 +17,9 @@ EXAMPLES = sorted(case.parent.name for case in (ROOT / "data").glob("*/case.yaml
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="needs chromium on PATH")]
 
+# Drawing without a graphics card can outlast the default five seconds on a busy machine.
+expect.set_options(timeout=60_000)
+
 
 @contextmanager
 def opened(path, *flags):
@@ -24,6 +27,7 @@ def opened(path, *flags):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *flags])
         page = browser.new_page(viewport={"width": 1366, "height": 768}, offline=True)
+        page.set_default_timeout(120_000)
         errors, requests = [], []
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(str(error)))

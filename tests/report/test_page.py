@@ -15,9 +15,11 @@ from tests.report.runs import (
     AWKWARD,
     EVERYTHING,
     ORDER_PLAN,
+    RECORD,
     RISKS,
     SPLITS,
     changed,
+    rows,
     run_of,
     with_awkward_names,
 )
@@ -74,6 +76,31 @@ def test_what_is_cut_is_said(tmp_path, monkeypatch):
     page = markup(run_of(ORDER_PLAN), tmp_path)
     assert "The largest 2 of 3 are shown. Table plan_orders" in page
     assert "The first 1 of 2 columns are shown. Table orders" in page
+
+
+def test_one_kind_of_binding_limit_does_not_crowd_out_the_others(tmp_path):
+    limits = rows("column_name description", *[("safety_stock", "At its floor")] * 50, ("capacity", "Birch is full"))
+    page = markup(run_of(ORDER_PLAN, binding_limits=limits), tmp_path)
+    assert "Birch is full" in page
+    assert "has all 51." in page
+
+
+def test_the_lineage_leaves_out_a_link_that_a_longer_route_implies(tmp_path):
+    lineage = [*RECORD["lineage"], *rows("stage direction dataset", ("scoring", "input", "offers"))]
+    (sankey,) = figures(markup(run_of(RECORD, lineage=lineage), tmp_path))[0]["data"]
+    names, links = sankey["node"]["label"], sankey["link"]
+    assert {
+        (names[source], names[target]) for source, target in zip(links["source"], links["target"], strict=True)
+    } == {
+        ("offers", "scoring (cached)"),
+        ("scoring (cached)", "allocation (ran)"),
+    }
+
+
+def test_each_shortlist_has_its_price_or_the_reason_why_not(tmp_path):
+    page = markup(run_of(ANALYSES["shortlists"]), tmp_path)
+    assert "<td>5,432</td>" in page
+    assert "List 2: Cedar is too slow." in page
 
 
 def test_the_risk_matrix_counts_each_risk_in_its_cell():

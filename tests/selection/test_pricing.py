@@ -44,6 +44,8 @@ def test_a_supplier_too_slow_to_deliver_does_not_look_cheap():
     offers = [offer("A", "i", 3, price=5, lead_time=5), offer("B", "i", 1, price=2, lead_time=90)]
     prices, _ = priced(offers, period="2027-02", as_of="2027-01")
     assert prices == {"A": (50, None), "B": (None, "Its suppliers cannot deliver 10 units in time that others could.")}
+    prices, _ = priced(offers, [ONE_SUPPLIER[0] | {"shortage_cost": 9}], period="2027-02", as_of="2027-01")
+    assert prices["B"] == (90, "Its plan leaves 10 units of demand unmet.")
 
 
 def test_a_price_that_includes_a_shortage_says_so():

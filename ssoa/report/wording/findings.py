@@ -94,9 +94,12 @@ def _simulation(run: Run) -> Finding:
     tried = run["simulation"].join(run["plans"].filter("recommended").select("plan"), on="plan")
     row = (tried if tried.height else run["simulation"]).row(0, named=True)
     tail = 100 * (1 - run.settings.allocation.cvar.level)
+    futures = counted(row["draws"], "simulated future")
+    met = f"In {futures}, plan {row['plan']} meets {percent(row['fill_rate'])} of demand"
+    if money(row["cvar"]) == money(row["expected_cost"]):
+        return Finding(f"{met}.", f"It costs {money(row['cvar'])} in each of them.")
     return Finding(
-        f"In {counted(row['draws'], 'simulated future')}, plan {row['plan']} meets {percent(row['fill_rate'])} of "
-        f"demand and costs {money(row['expected_cost'])} on average.",
+        f"{met} and costs {money(row['expected_cost'])} on average.",
         f"The dearest {number(tail)}% of them average {money(row['cvar'])}.",
     )
 

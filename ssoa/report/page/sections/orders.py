@@ -18,6 +18,8 @@ from ssoa.store.run import Run
 
 MOST_LINES = 60_000
 
+_LIMITS_OF_A_KIND = 6
+
 
 def section(run: Run, decision: Decision) -> Section:
     orders = run["orders"]
@@ -111,6 +113,9 @@ def _transfers(run: Run) -> Iterator[Block]:
 def _limits(run: Run) -> Iterator[Block]:
     limits = run["binding_limits"]
     if limits.height:
-        rows = [[description] for description in limits["description"].head(MOST_ROWS)]
-        grid = Grid(["Limit"], rows, note=first_rows(len(rows), limits.height, "binding_limits"))
+        # A few of each kind, or a safety stock that is met in every period would crowd out the rest.
+        kinds = limits.group_by("table_name", "column_name", "rule", maintain_order=True).head(_LIMITS_OF_A_KIND)
+        rows = [[description] for description in kinds["description"].head(MOST_ROWS)]
+        cut = f"A few of each kind are shown. Table binding_limits in ssoa.duckdb has all {limits.height:,}."
+        grid = Grid(["Limit"], rows, note=cut if len(rows) < limits.height else "")
         yield Fold("The limits that the plan runs up against", [Table("", grid)])

@@ -24,7 +24,7 @@ def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Se
     changes = changes_of(run, 0)
     beside: list[Block] = [
         *_choices(run, decision),
-        Points("Since the last plan", [changes.summary] if changes else []),
+        Points("What changed", [changes.summary] if changes else []),
         Points("Also found", [findings[topic].headline for topic in _ALSO_FOUND if topic in findings][:3]),
     ]
     cautions = [*decision.cautions, *(finding.caution for finding in findings.values() if finding.caution)]

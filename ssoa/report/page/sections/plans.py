@@ -26,7 +26,7 @@ _MEANINGS = {
 
 
 def section(run: Run, decision: Decision) -> Section:
-    plans = run["plans"].sort("plan").rows(named=True)
+    plans = run["plans"].sort("cost", "plan").rows(named=True)
     if len(decision.measures) == 1 or len(plans) == 1:
         only = costs_table(run["plan_costs"].filter(plan=decision.plan["plan"]))
         return Section("Costs", "What the plan costs", "There is nothing to trade off.", [Columns([only], [])])
