@@ -37,7 +37,7 @@ def check(
             raise InputError("The orders cannot be read.", errors)
         review = review_orders(prepared.tables, prepared.case.settings, lines)
         breaches = prepared.record.locate(_in_orders(breach, lines) for breach in review.own.breaches)
-    show_problems(problems, console)
+    show_problems([problem for problem in problems if problem.severity == "warning"], console)
     show_passages(describe_review(review, breaches))
 
 

@@ -8,6 +8,7 @@ import polars as pl
 
 from ssoa.dictionary import SOURCE_COLUMNS, Table
 from ssoa.hindsight.past_run import cell
+from ssoa.wording import counted
 
 _OLD = " before"
 
@@ -37,10 +38,15 @@ class RowChanges:
         ]
         return RowChanges(self.table, self.rows.filter(matches) if matches else self.rows)
 
+    def beyond(self, column: str, share: float) -> "RowChanges":
+        """Without the rows whose figure in this column moved by less than a share of itself."""
+        slight = (pl.col(column) - pl.col(column + _OLD)).abs() < share * pl.col(column + _OLD).abs()
+        return RowChanges(self.table, self.rows.filter(~slight.fill_null(False)))
+
     def described(self, most: int) -> list[str]:
         lines = [self._describe(row) for row in self.rows.head(most).iter_rows(named=True)]
         rest = self.rows.height - most
-        return [*lines, f"{self.table.name}: {rest:,} more row{'s' if rest > 1 else ''}"] if rest > 0 else lines
+        return [*lines, f"{self.table.name}: {counted(rest, 'more row')}"] if rest > 0 else lines
 
     def _describe(self, row: Mapping[str, Any]) -> str:
         side = "" if row["there"] else _OLD

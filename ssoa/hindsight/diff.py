@@ -1,5 +1,6 @@
 """What changed between two runs: inputs, scores, cost and orders, and the changes that bear on each moved item."""
 
+import math
 from dataclasses import replace
 
 import polars as pl
@@ -16,11 +17,13 @@ from ssoa.store.history import History
 _ROWS_A_TABLE = 8
 _MOST_ITEMS = 10
 _ORDER_INPUTS = ("offers", "price_breaks", "items", "suppliers", "open_orders", "rules")
-_ORDER_SETTINGS = tuple(f"setting {name}" for name in ("allocation", "replan", "risk", "as_of"))
+_ORDER_SETTINGS = tuple(f"setting {name}" for name in ("allocation", "replan", "risk"))
 # What reaches the orders from the judgements and the demand tables, and the figure that counts in each.
 _ORDER_RESULTS = {"demand_forecast": "quantity", "supplier_scores": "score", "supplier_risk": "total"}
 # Fractional orders that differ by less are the same order, up to the solver's tolerance.
 _SAME_QUANTITY = 1e-6
+# A forecast or a weight that is off by less than this share is too slight to be offered as a cause.
+_SLIGHT = 0.01
 
 
 def runs_to_compare(history: History, first: int | None, second: int | None) -> tuple[PastRun, PastRun]:
@@ -97,7 +100,8 @@ def _orders(old: PastRun, new: PastRun) -> list[str | Grid]:
     settings = [line for line in setting_changes(old.settings, new.settings) if line.startswith(_ORDER_SETTINGS)]
     content: list[str | Grid] = [
         f"{phrases.counted(moved.height, 'order line')} of {phrases.counted(len(items), 'item')} moved "
-        f"in the {phrases.counted(len(shared), 'period')} that both plans cover."
+        f"in the {phrases.counted(len(shared), 'period')} that both plans cover.",
+        *_shifted_weights(old, new),
     ]
     for item in items[:_MOST_ITEMS]:
         suppliers = [name for run in (old, new) for name in run.input("offers").filter(item=item)["supplier"]]
@@ -109,7 +113,7 @@ def _orders(old: PastRun, new: PastRun) -> list[str | Grid]:
         ]
         if not bearing + settings:
             content.append(
-                "  Nothing of its own changed. It moves with other items, through shared costs, limits or weights."
+                "  nothing of its own changed: it moves with the horizon, or shared costs, limits or weights"
             )
     if note := first_rows(_MOST_ITEMS, len(items), "history.orders", "most changed"):
         content += ["", note]
@@ -138,5 +142,28 @@ def _possible_causes(old: PastRun, new: PastRun, shared: list[str]) -> list[RowC
         sides = [run[name].select(table.schema.names()) for run in (old, new)]
         if "period" in table.key:
             sides = [side.filter(pl.col("period").is_in(shared)) for side in sides]
-        causes.append(RowChanges.between(table, *sides))
+        causes.append(RowChanges.between(table, *sides).beyond(figure, _SLIGHT))
     return causes
+
+
+def _shifted_weights(old: PastRun, new: PastRun) -> list[str]:
+    """Weights apply to each objective's range, so a change to one item can alter what is worth paying on all."""
+    before, after = _rates(old), _rates(new)
+    return [
+        f"For a unit of {phrases.measure(name)} the weights now pay up to {after[name]:,.4g}, and paid {was:,.4g}. "
+        "That bears on every item."
+        for name, was in before.items()
+        if name in after and not math.isclose(was, after[name], rel_tol=_SLIGHT)
+    ]
+
+
+def _rates(run: PastRun) -> dict[str, float]:
+    """The cost that the weighted sum accepts for a unit of each other objective."""
+    normalized = run.settings["allocation"]["normalize"]
+    factors = {
+        name: weight / abs(best - worst) if normalized else weight
+        for name, weight, best, worst in run["allocation_objectives"]["objective", "weight", "best", "worst"].rows()
+        if best != worst
+    }
+    cost = factors.pop("cost", 0)
+    return {name: factor / cost for name, factor in factors.items()} if cost else {}

@@ -11,7 +11,8 @@ from ssoa.report.wording.grid import grid
 
 def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage]:
     own = review.own
-    audits = [own] if review.optimum is None else [own, review.optimum]
+    # Sound orders may beat a plan that is only proved within the gap, and that one is then no optimum.
+    audits = [own, review.optimum] if review.optimum and review.saving != 0 else [own]
     components = dict.fromkeys(name for audit in audits for name, cost in audit.costs.items() if cost)
     rows = [
         [phrases.component(name), *(phrases.money(audit.costs.get(name, 0)) for audit in audits)] for name in components
@@ -40,6 +41,8 @@ def _saving(review: Review) -> str:
     same = " with at least the same sustainability" if "sustainability" in review.own.figures else ""
     if review.own.unpriced:
         return "The saving cannot be told while some orders have no price."
+    if review.out_of_time:
+        return "The time limit passed before a plan to compare with was found. Raise allocation.time_limit."
     if review.saving is None:
         return f"No plan{same} keeps every limit, so there is none to compare with."
     if round(review.saving, 2) > 0:

@@ -8,6 +8,7 @@ import time
 import pytest
 
 import ssoa
+from benchmarks.cases import Case
 from ssoa.flows.pipeline import Request
 from ssoa.flows.what_ifs import run_all
 from tests.cases import WHAT_IFS, bolts, command, command_line, query
@@ -48,6 +49,15 @@ def test_what_ifs_give_the_same_results_though_a_worker_is_killed(client, tmp_pa
         os.kill(process_ids[busy[0]], signal.SIGKILL)
     assert running.returncode == 0
     assert query(case / "results", COMPARISON) == expected
+
+
+def test_the_blocks_of_a_front_give_the_same_plans(client, tmp_path):
+    case = Case(suppliers=8, items=25, periods=6, points=4, gap=0.005).write(tmp_path / "case")
+    plans = "FROM plan_orders ORDER BY ALL"
+    expected = query(ssoa.run(case, tmp_path / "here").out, plans)
+    assert command("run", case, "--direct", "--dask", client.scheduler.address).returncode == 0
+    assert work_done(client)
+    assert query(case / "results", plans) == expected != []
 
 
 def test_portfolio_items_give_the_same_results(client, tmp_path):

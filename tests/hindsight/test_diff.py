@@ -22,6 +22,19 @@ def test_a_moved_order_is_shown_with_the_change_that_bears_on_it(tmp_path, cli):
     assert "nut" not in orders
 
 
+def test_an_item_that_moves_with_the_weights_is_not_put_down_to_a_slight_change(tmp_path, cli):
+    case = bolts(tmp_path)
+    ssoa.run(case)
+    # The range of cost shrinks from 2,550 to 174, over 324 of sustainability. At 3 to 7, nuts from Green cost too much.
+    edit(case / "offers.csv", "Green,bolt,20", "Green,bolt,10.1")
+    edit(case / "demand.csv", "nut,2027-03,100", "nut,2027-03,99.99")
+    ssoa.run(case)
+    orders = cli("diff", case)[1].partition("\nOrders")[2]
+    assert "the weights now pay up to 0.23" in orders
+    assert "and paid 3.373" in orders
+    assert "nut: Green -300, Cheap +300\n  nothing of its own changed" in orders
+
+
 def test_added_and_removed_rows_and_new_scores_are_listed(tmp_path, cli):
     case = bolts(tmp_path)
     ssoa.run(case)
