@@ -5,13 +5,13 @@ Forecasting with Exponential Smoothing, 2008): one row a part, one column a mont
 """
 
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from benchmarks.measure import verdict
 from ssoa.demand import fit_demand
 
 FITTED_MONTHS = 36
@@ -31,9 +31,8 @@ def held_out_forecasts(path: Path) -> tuple[dict[str, Floats], Floats]:
     fitted = np.array([fit_demand(row, HELD_OUT_MONTHS).outlook.quantiles(GRID) for row in past])
     resampled = np.nanquantile(past, GRID, axis=1, method="inverted_cdf").T[:, None, :]
     known = ~np.isnan(future)
-    return {"ssoa": fitted[known], "past months as they were": np.broadcast_to(resampled, fitted.shape)[known]}, future[
-        known
-    ]
+    plain = np.broadcast_to(resampled, fitted.shape)
+    return {"ssoa": fitted[known], "past months as they were": plain[known]}, future[known]
 
 
 def coverage(quantiles: Floats, sold: Floats, level: float) -> float:
@@ -52,17 +51,28 @@ def ranked_probability_score(quantiles: Floats, sold: Floats) -> float:
     return float(2 * np.maximum(GRID * error, (GRID - 1) * error).mean())
 
 
-def main(path: Path) -> None:
-    started = time.perf_counter()
-    forecasts, sold = held_out_forecasts(path)
-    print(f"{len(sold):,} held-out months, mean {sold.mean():.3f}, {np.mean(sold == 0):.1%} without sales")
+def describe(forecasts: dict[str, Floats], sold: Floats, label: str) -> None:
+    print(f"{label}: {len(sold):,} held-out months, mean {sold.mean():.3f}, {np.mean(sold == 0):.1%} without sales")
     for method, quantiles in forecasts.items():
         covered = ", ".join(f"{level:.0%}: {coverage(quantiles, sold, level):.1%}" for level in LEVELS)
         print(
-            f"{method}: mean {quantiles.mean():.3f}, {np.mean(quantiles == 0):.1%} without sales, "
+            f"  {method}: mean {quantiles.mean():.3f}, {np.mean(quantiles == 0):.1%} without sales, "
             f"ranked probability score {ranked_probability_score(quantiles, sold):.4f}; covered at {covered}"
         )
-    print(f"{time.perf_counter() - started:.1f} s")
+
+
+def main(path: Path) -> None:
+    if not path.is_file():
+        print(f"Skipped, since there is no {path}. Give the path of the car parts data.")
+        return
+    forecasts, sold = held_out_forecasts(path)
+    describe(forecasts, sold, "All parts")
+    live = forecasts["ssoa"].any(axis=1)
+    describe({"ssoa": forecasts["ssoa"][live]}, sold[live], "Those forecast to sell")
+    ours, plain = (ranked_probability_score(quantiles, sold) for quantiles in forecasts.values())
+    verdict("a better score than resampling the past", ours < plain, f"{ours:.4f} against {plain:.4f}")
+    furthest = max(abs(coverage(forecasts["ssoa"], sold, level) - level) for level in LEVELS)
+    verdict("each coverage within 5 points of its level", furthest <= 0.05, f"{100 * furthest:.1f} at most")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Which periods are planned."""
 
+import re
+
 import polars as pl
 
 from ssoa.demand.calendar import Calendar
@@ -8,11 +10,24 @@ from ssoa.errors import InputError, Problem
 from ssoa.periods import first_day, in_order, kind_of, month_of, position
 from ssoa.settings import Settings
 
+_YEAR_AND_PART = re.compile(r"(19|20)\d\d[0-5]\d")
+
 
 def horizon_problems(tables: Tables, settings: Settings) -> list[Problem]:
-    """Why `as_of` leaves nothing to plan, if it does not."""
-    as_of = settings.as_of
+    """Why the periods cannot be continued, or why `as_of` leaves nothing to plan."""
     given, past = (in_order(tables[name]["period"].unique()) for name in ("demand", "demand_history"))
+    return [*_run_together_years(past), *_as_of_problems(given, past, settings.as_of)]
+
+
+def _run_together_years(past: list[str]) -> list[Problem]:
+    """Taken as numbers, 202612 and 202701 would have 88 periods without demand between them."""
+    if not past or past[0][:4] == past[-1][:4] or not all(_YEAR_AND_PART.fullmatch(period) for period in past):
+        return []
+    message = "These periods look like a year and a month or week. Write months as 2027-05, and weeks as a date."
+    return [Problem(message, table="demand_history", row={"period": past[0]}, column="period", value=past[0])]
+
+
+def _as_of_problems(given: list[str], past: list[str], as_of: str | None) -> list[Problem]:
     if as_of is None or not (given or past):
         return []
     example = (given or past)[0]

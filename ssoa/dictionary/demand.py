@@ -148,7 +148,8 @@ SIMULATION = Table(
 
 SCENARIO_GAIN = Table(
     "scenario_gain",
-    "What `plan_for: scenarios` gained over `plan_for: mean`: their recommended plans on the same fresh draws.",
+    "What `plan_for: scenarios` gained, on the same fresh draws, over the cheapest plan for mean demand that is as "
+    "good in the other objectives.",
     (
         Column("measure", "text", "What is compared.", choices=("expected_cost", "cvar", "fill_rate")),
         Column("planned_for_scenarios", "number", "The measure of the plan made for scenarios."),

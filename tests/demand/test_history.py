@@ -113,3 +113,9 @@ def test_each_item_that_gets_no_demand_is_named():
     assert says(problems, "only once", "'Once'")
     assert says(problems, "is known", "'Unknown'")
     assert not says(problems, "'Live'")
+
+
+def test_years_and_months_run_together_are_not_taken_for_numbered_periods():
+    with pytest.raises(InputError) as raised:
+        forecast(history=[{"item": "A", "period": period, "quantity": 5} for period in ("202612", "202701")])
+    assert says(raised.value.problems, "Write months as 2027-05")

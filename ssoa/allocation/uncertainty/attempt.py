@@ -1,14 +1,14 @@
 """One minimisation with whole numbers: the relaxation, its switches rounded, and branch and bound if a gap is left."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ssoa.allocation.uncertainty.cuts import Columns
-from ssoa.allocation.uncertainty.descent import Descent, log
+from ssoa.allocation.uncertainty.descent import Descent
 from ssoa.allocation.uncertainty.futures import Flags
-from ssoa.solver import LEAN, Program, Solution, Solver, Vector
+from ssoa.solver import LEAN, Program, Solution, Vector
 
 # The levels from which a fractional switch is tried as on.
 _ROUNDINGS = (0.5, 0.3, 0.15, 1e-6)
@@ -17,35 +17,61 @@ _REACH = 2
 _NEARBY = {**LEAN, "mip_max_nodes": 100}
 # The part of the tolerance that each step may use up: the bound, the orders for given switches, and their rounding.
 _SHARE = 1 / 3
+# A long search on cuts that are still rough is wasted, so the first is short and each next one longer.
+_FIRST_NODES, _GROWTH, _MOST_NODES = 50, 4, 10**9
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """When a solution is kept although it is not proved within the gap."""
+
+    tolerances: float = 1
+    """It is proved within this many times the gap..."""
+    after_rounds: int = 0
+    """...once so many rounds of branch and bound have been tried."""
+    good_enough: float = -math.inf
+    """Or it scores this."""
 
 
 class Attempt:
-    def __init__(self, descent: Descent, program: Program, orders: Columns, start: Vector | None) -> None:
+    def __init__(
+        self, descent: Descent, program: Program, orders: Columns, leeway: Leeway, start: Vector | None
+    ) -> None:
         """`start` is a solution at its true cost."""
-        self._descent, self._aim, self._pool, self._program = descent, descent.aim, descent.pool, program
-        is_order = np.isin(np.arange(self._program.width), orders)
-        self._whole, self._switches = self._program.integer & is_order, self._program.integer & ~is_order
-        self._best, self._bound = start, -math.inf
+        self._descent, self._aim, self._pool = descent, descent.aim, descent.pool
+        self._program, self._leeway = program, leeway
+        self._orders = np.isin(np.arange(program.width), orders)
+        self._whole, self._switches = program.integer & self._orders, program.integer & ~self._orders
+        self._best, self._bound, self._rounds = start, -math.inf, 0
 
-    def solve(self, lenience: float, good_enough: float) -> Solution:
-        """Branches only while the gap is over `lenience` times the one asked for, and the best not `good_enough`."""
+    def sketch(self) -> Solution:
+        """As `solve`, but first tries the switches that the cuts so far suggest. Near another solution they will do."""
+        relaxed = self._descent.sketch(self._program)
+        if relaxed.status == "optimal" and relaxed.values is not None:
+            self._bound = relaxed.bound
+            self._improve(self._rounded(relaxed.values), _SHARE)
+        return self._outcome() if self._settled else self.solve()
+
+    def solve(self) -> Solution:
+        slack = self._leeway.tolerances
         if self._best is None and self._switches.any():
             # With every switch on, the items are apart and solve several times faster: a cheap way to the first cuts.
-            self._improve(np.where(self._switches, np.minimum(self._program.upper, 1), 0), _SHARE * lenience)
-        share = _SHARE * (lenience / 2 if self._switches.any() and lenience > 2 else 1)
-        relaxed = self._descent.run(self._program, share, self._best)
+            self._improve(np.where(self._switches, np.minimum(self._program.upper, 1), 0), _SHARE * slack)
+        roughly = self._switches.any() and not self._leeway.after_rounds
+        relaxed = self._descent.run(self._program, _SHARE * (max(slack / 2, 1) if roughly else 1), self._best)
         if relaxed.status == "infeasible" and self._best is None:
             return relaxed
-        self._bound = relaxed.bound
-        log("relaxed", relaxed.objective, relaxed.bound)
+        self._bound = max(self._bound, relaxed.bound)
         if relaxed.values is not None and not self._within(1):
             self._improve(self._rounded(relaxed.values), _SHARE)
-        share, open_ = _SHARE, True
-        while open_ and not (self._within(lenience) or self._aim.deadline.passed):
-            open_ = (self._best is None or self._score > good_enough) and self._branch(share)
-            share /= 2
-        stopped = self._aim.deadline.passed and not self._within(lenience)
-        log("done", self._score, self._bound)
+        if self._switches.any() and self._whole.any() and (self._aim.gap or self._aim.absolute_gap):
+            # Whole units seldom matter to the bound, and branching on them would crowd out the switches.
+            self._branch(whole=False)
+        self._branch(whole=True)
+        return self._outcome()
+
+    def _outcome(self) -> Solution:
+        stopped = self._aim.deadline.passed and not self._settled
         if self._best is None:
             return Solution("time_limit" if stopped else "infeasible", bound=self._bound)
         return Solution("time_limit" if stopped else "optimal", self._best, self._score, min(self._bound, self._score))
@@ -54,25 +80,24 @@ class Attempt:
     def _score(self) -> float:
         return self._aim.score(self._best)
 
+    @property
+    def _settled(self) -> bool:
+        leeway = self._leeway
+        close = self._within(leeway.tolerances if self._rounds >= leeway.after_rounds else 1)
+        return close or (self._best is not None and self._score <= leeway.good_enough)
+
     def _within(self, tolerances: float) -> bool:
         return self._best is not None and self._score - self._bound <= tolerances * self._aim.tolerance(self._score)
-
-    def _offer(self, values: Vector) -> bool:
-        """Keeps whole values if they are the best so far at their true cost. False if they miss no cut."""
-        priced, cuts = self._pool.price(values)
-        self._best = self._descent.better(self._best, priced)
-        return len(cuts) > 0
 
     def _rounded(self, values: Vector) -> Vector | None:
         """The solution for the rounding of the switches that promises most."""
         if not self._switches.any():
             return values
-        solver, columns = Solver(self._pool.added_to(self._program.relaxed())), np.flatnonzero(self._switches)
+        solver, columns = self._pool.solver(self._program.relaxed()), np.flatnonzero(self._switches)
         found = []
         for setting in np.unique([np.floor(values[columns] + 1 - level) for level in _ROUNDINGS], axis=0):
             with solver.bounded(columns, setting, setting):
                 found.append(self._aim.run(solver))
-        log("roundings", [f.objective for f in found])
         return min(found, key=lambda solution: solution.objective).values
 
     def _improve(self, values: Vector | None, share: float) -> None:
@@ -82,26 +107,45 @@ class Attempt:
         fixed = _boxed(self._program, self._switches, np.round(values), np.round(values))
         start = self._descent.better(None, self._pool.price(values)[0])
         found = self._descent.run(fixed, share, start, self._bound).values
-        if found is not None and self._whole.any():
-            reach = _REACH * (found >= 0.5)
-            near = _boxed(fixed, self._whole, np.floor(found) - reach, np.round(found) + reach)
-            allowance = share * self._aim.tolerance(self._aim.score(found))
-            found = self._aim.run(Solver(self._pool.added_to(near), _NEARBY), allowance).values
-        if found is not None:
-            self._offer(found)
-        log("improved", self._score)
+        if found is not None and not self._whole.any():
+            self._best = self._descent.better(self._best, found)
+        if found is not None and self._program.integer.any() and (near := self._near(found, share)) is not None:
+            self._best = self._descent.better(self._best, self._pool.price(near)[0])
 
-    def _branch(self, share: float) -> bool:
-        """One round of branch and bound with the cuts so far. False if another could change nothing."""
-        allowance = share * self._aim.tolerance(self._bound) if math.isfinite(self._bound) else 0.0
-        found = self._aim.run(Solver(self._pool.added_to(self._program), LEAN), allowance, self._best)
-        self._bound = max(self._bound, found.bound)
-        log("branched", found.objective, found.bound)
-        if found.values is None or not self._offer(found.values):
-            return False
-        if not self._within(1):
-            self._improve(found.values, share / 2)
-        return True
+    def _near(self, values: Vector, share: float) -> Vector | None:
+        """Much the same orders, in whole units where they must be, with the switches off that they do not need."""
+        reach = _REACH * (values >= 0.5)
+        near = _boxed(self._program, self._switches, self._program.lower, np.round(values))
+        near = _boxed(near, self._orders & ~self._whole, values, values)
+        near = _boxed(near, self._whole, np.floor(values) - reach, np.round(values) + reach)
+        allowance = share * self._aim.tolerance(self._aim.score(values))
+        return self._aim.run(self._pool.solver(near, _NEARBY), allowance).values
+
+    def _branch(self, *, whole: bool) -> None:
+        """Rounds of branch and bound, each with the cuts that the last missed, until another could change nothing."""
+        program = self._program if whole else replace(self._program, integer=self._switches)
+        share, nodes = _SHARE, _FIRST_NODES
+        while not (self._settled or self._aim.deadline.passed):
+            allowance = share * self._aim.tolerance(self._bound) if math.isfinite(self._bound) else 0.0
+            found = self._aim.run(self._pool.solver(program, {**LEAN, "mip_max_nodes": nodes}), allowance, self._best)
+            self._bound, self._rounds = max(self._bound, found.bound), self._rounds + 1
+            accurate = found.values is None or self._follow_up(found.values, share / 2, whole)
+            if found.status == "time_limit":
+                nodes = min(nodes * _GROWTH, _MOST_NODES)
+            elif accurate:
+                return
+            else:
+                share /= 2
+
+    def _follow_up(self, values: Vector, share: float, whole: bool) -> bool:
+        """Makes the most of what branch and bound found, and tells whether the cuts had its cost right."""
+        priced, cuts = self._pool.price(values)
+        if whole:
+            self._best = self._descent.better(self._best, priced)
+        if not self._within(1) and (len(cuts) or not whole):
+            self._improve(values, share)
+        error = self._aim.score(priced) - self._aim.score(values)
+        return not len(cuts) or (not whole and error <= _SHARE * self._aim.tolerance(self._aim.score(priced)))
 
 
 def _boxed(program: Program, columns: Flags, lower: Vector, upper: Vector) -> Program:

@@ -1,8 +1,7 @@
 """The L-shaped method on a linear program: solve, price the solution, add the cuts that it misses, and repeat."""
 
 import math
-import os
-import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +9,6 @@ import numpy as np
 from ssoa.allocation.uncertainty.cuts import Cuts, Separator
 from ssoa.errors import InputError
 from ssoa.solver import Deadline, Program, Solution, Solver, Vector
-
-
-def log(*a):
-    if os.environ.get("DBG"):
-        print(f"{time.process_time():.1f}", *a, flush=True)
-
 
 # Cuts are made this far toward the best solution so far, which stops the solutions from jumping between extremes.
 _STEADYING = 0.7
@@ -25,6 +18,8 @@ _RESOLUTION = 1e-9
 _IDLE_SOLVES = 10
 # A cut is tight if it is met within this share of its right-hand side, which is above the solver's own tolerance.
 _TIGHT = 1e-7
+# A cut's slopes differ by orders of magnitude. Scaling by the largest entry takes the simplex a fraction of the time.
+_SCALING = {"simplex_scale_strategy": 4}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +31,7 @@ class Aim:
     gap: float
     absolute_gap: float
     deadline: Deadline
-    capped: bool
+    capped: bool = False
     """Whether a row limits the cost."""
 
     def score(self, values: Vector | None) -> float:
@@ -66,8 +61,10 @@ class CutPool:
         self._cuts = separator.no_cuts()
         self._idle = np.zeros(0)
 
-    def added_to(self, program: Program) -> Program:
-        return program.with_rows(self._cuts.rows, self._cuts.lower, np.full(len(self._cuts), np.inf))
+    def solver(self, program: Program, options: Mapping[str, bool | int | float | str] | None = None) -> Solver:
+        """For the program with the cuts so far."""
+        with_cuts = program.with_rows(self._cuts.rows, self._cuts.lower, np.full(len(self._cuts), np.inf))
+        return Solver(with_cuts, {**_SCALING, **(options or {})})
 
     def price(self, values: Vector) -> tuple[Vector, Cuts]:
         """The same orders with their true second-stage cost, and the new cuts that hold that cost up there."""
@@ -78,9 +75,11 @@ class CutPool:
     def note_use(self, values: Vector) -> None:
         self._idle = np.where(self._cuts.slack(values) <= _TIGHT, 0, self._idle + 1)
 
-    def drop_idle(self) -> None:
-        used = self._idle < _IDLE_SOLVES
-        self._cuts, self._idle = self._cuts.only(used), self._idle[used]
+    def in_use(self) -> "CutPool":
+        """A new pool, without the cuts that have long been idle."""
+        pool, used = CutPool(self._separator), self._idle < _IDLE_SOLVES
+        pool._cuts, pool._idle = self._cuts.only(used), self._idle[used]
+        return pool
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +94,8 @@ class Descent:
 
         `program` is without cuts, and `start` is one of its solutions at true cost.
         """
-        solver, best = Solver(self.pool.added_to(program.relaxed())), start
-        bound = -math.inf
+        solver, best = self.pool.solver(program.relaxed()), start
+        bound, first = -math.inf, True
         while True:
             found = self.aim.run(solver)
             if found.values is None or found.status != "optimal":
@@ -106,8 +105,9 @@ class Descent:
             self.pool.note_use(found.values)
             if self.aim.score(best) - bound <= enough:
                 break
-            best, cuts = self._cut(found.values, best)
-            log("   ", bound, self.aim.score(best), len(cuts), solver.program.height)
+            # A start may be far off, so the first solution gets its chance to be the best.
+            best, cuts = self._cut(found.values, best, steadied=not first)
+            first = False
             if not len(cuts) or self.aim.score(best) - bound <= enough:
                 break
             solver.add_rows(cuts.rows, cuts.lower, np.full(len(cuts), np.inf))
@@ -115,13 +115,18 @@ class Descent:
             return Solution(found.status, bound=max(bound, found.bound))
         return Solution("time_limit" if found.status == "time_limit" else "optimal", best, self.aim.score(best), bound)
 
+    def sketch(self, program: Program) -> Solution:
+        """The relaxation with the cuts so far: a bound, and a first idea of the solution."""
+        return self.aim.run(self.pool.solver(program.relaxed()))
+
     def better(self, best: Vector | None, priced: Vector) -> Vector | None:
         improves = self.aim.score(priced) < self.aim.score(best) and not self.limits.broken_rows(priced).any()
         return priced if improves else best
 
-    def _cut(self, values: Vector, best: Vector | None) -> tuple[Vector | None, Cuts]:
+    def _cut(self, values: Vector, best: Vector | None, *, steadied: bool) -> tuple[Vector | None, Cuts]:
         """Cuts that `values` miss: made near the best solution if that gives any, and else at `values` themselves."""
-        for point in [values] if best is None else [_STEADYING * best + (1 - _STEADYING) * values, values]:
+        nearer = [_STEADYING * best + (1 - _STEADYING) * values] if steadied and best is not None else []
+        for point in [*nearer, values]:
             priced, cuts = self.pool.price(point)
             best, cuts = self.better(best, priced), cuts.only(cuts.slack(values) < -_RESOLUTION)
             if len(cuts):

@@ -30,6 +30,8 @@ class SecondStage:
     expected: Mapping[tuple[Item, int], Expression]
     """An item's mean cost: one variable if it keeps stock, and else one for each period."""
     tail: Tail | None
+    balance: Sequence[Expression]
+    """Shortage and stock at mean demand."""
 
 
 def add_second_stage(model: OrderModel) -> None:
@@ -44,6 +46,9 @@ def add_second_stage(model: OrderModel) -> None:
     _hold_safety_stocks(model)
     if model.explaining:
         return
+    # These tighten nothing once shortage at mean demand is free, and would slow each solve down.
+    if "order_or_hold" in model.families:
+        model.families["order_or_hold"].component.deactivate()
     shares = spare_shares(sourcing)
     items = [ItemRecourse(item, sourcing, futures, shares) for item in sourcing.needs]
     needs = [need for own in sourcing.needs.values() for need in own]
@@ -61,7 +66,9 @@ def add_second_stage(model: OrderModel) -> None:
     del model.costs["holding"], model.costs["shortage"]
     model.charge("recourse", [(1 - weight) * (model.total(expected.values()) - refund)])
     tail = _add_tail(model, futures.count, failing) if weight else None
-    model.second_stage = SecondStage(model, items, totals, loads, expected, tail)
+    families = [model.families[name].component for name in ("short", "excess") if name in model.families]
+    balance = [variable for family in families for variable in family.values()]
+    model.second_stage = SecondStage(model, items, totals, loads, expected, tail, balance)
 
 
 def _hold_safety_stocks(model: OrderModel) -> None:

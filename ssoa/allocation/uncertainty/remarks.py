@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa.allocation.uncertainty.futures import is_uncertain
-from ssoa.allocation.wording import amount, listed, percent
+from ssoa.allocation.wording import amount, counted, listed, percent
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
@@ -35,6 +35,9 @@ def on_scenarios(stock: pl.DataFrame, tables: Tables, settings: Settings) -> Ite
             "note",
         )
     cvar, count = settings.allocation.cvar, settings.demand.scenarios
+    if cvar.weight:
+        message = f"Costs count the dearest scenarios by {percent(cvar.weight)}, so they are above the expected spend."
+        yield Problem(message, "note", setting="allocation.cvar.weight")
     if not is_uncertain(tables):
         message = "No demand has a cv and no supplier a disruption_probability, so there is only one scenario."
         yield Problem(message, "warning", setting="allocation.plan_for")
@@ -47,3 +50,21 @@ def on_idle_settings(settings: Settings) -> Iterator[Problem]:
     allocation = settings.allocation
     if allocation.plan_for != "scenarios" and allocation.cvar.weight:
         yield Problem("It only counts with `plan_for: scenarios`.", "warning", setting="allocation.cvar.weight")
+
+
+def on_simulated_items(items: pl.DataFrame, forecast: pl.DataFrame) -> Iterator[Problem]:
+    """What the simulation has to assume for lack of a cost. `items` are the checker's."""
+    demanded = items.join(forecast.remove(mean=0), on="item", how="semi").sort("item")
+    if len(free := demanded.filter(pl.col("shortage_cost").is_null())["item"]):
+        message = (
+            f"In the simulation, going short of {counted(len(free), 'item')} with no shortage_cost is free, so judge "
+            f"by the fill rate as well as the cost: {listed(free)}."
+        )
+        yield Problem(message, "note")
+    unstocked = demanded.filter(~pl.col("carried"), pl.col("safety_stock") == 0)["item"]
+    if len(unstocked) and forecast["period"].n_unique() > 1:
+        message = (
+            f"In the simulation, what a period leaves of {counted(len(unstocked), 'item')} is lost, which lowers the "
+            f"fill rate: {listed(unstocked)}. A holding cost, even 0, with `carry_stock` keeps it."
+        )
+        yield Problem(message, "note")

@@ -1,7 +1,8 @@
 """Plans tried on futures that they have not seen."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,8 @@ from ssoa.allocation.checker import Checker
 from ssoa.allocation.uncertainty.estimates import Estimate, cvar_of, mean_of, ratio_of
 from ssoa.allocation.uncertainty.futures import Floats, fresh_futures, is_uncertain
 from ssoa.allocation.uncertainty.playout import COMPONENTS, Playbook
-from ssoa.allocation.wording import amount, counted, listed, percent
+from ssoa.allocation.uncertainty.remarks import on_simulated_items
+from ssoa.allocation.wording import amount, percent
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem, SsoaError
 from ssoa.progress import report_progress
@@ -21,6 +23,8 @@ from ssoa.settings import Settings
 _CELLS_AT_ONCE = 100_000
 # The plan for mean demand is only a yardstick, so it gets this share of the time limit.
 _YARDSTICK_TIME = 0.25
+# It may fall short of the recommended plan's figures by this share, since those may be the best that there are.
+_ROUNDING = 1e-7
 
 Measures = dict[str, Estimate]
 
@@ -37,9 +41,10 @@ def simulate(tables: Tables, settings: Settings) -> Simulation:
     inputs = complete_tables(tables)
     if not is_uncertain(inputs):
         return Simulation({}, "nothing is uncertain, so each plan costs what it says")
-    checker, numbers = Checker(inputs, _for_mean(settings)), tables["plans"]["plan"].to_list()
+    recommended = tables["plans"].filter("recommended").row(0, named=True)
+    checker, numbers = Checker(inputs, _with(settings, plan_for="mean")), tables["plans"]["plan"].to_list()
     results = _try_plans(tables, numbers, checker, inputs, settings)
-    chosen = results[tables["plans"].filter("recommended")["plan"].item()]
+    chosen = results[recommended["plan"]]
     draws = settings.demand.simulation_draws
     rows = [{"plan": number, "draws": draws, **_cells(measures)} for number, measures in results.items()]
     written = {"simulation": TABLES["simulation"].frame(rows)}
@@ -47,17 +52,17 @@ def simulate(tables: Tables, settings: Settings) -> Simulation:
         f"over {draws:,} fresh draws the recommended plan costs {amount(chosen['expected_cost'].value)} on average "
         f"and meets {percent(chosen['fill_rate'].value)} of demand"
     )
-    problems = _on_free_shortages(checker.items, inputs["demand_forecast"])
+    problems = [*on_simulated_items(checker.items, inputs["demand_forecast"])]
     if settings.allocation.plan_for != "scenarios":
         return Simulation(written, summary, problems)
     try:
-        yardstick, caveats = _plan_for_mean(checker, inputs, settings)
+        yardstick, caveats = _plan_for_mean(checker, inputs, _as_good_as(recommended, settings))
     except SsoaError as error:
         message = f"There is no plan for mean demand to compare with. {error.message}"
         return Simulation(written, summary, [*problems, Problem(message, "note", setting="allocation.plan_for")])
     gains = _gains(chosen, yardstick)
     saved = gains["gain"][0]
-    summary += f", {amount(abs(saved))} {'less' if saved >= 0 else 'more'} in cost than planning for the mean"
+    summary += f", {amount(abs(saved))} {'less' if saved >= 0 else 'more'} in cost than a plan for the mean"
     return Simulation(written | {"scenario_gain": gains}, summary, [*problems, *caveats])
 
 
@@ -91,16 +96,31 @@ def _cells(measures: Measures) -> dict[str, float]:
     return cells
 
 
-def _for_mean(settings: Settings) -> Settings:
+def _as_good_as(plan: Mapping[str, Any], settings: Settings) -> Settings:
+    """Asks for the cheapest plan for mean demand that matches `plan` in all else, so that costs compare."""
     allocation = settings.allocation
-    # The weighted sum does not depend on the points of the front, so its two ends will do.
-    changes = {"plan_for": "mean", "points": 2, "adopt": None, "time_limit": allocation.time_limit * _YARDSTICK_TIME}
-    return settings.model_copy(update={"allocation": allocation.model_copy(update=changes)})
+    matched = {
+        name: plan[name] + (-1 if name == "sustainability" else 1) * _ROUNDING * abs(plan[name])
+        for name, weight in allocation.objectives.items()
+        if weight and name != "cost" and plan[name] is not None
+    }
+    return _with(
+        settings,
+        plan_for="mean",
+        objectives={"cost": 1},
+        limits=allocation.limits | matched,
+        adopt=None,
+        time_limit=allocation.time_limit * _YARDSTICK_TIME,
+    )
+
+
+def _with(settings: Settings, **changes: object) -> Settings:
+    return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
 
 
 def _plan_for_mean(checker: Checker, inputs: Tables, settings: Settings) -> tuple[Measures, list[Problem]]:
     report_progress("Planning for mean demand, to compare")
-    plans = {name: TABLES[name].frame(rows) for name, rows in allocate(inputs, _for_mean(settings)).tables.items()}
+    plans = {name: TABLES[name].frame(rows) for name, rows in allocate(inputs, settings).tables.items()}
     number, gap = plans["plans"].filter("recommended").select("plan", "gap").row(0)
     caveats = []
     if (gap or 0) > settings.allocation.gap and plans["allocation_summary"]["front_status"].item() == "partial":
@@ -116,14 +136,3 @@ def _gains(chosen: Measures, yardstick: Measures) -> pl.DataFrame:
         compared = {"planned_for_scenarios": own.value, "planned_for_mean": yardstick[name].value}
         rows.append({"measure": name, **compared, **_cells({"gain": gain})})
     return TABLES["scenario_gain"].frame(rows)
-
-
-def _on_free_shortages(items: pl.DataFrame, forecast: pl.DataFrame) -> list[Problem]:
-    free = items.filter(pl.col("shortage_cost").is_null()).join(forecast.remove(mean=0), on="item", how="semi")["item"]
-    if free.is_empty():
-        return []
-    message = (
-        f"In the simulation, going short of {counted(len(free), 'item')} with no shortage_cost is free, so judge by the "
-        f"fill rate as well as the cost: {listed(free.sort())}."
-    )
-    return [Problem(message, "note")]

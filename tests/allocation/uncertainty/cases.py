@@ -90,6 +90,37 @@ def random_case(seed, items=2, suppliers=2, periods=3):
     }
 
 
+def with_contract_terms(rows, seed):
+    """Minimum orders, delivery costs, a price break, an open order, and a cap on the cheaper supplier's share."""
+    random = np.random.default_rng(seed)
+    for offer in rows["offers"]:
+        offer |= {"min_order": float(random.integers(0, 10)), "delivery_cost": float(random.integers(0, 20))}
+    return rows | {
+        "price_breaks": [{"supplier": "S1", "item": "I0", "min_quantity": float(random.integers(11, 30)), "price": 7}],
+        "open_orders": [{"supplier": "S1", "item": "I0", "period": "1", "quantity": 10}],
+        "rules": [{"rule": "cap", "measure": "share", "supplier": "S0", "max": 0.4}],
+    }
+
+
+def _add_terms(model, rows, offer, period, order, capacity):
+    """What the order is paid if it is delivered, and what it costs anyway."""
+    key = {"supplier": offer["supplier"], "item": offer["item"]}
+    used = model.switches.add()
+    model.rows.add(order <= capacity * used)
+    model.rows.add(order >= offer.get("min_order", 0) * used)
+    for placed in rows.get("open_orders", []):
+        if placed.items() >= (key | {"period": period}).items():
+            model.rows.add(order >= placed["quantity"])
+    spend = offer["price"] * order
+    for step in (step for step in rows.get("price_breaks", []) if step.items() >= key.items()):
+        reached, cheap = model.switches.add(), model.units.add()
+        model.rows.add(order >= step["min_quantity"] * reached)
+        model.rows.add(cheap <= capacity * reached)
+        model.rows.add(cheap <= order)
+        spend = spend - (offer["price"] - step["price"]) * cheap
+    return spend, offer.get("delivery_cost", 0) * used
+
+
 def extensive_optimum(rows, found, chosen):
     """The least cost, from a model with a copy of the second stage for each scenario."""
     futures, options = planning_scenarios(found, chosen), chosen.allocation
@@ -101,6 +132,7 @@ def extensive_optimum(rows, found, chosen):
     model.units, model.rows = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
     model.orders = pyo.VarList(domain=pyo.NonNegativeIntegers if options.whole_units else pyo.NonNegativeReals)
     model.used, model.threshold = pyo.Var(list(sellers), times, domain=pyo.Binary), pyo.Var()
+    model.switches, ordered = pyo.VarList(domain=pyo.Binary), dict.fromkeys(sellers, 0)
     fixed = sum((sellers[s]["order_cost"] or 0) * used for (s, _), used in model.used.items())
     costs = [fixed] * futures.count
     for item in rows["items"]:
@@ -112,14 +144,14 @@ def extensive_optimum(rows, found, chosen):
                 seller["handling_cost"] or 0,
             )
             model.rows.add(order <= capacity * model.used[seller["supplier"], t])
+            spend, delivery = _add_terms(model, rows, offer, str(t), order, capacity)
+            ordered[offer["supplier"]] += order
             for s in scenarios:
-                costs[s] = costs[s] + handling * order
+                costs[s] = costs[s] + handling * order + delivery
                 if futures.delivers(seller["supplier"], t)[s]:
                     rush = model.units.add()
                     model.rows.add(rush <= (0 if options.rush_premium is None else capacity - order))
-                    costs[s] += (
-                        offer["price"] * order + (offer["price"] * (1 + (options.rush_premium or 0)) + handling) * rush
-                    )
+                    costs[s] += spend + (offer["price"] * (1 + (options.rush_premium or 0)) + handling) * rush
                     arriving[t, s] += order + rush
         for s in scenarios:
             opening = stock = item["initial_stock"] or 0
@@ -130,6 +162,8 @@ def extensive_optimum(rows, found, chosen):
                 costs[s] += (item["holding_cost"] or 0) * left + item["shortage_cost"] * short
                 opening = max(opening - wanted, 0)
                 stock = left if item["holding_cost"] is not None and options.carry_stock else opening
+    for rule in rows.get("rules", []):
+        model.rows.add(ordered[rule["supplier"]] <= rule["max"] * sum(ordered.values()))
     excess = [model.units.add() for _ in scenarios]
     for s in scenarios:
         model.rows.add(excess[s] >= costs[s] - model.threshold)

@@ -79,3 +79,23 @@ def test_all_plans_meet_the_same_draws():
 def test_a_shortage_without_a_cost_is_pointed_out():
     *_, problems = simulated(newsvendor(shortage=None), plan_for="mean")
     assert any("no shortage_cost is free" in problem.message for problem in problems)
+
+
+def test_leftovers_that_are_lost_for_want_of_a_holding_cost_are_pointed_out():
+    rows = newsvendor(holding=None)
+    rows["demand"].append(rows["demand"][0] | {"period": "2"})
+    lost, _, problems = simulated(rows, plan_for="mean")
+    assert any("is lost" in problem.message for problem in problems)
+    rows["items"][0]["holding_cost"] = 0.001
+    kept, _, problems = simulated(rows, plan_for="mean")
+    assert not any("is lost" in problem.message for problem in problems)
+    assert kept["fill_rate_low"] > lost["fill_rate_high"]
+
+
+def test_the_gain_is_measured_against_a_plan_that_is_as_sustainable():
+    rows = newsvendor(cv=0, shortage=30, sustainability=0.2, disruption_probability=0.001)
+    rows["suppliers"].append({"supplier": "Green", "sustainability": 0.9})
+    rows["offers"].append({"supplier": "Green", "item": "A", "price": 6})
+    _, found, _ = simulated(rows, objectives={"cost": 0.5, "sustainability": 0.5}, points=3, adopt=3)
+    cost = found["scenario_gain"].filter(measure="expected_cost")
+    assert cost.select("planned_for_scenarios", "planned_for_mean").row(0) == pytest.approx((600, 600))

@@ -7,7 +7,14 @@ from ssoa.allocation import audit_orders, export_model
 from ssoa.allocation.uncertainty import cutting
 from ssoa.errors import InfeasibleError, InputError
 from ssoa.tasks import allocation
-from tests.allocation.uncertainty.cases import extensive_optimum, newsvendor, random_case, recommended, run
+from tests.allocation.uncertainty.cases import (
+    extensive_optimum,
+    newsvendor,
+    random_case,
+    recommended,
+    run,
+    with_contract_terms,
+)
 from tests.support import settings, tables
 
 
@@ -41,6 +48,31 @@ def test_cuts_reach_the_optimum_of_the_program_written_out_in_full(seed):
         carry_stock=seed != 7,
     )
     assert recommended(found)["cost"] == pytest.approx(extensive_optimum(rows, found, chosen), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cuts_reach_the_optimum_with_contract_terms_and_rules_too(seed):
+    rows = with_contract_terms(random_case(seed, items=1), seed)
+    options = {"rush_premium": [None, 0.4][seed % 2], "cvar": {"weight": 0.5 * (seed // 2), "level": 0.7}}
+    found, chosen, _ = run(rows, scenarios=6, seed=seed, **options)
+    assert recommended(found)["cost"] == pytest.approx(extensive_optimum(rows, found, chosen), rel=1e-6)
+
+
+def test_the_short_cuts_for_large_cases_give_an_even_front_with_valid_gaps(monkeypatch):
+    monkeypatch.setattr(cutting, "_FEW_LINES", 0)
+    monkeypatch.setattr(cutting, "_MANY_LINES", 0)
+    rows = random_case(4, items=2, periods=4)
+    options = {"scenarios": 6, "rush_premium": 0.3, "whole_units": False}
+    found, *_ = run(rows, objectives={"cost": 0.5, "sustainability": 0.5}, points=4, **options)
+    monkeypatch.undo()
+    front = found["plans"].filter(method="front")
+    assert len(front) == 4
+    steps = np.diff(front["sustainability"])
+    assert steps.max() < 1.5 * steps.min()
+    for cost, score, gap in front.select("cost", "sustainability", "gap")[:-1].rows():
+        optimum = recommended(run(rows, limits={"sustainability": score}, **options)[0])["cost"]
+        assert cost * (1 - gap) - 1e-3 <= optimum <= cost + 1e-3
+        assert gap <= 0.01
 
 
 @pytest.mark.parametrize("lenient", [False, True])
