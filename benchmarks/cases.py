@@ -36,16 +36,16 @@ class Case:
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """With every column of the data dictionary, as a stage gets them."""
-        return {name: TABLES[name].frame(rows) for name, rows in self._rows().items()}
+        return {name: TABLES[name].frame(rows) for name, rows in self.rows().items()}
 
     def write(self, folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, rows in self._rows().items():
+        for name, rows in self.rows().items():
             pl.DataFrame(rows).write_csv(folder / f"{name}.csv")
         (folder / "case.yaml").write_text("# Made-up data.\n" + yaml.safe_dump(self.settings()), encoding="utf-8")
         return folder
 
-    def _rows(self) -> dict[str, list[dict[str, Any]]]:
+    def rows(self) -> dict[str, list[dict[str, Any]]]:
         random = np.random.default_rng(self.seed)
         scores = random.uniform(0.3, 0.9, self.suppliers)
         order_costs = random.uniform(*self.order_cost, self.suppliers)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 Result = TypeVar("Result")
@@ -33,11 +34,24 @@ def measure(work: Callable[..., Result], *arguments: Any) -> Measured[Result]:
 
 
 def _measure_here(work: Callable[..., Result], *arguments: Any) -> Measured[Result]:
-    started, used = time.perf_counter(), _cpu_seconds()
-    result = work(*arguments)
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return Measured(result, time.perf_counter() - started, _cpu_seconds() - used, peak * bytes_per_unit / 1e6)
+    stopwatch = Stopwatch()
+    return stopwatch.read(work(*arguments))
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._started, self._used = time.perf_counter(), _cpu_seconds()
+
+    def read(self, result: Result) -> Measured[Result]:
+        return Measured(result, time.perf_counter() - self._started, _cpu_seconds() - self._used, _peak_bytes() / 1e6)
+
+
+def _peak_bytes() -> int:
+    """Of this process, or of the largest that it has started and seen end."""
+    own, children = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    if sys.platform == "linux":  # where a process's figure starts at its parent's
+        own = int(Path("/proc/self/status").read_text(encoding="utf-8").split("VmHWM:")[1].split()[0])
+    return max(own, children) * (1 if sys.platform == "darwin" else 1024)
 
 
 def _cpu_seconds() -> float:

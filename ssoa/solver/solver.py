@@ -172,7 +172,9 @@ class Solver:
         """The solver takes 1e-7 for zero, which times a capacity of 1e9 is an order that pays no fixed cost."""
         assert found.values is not None
         with self.bounded(self._integers, whole[self._integers], whole[self._integers]):
-            best = replace(self._run(replace(request, deadline=Deadline()), None), bound=found.bound)
+            fixed = self._run(replace(request, deadline=Deadline()), None)
+        values = None if fixed.values is None else np.where(self.program.integer, whole, fixed.values)
+        best = replace(fixed, values=values, bound=found.bound)
         if request.is_met_by(best):
             return best
         if found.status == "time_limit":
@@ -184,7 +186,7 @@ class Solver:
             return replace(best, bound=best.objective)
         branches = []
         for least, most in ((lower, near - 1), (near, near), (near + 1, upper)):
-            if least <= most:
+            if lower <= least <= most <= upper:
                 with self.bounded(column, least, most):
                     branches.append(self._solve(request, None))
         best = min([*branches, best], key=lambda branch: branch.objective)
@@ -235,7 +237,9 @@ class Solver:
         bound = info.mip_dual_bound if len(self._integers) else linear_bound
         if not finished and info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Solution("time_limit", bound=bound)
-        values = np.clip(self._highs.getSolution().col_value, self.program.lower, self.program.upper)
+        values = np.array(self._highs.getSolution().col_value)
+        # An integer a hair outside its bounds stays there, for `_solve` to see whether a row depends on that.
+        values = np.where(self.program.integer, values, np.clip(values, self.program.lower, self.program.upper))
         return request.solution("optimal" if finished else "time_limit", values, bound)
 
 

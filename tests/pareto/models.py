@@ -51,15 +51,15 @@ def dot(coefficients, variables):
 
 
 def non_dominated(outcomes):
-    left, kept = np.unique(np.round(outcomes, 9), axis=0), []
+    left, kept = np.unique(outcomes, axis=0), []
     while len(left):
-        kept.append(left[0])
-        left = left[(left < left[0]).any(axis=1)]
+        kept = [*(each for each in kept if (each < left[0] - 1e-9).any()), left[0]]
+        left = left[(left < left[0] - 1e-9).any(axis=1)]
     return np.array(kept)
 
 
 def as_set(points, decimals=6):
-    return sorted(map(tuple, (np.round(points, decimals) + 0.0).tolist()))
+    return sorted(tuple(round(value, decimals) for value in point) for point in np.asarray(points).tolist())
 
 
 def menu(*outcomes):

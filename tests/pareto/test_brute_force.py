@@ -13,7 +13,7 @@ from tests.pareto.models import Packing, as_set, non_dominated
 @pytest.fixture(params=["enumeration", "branch and bound"])
 def either_method(request, monkeypatch):
     if request.param == "branch and bound":
-        monkeypatch.setattr("ssoa.pareto.complete.zones.can_enumerate", lambda program: False)
+        monkeypatch.setattr("ssoa.pareto.complete.zone_search.can_enumerate", lambda program: False)
         # Without the local search, the solver has to find every point itself.
         monkeypatch.setattr("ssoa.pareto.complete.neighbours._MOST_ENTRIES", 0)
 
@@ -42,11 +42,11 @@ def test_the_complete_front_with_general_integers(seed, objectives):
         pytest.param(lambda gains, noise: gains * np.pi / 1000, id="multiples of pi"),
         pytest.param(lambda gains, noise: gains + noise.round(2), id="cents"),
         pytest.param(lambda gains, noise: gains + noise, id="no common step"),
-        pytest.param(lambda gains, noise: gains * 1e6 + (3 * noise).round(), id="millions that differ by one"),
+        pytest.param(lambda gains, noise: gains * 1e8 + (3 * noise).round(), id="billions that differ by one"),
     ],
 )
 def test_the_complete_front_with_awkward_coefficients(either_method, distort, objectives):
-    packing = Packing.random(5, objectives, size=8)
+    packing = Packing.random(3, objectives, size=8)
     packing = replace(packing, gains=distort(packing.gains, np.random.default_rng(0).random(packing.gains.shape)))
     result = front(*packing.pyomo())
     assert result.status == "complete"

@@ -4,19 +4,16 @@ The zones are the local upper bounds of Klamroth, Lacour and Vanderpooten (2015)
 a new point or proves that zone, and often others, empty. There is no grid, so no guess at the worst values either.
 """
 
-from dataclasses import dataclass, replace
-
 import numpy as np
-from scipy import sparse
 
 from ssoa.parallel import parallel_map
 from ssoa.pareto.complete.neighbours import Neighbourhood
 from ssoa.pareto.complete.steps import in_steps
+from ssoa.pareto.complete.zone_search import ZoneTask, search_zone
 from ssoa.pareto.search import Candidate, noise
 from ssoa.pareto.study import Study
 from ssoa.progress import report_progress
-from ssoa.solver import LEAN, Deadline, Program, Solution, Solver, Vector
-from ssoa.solver.enumeration import can_enumerate, enumerate_near_relaxation
+from ssoa.solver import Program, Solution, Vector
 
 # Zones solved at once cannot learn from each other. Their number is fixed, so that no result depends on the cores.
 _ZONES_A_ROUND = 12
@@ -34,10 +31,11 @@ def every_point(study: Study, ends: list[Candidate]) -> list[Candidate]:
         if not len(zones := archive.next_zones()):
             break
         report_progress("Finding every point of the trade-off", len(archive.outcomes))
+        known, margins = archive.outcomes, _margin(archive.outcomes)[:, 0]
         tasks = [
-            _Task(program, zone, archive.start_for(zone), archive.outcomes, stepped, study.deadline) for zone in zones
+            ZoneTask(program, zone, archive.start_for(zone), stepped, known, margins, study.deadline) for zone in zones
         ]
-        for zone, solution in zip(zones, parallel_map(_search_zone, tasks), strict=True):
+        for zone, solution in zip(zones, parallel_map(search_zone, tasks), strict=True):
             study.cut_short |= not archive.record(zone, solution)
     proved = [values for values in archive.values if not study.cut_short or archive.is_proved(values)]
     return [*ends, *(Candidate(values, study.search.program.evaluate(values), 0.0) for values in proved)]
@@ -101,38 +99,3 @@ def _margin(outcomes: Vector) -> Vector:
     """Only the first objective can be inexact, and its margin stays well under a step."""
     first: Vector = np.where(np.arange(outcomes.shape[-1]) == 0, np.minimum(noise(outcomes), 0.1), 0.0)
     return first
-
-
-@dataclass(frozen=True, eq=False)
-class _Task:
-    program: Program
-    zone: Vector
-    start: Vector | None
-    known: Vector
-    stepped: bool
-    deadline: Deadline
-
-
-def _search_zone(task: _Task) -> Solution:
-    """The least first objective with the others below the zone's corner."""
-    program, costs = task.program, task.program.costs
-    rows = sparse.csr_array(costs[1:])
-    program, start = program.with_rows(rows, np.full(len(costs) - 1, -np.inf), task.zone[1:] - 1), task.start
-    if task.stepped and can_enumerate(program) and not task.deadline.passed:
-        listed = enumerate_near_relaxation(program, costs[0], start)
-        if listed.status != "time_limit":
-            return listed
-        start = listed.values
-    solver = Solver(program, LEAN)
-    within = 0.99 if task.stepped else 0.0
-    found = solver.minimize(costs[0], absolute_gap=within, time_limit=task.deadline.remaining, start=start)
-    if found.status != "optimal" or found.values is None:
-        return found
-    outcome = program.evaluate(found.values)
-    bettered = (outcome[1:] <= task.known[:, 1:]).all(axis=1) & (outcome[1:] < task.known[:, 1:]).any(axis=1)
-    if (bettered & (np.abs(task.known[:, 0] - outcome[0]) <= _margin(outcome)[0])).any():
-        # Among many ties in the first objective, go straight to the best instead of one step a round.
-        solver.add_row(costs[0], upper=outcome[0])
-        best = solver.minimize(costs[1:].sum(axis=0), time_limit=task.deadline.remaining, start=found.values)
-        return found if best.values is None else replace(found, values=best.values)
-    return found
