@@ -118,7 +118,9 @@ def _suppliers(run: Run) -> list[_Column]:
 
 def _against_the_cheapest(decision: Decision) -> list[_Column]:
     known = [name for name in MEASURES if decision.plan[name] is not None]
-    chosen, cheapest = (pl.Series([plan[name] for name in known]) for plan in (decision.plan, decision.cheapest))
+    chosen, cheapest = (
+        pl.Series([plan[name] for name in known], dtype=pl.Float64) for plan in (decision.plan, decision.cheapest)
+    )
     return [
         _Column("Measure", pl.Series(list(map(phrases.heading, known)))),
         _Column("This plan", chosen, _CENTS),

@@ -2,12 +2,24 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ssoa.report import write_documents
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import findings_of
 from ssoa.report.wording.what_ifs import what_ifs_of
-from tests.report.runs import EVERYTHING, LAST_MONTH, ORDER_PLAN, RISKS, SHORTLISTS, WHAT_IFS, changed, rows, run_of
+from tests.report.runs import (
+    EVERYTHING,
+    LAST_MONTH,
+    ORDER_PLAN,
+    RISKS,
+    SHORTLISTS,
+    SPLITS,
+    WHAT_IFS,
+    changed,
+    rows,
+    run_of,
+)
 
 
 @pytest.mark.parametrize(
@@ -49,6 +61,22 @@ def test_the_decision_says_whom_what_it_costs_and_what_the_extra_buys():
 
 def test_a_plan_that_costs_no_more_is_called_the_cheapest():
     assert decision_of(changed(run_of(ORDER_PLAN), "plans", cost=5000)).trade_off == "It is the cheapest plan found."
+
+
+def test_a_cheaper_plan_that_is_not_published_still_sets_the_extra_cost(tmp_path):
+    plans = rows(
+        "plan cost sustainability extra_cost recommended", (1, 5000, 200, 1000, False), (3, 5250, 300, 1250, True)
+    )
+    run = run_of(ORDER_PLAN, plans=plans)
+    assert decision_of(run).trade_off == "That is 1,250 (31.2%) more than the cheapest plan."
+    page = write_documents(run, tmp_path)[0].read_text(encoding="utf-8").partition("<script>")[0]
+    assert "which costs 4,000" in page
+    assert "Cheapest (plan" not in page
+
+
+def test_splits_without_figures_on_risk_claim_nothing_about_it():
+    found = findings_of(changed(run_of(SPLITS), "portfolios", risk=None))["Splits"]
+    assert found.headline == "Found 3 efficient splits of 1 item. The case has no figures on how service varies."
 
 
 def test_a_rise_from_a_negative_score_is_still_a_rise():

@@ -28,7 +28,9 @@ _BEST_IN = {
 
 def landmarks(run: Run, decision: Decision) -> dict[int, str]:
     """What sets a plan apart, by its number: cheapest, recommended, or best in an objective."""
-    roles = [(decision.plan["plan"], "recommended"), (decision.cheapest["plan"], "cheapest")]
+    roles = [(decision.plan["plan"], "recommended")]
+    if decision.cheapest["plan"] is not None:
+        roles.append((decision.cheapest["plan"], "cheapest"))
     for name in decision.measures[1:]:
         order = [name in phrases.MAXIMISED, True, False]
         roles.append((run["plans"].sort(name, "recommended", "plan", descending=order)["plan"][0], _BEST_IN[name]))
@@ -58,7 +60,7 @@ def selections_grid(run: Run, most: int) -> Grid:
         [
             f"List {row['selection']}",
             number(row["suppliers"]),
-            phrases.score(row["score"]),
+            phrases.score(row["score"], among=selections["score"][0]),
             percent(row["gap"]),
             money(row["cost"]),
         ]

@@ -36,7 +36,7 @@ def decision_of(run: Run) -> Decision | None:
     if plans.is_empty():
         return None
     plan = plans.row(by_predicate=pl.col("recommended"), named=True)
-    cheapest = plans.sort(pl.col("cost").round(2), ~pl.col("recommended"), "plan").row(0, named=True)
+    cheapest = _cheapest(plans)
     objectives = run["allocation_objectives"].sort("position")["objective"]
     measures = tuple(dict.fromkeys(["cost", *objectives, *(["risk"] if "risk_transfer" in plans["method"] else [])]))
     return Decision(
@@ -48,6 +48,14 @@ def decision_of(run: Run) -> Decision | None:
         _reason(run, plan),
         (*_search_cautions(run, plan), *_bettered(run, plan, measures), *_shortages(run, plan), *_grave_risks(run)),
     )
+
+
+def _cheapest(plans: pl.DataFrame) -> Row:
+    """Where cost is no objective, the cheapest plan is not among those published, and only its cost is known."""
+    listed = plans.sort(pl.col("cost").round(2), ~pl.col("recommended"), "plan").row(0, named=True)
+    extra = listed["extra_cost"] or 0
+    # Costs that round to the same cent may be a whole cent apart.
+    return listed if extra <= 2 * phrases.HALF_A_CENT else dict.fromkeys(listed) | {"cost": listed["cost"] - extra}
 
 
 def run_title(run: Run) -> str:

@@ -78,6 +78,9 @@ def most_steadied(run: Run) -> Row | None:
 
 def _portfolio(run: Run) -> Finding:
     count = run["portfolios"]["item"].n_unique()
+    if not run["portfolios"]["risk"].count():
+        splits = counted(run["portfolios"].select("item", "portfolio").n_unique(), "efficient split")
+        return Finding(f"Found {splits} of {counted(count, 'item')}. The case has no figures on how service varies.")
     if not (row := most_steadied(run)):
         return Finding(f"No way of splitting {counted(count, 'item')} among suppliers is steadier than the cheapest.")
     calmer = 1 - math.sqrt(max(row["risk"], 0) / row["risk_cheap"])

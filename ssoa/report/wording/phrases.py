@@ -60,9 +60,9 @@ def price(value: float | None) -> str:
     return f"{value:,.2f}" if value is not None and value >= 1000 else money(value)
 
 
-def score(value: float | None) -> str:
-    """A fixed number of digits, so that scores line up and close ones can be told apart."""
-    return MISSING if value is None else f"{value:,.{3 if abs(value) < 10 else 2}f}"
+def score(value: float | None, *, among: float = 0) -> str:
+    """A fixed number of digits, so that scores line up and close ones can be told apart. `among` is as for money."""
+    return MISSING if value is None else f"{value:,.{3 if max(abs(value), abs(among)) < 10 else 2}f}"
 
 
 def percent(fraction: float | None, *, signed: bool = False) -> str:

@@ -75,7 +75,7 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
         yield KeyFigure("Over the cheapest plan", extra, f"which costs {money(cheapest['cost'])}")
     shown = [name for name in dict.fromkeys([*decision.measures[1:], "co2"]) if plan[name] is not None]
     for name in shown[:2]:
-        change = ratio(plan[name] - cheapest[name], cheapest[name])
+        change = ratio(plan[name] - (cheapest[name] or 0), cheapest[name])
         if dearer and change is not None:
             remark = _scores_a_unit(run, decision) if name == "sustainability" else ""
             yield KeyFigure(phrases.heading(name), percent(change, signed=True), remark or "against the cheapest plan")
