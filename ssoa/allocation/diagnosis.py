@@ -1,27 +1,26 @@
 """Why there is no plan, in the buyer's own names, and the least change that would mend it."""
 
 import math
-
-import numpy as np
-from pyomo.core import value
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 
 from ssoa.allocation.model import OrderModel, Sourcing, build_model
-from ssoa.allocation.model.order_model import Bound, Family, Limit
+from ssoa.allocation.model.order_model import Bound
 from ssoa.allocation.model.orders import BARRED
 from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Line, Need
 from ssoa.allocation.model.stock import demand_limit
+from ssoa.allocation.suspects import Row, Trials
 from ssoa.allocation.wording import amount, listed, percent, place
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.pareto import UnreachableLimitsError
 from ssoa.progress import report_progress
-from ssoa.solver import Clash, Deadline, Shift, Solver, compile_model, find_clashes
+from ssoa.solver import Deadline, Shift, find_clashes
 
 # Mending the first few often mends the rest, and each one costs many solves.
 _MOST_CLASHES = 3
 # Even when the search for a plan used up the time limit, a buyer would rather wait a little than be told nothing.
 _LEAST_SECONDS = 30
-
-Row = tuple[Family, int]
 
 
 def demand_beyond_capacity(sourcing: Sourcing) -> list[Problem]:
@@ -78,59 +77,71 @@ def unreachable_limits(error: UnreachableLimitsError) -> InfeasibleError:
 def clashing_limits(sourcing: Sourcing, deadline: Deadline) -> InfeasibleError:
     report_progress("Finding the limits that clash")
     deadline = Deadline.after(max(deadline.remaining, _LEAST_SECONDS))
-    model = build_model(sourcing, explaining=True)
-    # Where there is a choice the earlier is blamed, and a rule is easier to change than a capacity.
-    families = [family for family in reversed(model.families.values()) if family.explain]
-    rows = {(family, row): [data] for family in families for row, data in family.component.items()}
-    clashes = find_clashes(model.pyomo, rows, most=_MOST_CLASHES, time_limit=deadline.remaining)
-    problems = []
-    for number, clash in enumerate(clashes, 1):
-        label = f"Clash {number}: " if len(clashes) > 1 else ""
-        for family, row in clash.members:
-            limit = family.limit(row)
-            message = f"{label}{limit.text}.{_mend(model, clash, (family, row), limit, deadline)}"
-            problems.append(Problem(message, "error", limit.table, limit.row, limit.column, setting=limit.setting))
-    if not problems:
+    trials = Trials(model := build_model(sourcing, explaining=True), deadline)
+    clashes = list(islice(_clashes(model, trials, deadline), _MOST_CLASHES))
+    if not clashes:
         return InfeasibleError(
             "No plan meets every limit, and time ran out before the ones that clash were found.",
             [Problem("Allow more time to find them.", setting="allocation.time_limit")],
         )
+    problems = [
+        replace(problem, message=f"Clash {number}: {problem.message}") if len(clashes) > 1 else problem
+        for number, (found, _) in enumerate(clashes, 1)
+        for problem in found
+    ]
     what = "These limits" if len(clashes) == 1 else "In each clash below, the limits"
-    narrowed = "" if all(clash.irreducible for clash in clashes) else " Time ran out, so some may not be to blame."
+    narrowed = "" if all(proved for _, proved in clashes) else " Time ran out, so some may not be to blame."
     return InfeasibleError(f"No plan meets every limit. {what} cannot all hold; ease any one.{narrowed}", problems)
 
 
-def _mend(model: OrderModel, clash: Clash[Row], member: Row, limit: Limit, deadline: Deadline) -> str:
-    if not (shifts := clash.mends.get(member)):
+def _clashes(model: OrderModel, trials: Trials, deadline: Deadline) -> Iterator[tuple[list[Problem], bool]]:
+    """Clashes that share no limit, each with whether all its limits are proved to be needed."""
+    suspects = trials.rows
+    while found := trials.localize(suspects):
+        singles, groups = found
+        grouped_rows = [row for group in groups for row in group]
+        in_force = {*singles, *grouped_rows}
+        for family, index in trials.rows:
+            constraint = family.component[index]
+            (constraint.activate if (family, index) in in_force else constraint.deactivate)()
+        negotiable = {(family, index): [family.component[index]] for family, index in singles}
+        clash = next(iter(find_clashes(model.pyomo, negotiable, time_limit=deadline.remaining)), None)
+        if clash is None or not (members := {*clash.members, *grouped_rows}):
+            return
+        problems = [_problem(row, f".{_mend(trials, row, clash.mends.get(row), members)}") for row in clash.members]
+        problems += [_problem(group[0], f", and {len(group) - 1:,} more like it.") for group in groups]
+        yield problems, clash.irreducible
+        suspects = [row for row in suspects if row not in members]
+
+
+def _problem(row: Row, ending: str) -> Problem:
+    limit = row[0].limit(row[1])
+    return Problem(limit.text + ending, "error", limit.table, limit.row, limit.column, setting=limit.setting)
+
+
+def _mend(trials: Trials, row: Row, shifts: Sequence[Shift] | None, members: Iterable[Row]) -> str:
+    """The least change that gives the whole case a plan, or failing that, the least that ends this clash."""
+    if not shifts:
         return ""
-    shift, bound = shifts[0], limit.bound
+    limit, shift = row[0].limit(row[1]), shifts[0]
+    size, bound = abs(shift.amount), limit.bound
     if bound is None:
-        return " " + limit.mend.format(
-            size=amount(abs(shift.amount)), direction="higher" if shift.amount > 0 else "lower"
-        )
-    base = 1.0 if bound.base is None else _base_when_mended(model, clash, shift, bound, deadline)
-    if not base:
-        return ""
-    eased = bound.value + (-1 if bound.is_floor else 1) * abs(shift.amount) / base
-    # Rounded the easy way, to the digits that are shown, so that typing it in does mend the clash.
+        return " " + limit.mend.format(size=amount(size), direction="higher" if shift.amount > 0 else "lower")
+    if bound.base is None:
+        return f" It would have to be {amount(_eased(bound, trials.least_slack(_set_with(row)) or size))}."
+    base = trials.when_mended(members, shift, bound.base)
+    return f" It would have to be {percent(_eased(bound, size / base))}." if base else ""
+
+
+def _set_with(row: Row) -> list[Row]:
+    """The rows that come from the same input cell."""
+    family = row[0]
+    cells = [(limit.row, limit.column) for limit in map(family.limit, range(len(family.keys)))]
+    return [(family, index) for index, cell in enumerate(cells) if cell == cells[row[1]]]
+
+
+def _eased(bound: Bound, change: float) -> float:
+    """Rounded the easy way, to the digits that are shown, so that typing it in does mend the clash."""
+    eased = bound.value - change if bound.is_floor else bound.value + change
     steps = 100 if bound.base is None and eased >= 1 else 10_000
-    rounded = (math.floor if bound.is_floor else math.ceil)(round(eased * steps, 3)) / steps
-    return f" It would have to be {amount(rounded) if bound.base is None else percent(rounded)}."
-
-
-def _base_when_mended(model: OrderModel, clash: Clash[Row], shift: Shift, bound: Bound, deadline: Deadline) -> float:
-    """What a share is a share of, in a plan that keeps the clashing limits once the shift is made."""
-    compiled = compile_model(model.pyomo, [])
-    negotiable = {id(family.component) for family in model.families.values() if family.explain}
-    members = {id(family.component[row]) for family, row in clash.members}
-    lower, upper = compiled.program.row_lower, compiled.program.row_upper
-    for row, constraint in enumerate(compiled.constraints):
-        if constraint is shift.constraint:
-            (upper if shift.amount > 0 else lower)[row] += shift.amount
-        elif id(constraint.parent_component()) in negotiable and id(constraint) not in members:
-            lower[row], upper[row] = -math.inf, math.inf
-    found = Solver(compiled.program).minimize(np.zeros(compiled.program.width), time_limit=deadline.remaining)
-    if found.values is None:
-        return 0.0
-    compiled.load(found.values)
-    return float(value(bound.base))
+    return (math.floor if bound.is_floor else math.ceil)(round(eased * steps, 3)) / steps

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ  # noqa: F401  (registers the file writers)
+from pyomo.opt import WriterFactory
 
 from ssoa.allocation.model import Line, OrderModel
 from ssoa.allocation.model.prices import Tier
@@ -36,7 +37,7 @@ def write_model(model: OrderModel, objective: str, limits: dict[str, float], pat
     names = _names(model)
     options = {"labeler": lambda component: names.get(id(component)) or component.local_name}
     try:
-        model.pyomo.write(str(path), format=path.suffix.lower()[1:], io_options=options)
+        WriterFactory(path.suffix.lower()[1:])(model.pyomo, str(path), lambda _capability: True, options)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 

@@ -63,7 +63,7 @@ def test_orders_keep_to_the_chosen_selection_for_the_items_that_it_decides():
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
-def test_an_exported_model_has_readable_names_and_the_same_optimum(tmp_path, suffix):
+def test_an_exported_model_has_readable_names_and_the_same_optimum(tmp_path, suffix, caplog):
     offers = [
         offer("Müller & Co", 10, min_order=8, sustainability=1),
         offer("Muller, Co", 11, delivery_cost=3, sustainability=2),
@@ -78,8 +78,9 @@ def test_an_exported_model_has_readable_names_and_the_same_optimum(tmp_path, suf
         rules=[rule("suppliers", "two sources", min=2)],
         allocation={"limits": {"sustainability": 40}},
     )
-    path = tmp_path / f"model{suffix}"
+    path = tmp_path / f".draft-model{suffix}"
     export_model(case.tables, case.settings, path)
+    assert not caplog.records
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(path))

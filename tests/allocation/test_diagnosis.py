@@ -97,6 +97,34 @@ def test_items_clash_over_a_suppliers_capacity():
     assert "It would have to be 20 lower." in found["demand.quantity", "A", "1"]
 
 
+def test_the_figure_proposed_serves_the_whole_case_not_just_the_smallest_clash():
+    demand, offers = {"A": [60, 10], "B": [60, 10], "C": [60, 10]}, [offer("S1", 1, item) for item in "ABC"]
+    found = clash(demand, offers, suppliers={"S1": {"capacity": 100}})
+    assert len(found) == 3
+    assert "It would have to be 180." in found["suppliers.capacity", "S1"]
+
+
+MANY = {f"I{number:02}": [10, 20, 10] for number in range(30)}
+MANY_OFFERS = [offer(supplier, 1, item, capacity=15) for supplier in ("S1", "S2") for item in MANY]
+
+
+def test_one_items_clash_is_found_among_many():
+    found = clash(MANY, MANY_OFFERS, rules=[rule("suppliers", item="I17", max=1)])
+    assert set(found) == {
+        ("rules.max", "R"),
+        ("demand.quantity", "I17", "2"),
+        ("offers.capacity", "S1", "I17", None),
+        ("offers.capacity", "S2", "I17", None),
+    }
+
+
+def test_a_clash_that_is_spread_over_many_items_is_summed_up():
+    assert list(clash(MANY, MANY_OFFERS, allocation={"storage_capacity": 500}).values()) == [
+        "period 2: storage holds 500. It would have to be 600.",
+        "item I00, period 2: demand is 20, and 29 more like it.",
+    ]
+
+
 def test_an_open_order_clashes_with_a_rule():
     found = clash([100], OFFERS, open_orders=[order("S2", 30)], rules=[rule("quantity", supplier="S2", max=20)])
     assert set(found) == {("rules.max", "R"), ("open_orders.quantity", "S2", "A", "1")}
