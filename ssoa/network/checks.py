@@ -125,9 +125,10 @@ def _objectives_without_figures(network: Network, settings: NetworkSettings) -> 
         if not has_figures.get(name, True) and not (has_distance and per_km.get(name)):
             message = f"No site or lane has a figure for {name}, so it is 0 in every design."
             yield Problem(message, "warning", setting="network.objectives")
-    for name, rate in per_km.items():
+    for measure, rate in per_km.items():
         if rate and not has_distance:
-            yield Problem("No lane has a distance, so this has no effect.", "warning", setting=f"network.{name}_per_km")
+            message = "No lane has a distance, so this has no effect."
+            yield Problem(message, "warning", setting=f"network.{measure}_per_km")
     if has_distance and not any(per_km.values()):
         message = "Distances have no effect until network.cost_per_km or network.co2_per_km is set."
         yield Problem(message, "warning", "lanes", column="distance")

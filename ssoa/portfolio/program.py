@@ -55,7 +55,7 @@ class Program:
     @cached_property
     def covariance(self) -> Decimals:
         """Q, which is positive definite beyond doubt."""
-        scaled = decimals(self.market.covariance)
+        scaled: Decimals = decimals(self.market.covariance)
         scaled /= decimals(self.scales[RISK])
         if np.linalg.eigvalsh(self.market.covariance)[0] < SINGULAR * self.scales[RISK]:
             scaled = _without_noise(scaled)
