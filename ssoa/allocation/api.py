@@ -91,7 +91,7 @@ def export_model(tables: Tables, settings: Settings, path: Path, objective: str 
     # Only this needs Pyomo's writers, which take as long to load as the rest of it.
     from ssoa.allocation.export import write_model
 
-    weights = {**settings.allocation.objectives, objective: 1.0}
+    weights = dict.fromkeys([*settings.allocation.objectives, objective], 1.0)
     planner = new_planner(complete_tables(tables), _with(settings, objectives=weights))
     write_model(planner.model, objective, planner.limits, path)
 

@@ -25,6 +25,7 @@ from ssoa.solver import Deadline
 _ALONE, _WITH_SEQUELS = 0.95, 0.75
 # Figures that differ by less than this share are equal, but for rounding.
 _SAME = 1e-9
+_IN_WORDS = {"co2": "CO₂", "risk": "supplier risk", "late": "late units", "defects": "defective units"}
 _DATA = {"sustainability": "scores", "co2": "co2", "risk": "risks", "late": "on_time_rate", "defects": "defect_rate"}
 
 
@@ -61,6 +62,7 @@ def make_plans(tables: Tables, settings: Settings) -> Planning:
     result = solve_or_explain(planner, weights, deadline, _WITH_SEQUELS if sequels else _ALONE)
     report_progress("Checking the plans")
     *front, weighted = (planner.plan_at(point) for point in (*result.front.points, result.recommended))
+    *front, weighted = (planner.topped_up(plan, deadline.share(0.02)) for plan in (*front, weighted))
     if "cost" not in weights:
         *front, weighted = (planner.cheapened(plan, deadline.share(0.1)) for plan in (*front, weighted))
     off_front = None if "cost" in weights else planner.cheapest(deadline.share(0.5))
@@ -165,7 +167,7 @@ def _reason(settings: Settings, weights: Mapping[str, float], *, transferred: bo
     allocation = settings.allocation
     if allocation.adopt:
         return "it was adopted"
-    *others, last = weights
+    *others, last = (_IN_WORDS.get(name, name) for name in weights)
     reason = f"the best weighted sum of {', '.join(others)} and {last}" if others else f"the best for {last}"
     if allocation.max_extra_cost is not None:
         reason += f" within {percent(allocation.max_extra_cost)} of the cheapest"

@@ -20,6 +20,8 @@ _DUST = 2e-6
 _DECIMALS = 9
 # The model and the checker add up the same terms in different orders, from quantities rounded as above.
 _AGREEMENT = 1e-6
+# A top-up that is worth having is found at once. Proving that there is no better one can take long.
+_TOP_UP_SECONDS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class Planner:
             max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
             gap=settings.gap,
             time_limit=deadline.remaining,
-            search=self.model.second_stage and partial(CuttingSearch, self.model.second_stage),
+            search=partial(CuttingSearch, self.model.second_stage) if self.model.second_stage else None,
         )
 
     def solver(self, compiled: CompiledModel) -> Solver:
@@ -103,12 +105,28 @@ class Planner:
 
     def cheapened(self, plan: Plan, deadline: Deadline) -> Plan:
         """The cheapest plan that is no worse in any objective, for when cost is not traded."""
+        return self._bettered(plan, self.model.settings.gap, deadline)
+
+    def topped_up(self, plan: Plan, deadline: Deadline) -> Plan:
+        """With more of the items that go short, wherever that pays.
+
+        The gap of a large plan can hide a few units left unmet for no reason, and a buyer would notice those.
+        """
+        short = plan.audit.stock.filter(pl.col("unmet") > pl.col("unreachable"))["item"]
+        if short.is_empty() or not plan.gap or self.model.second_stage:
+            return plan
+        compiled, solver, _ = self._capped
+        columns = compiled.columns(self.model.quantity.values())
+        ordered, is_short = plan.solution[columns], self._keys["item"].is_in(set(short)).to_numpy()
+        with solver.bounded(columns, ordered, np.where(is_short, compiled.program.upper[columns], ordered)):
+            fuller = self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)))
+        return fuller if fuller.cost < plan.cost else plan
+
+    def _bettered(self, plan: Plan, gap: float, deadline: Deadline) -> Plan:
         compiled, solver, rows = self._capped
         for row, costs in zip(rows, compiled.program.costs, strict=True):
             solver.set_row_bounds(row, upper=float(costs @ plan.solution))
-        found = solver.minimize(
-            compiled.program.costs[0], gap=self.model.settings.gap, time_limit=deadline.remaining, start=plan.solution
-        )
+        found = solver.minimize(compiled.program.costs[0], gap=gap, time_limit=deadline.remaining, start=plan.solution)
         return plan if found.values is None else self.plan_from(compiled, found.values, plan.gap)
 
     @cached_property

@@ -68,8 +68,10 @@ def _add_moves(model: OrderModel, plan: Plan) -> dict[Move, Expression]:
         if allowance[giver] and giver.supplier.normalized_risk > taker.supplier.normalized_risk
     }
     units = model.variables("moved", bounds, whole=model.settings.whole_units)
-    leaving = {line: sum(map(units.get, moves)) for line, moves in grouped(units, lambda move: move[0]).items()}
-    arriving = {line: sum(map(units.get, moves)) for line, moves in grouped(units, lambda move: move[1]).items()}
+    leaving = {line: sum(map(units.__getitem__, moves)) for line, moves in grouped(units, lambda move: move[0]).items()}
+    arriving = {
+        line: sum(map(units.__getitem__, moves)) for line, moves in grouped(units, lambda move: move[1]).items()
+    }
     model.require("allowance", {line: total <= allowance[line] for line, total in leaving.items()})
     model.require(
         "revised_order",

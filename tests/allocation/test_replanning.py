@@ -87,6 +87,11 @@ def test_demand_that_nothing_reaches_in_time_is_unmet_not_infeasible(item):
     assert not any(problem.rules_out_any_plan for problem in case.problems())
 
 
+def test_demand_that_nothing_reaches_in_time_still_pays_its_shortage_cost():
+    solved = replan(offers=[offer("S1", 10, lead_time=45)], items={"A": {"shortage_cost": 17}}).solve()
+    assert solved.costs == {"purchase": 100, "shortage": 340}
+
+
 def test_limits_lapse_where_it_is_too_late_to_order():
     offers = [offer("S1", 10, lead_time=20, defect_rate=0.1), offer("S2", 11, lead_time=20)]
     rules = [rule("share", supplier="S2", per="period", min=0.8)]

@@ -1,5 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
+from ssoa.allocation.api import complete_tables
+from ssoa.allocation.planning import new_planner
+from ssoa.solver import Deadline
 from tests.allocation.cases import Case, offer, order
 
 RISING = [offer("S1", 10), offer("S1", 15, period="2")]
@@ -28,6 +33,17 @@ def test_stock_is_bought_ahead_only_where_it_pays_and_fits(item, allocation, ord
 def test_stock_bridges_a_peak_above_capacity():
     solved = Case([2, 18], [offer("S1", 10, capacity=10)], items={"A": {"holding_cost": 1}}).solve()
     assert solved.stock["delivered", "stock"].rows() == [(10, 8), (10, 0)]
+
+
+@pytest.mark.parametrize(("shortage_cost", "unmet"), [(11, 0), (9, 1)])
+def test_a_shortage_within_the_gap_is_topped_up_only_if_that_pays(shortage_cost, unmet):
+    case = Case([1000], [offer("S1", 10)], items={"A": {"shortage_cost": shortage_cost}})
+    planner = new_planner(complete_tables(case.tables), case.settings)
+    [ordered] = planner.model.quantity.values()
+    ordered.fix(999)
+    slack = replace(planner.cheapest(Deadline()), gap=0.001)
+    ordered.unfix()
+    assert planner.topped_up(slack, Deadline()).audit.stock["unmet"].to_list() == [unmet]
 
 
 def test_demand_goes_short_where_that_is_cheaper():

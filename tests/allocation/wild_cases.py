@@ -41,10 +41,14 @@ class WildCase:
             "previous_orders": self._orders(0.2),
             "rules": [self._rule(number) for number in range(3) if self._happens(0.3)],
         }
+        self.far = draw.random() < 0.3
         self.offers = [row for pair in self.pairs for row in self._offers(*pair)]
+        if draw.random() < 0.15:
+            self.rows["derived_offers"] = [offer("S0", 1)]
         self.allocation = self._allocation()
         replan = self._some(0.3, frozen_periods=draw.randint(1, 2), change_cost=self._size(3))
-        self.sections = {"replan": replan, "risk": {"transfer": self._happens(0.3)}, **self._some(0.3, as_of=MONTHS[0])}
+        as_of = {"as_of": MONTHS[0]} if self.far or self._happens(0.3) else {}
+        self.sections = {"replan": replan, "risk": {"transfer": self._happens(0.3)}, **as_of}
 
     def case(self, **allocation):
         return Case(
@@ -98,6 +102,7 @@ class WildCase:
         return (
             self._some(2, co2=self._money(5), **figures)
             | self._some(0.5, capacity=self._money(20), lead_time=choice([0, 10, 40]), quality=choice([1, 2, 3]))
+            | ({"lead_time": choice([10, 40, 70])} if self.far else {})
             | self._some(0.2, **lots)
             | self._some(0.1, max_share=choice([0.5, 0.7, 1]), sustainability=self._size(6))
         )

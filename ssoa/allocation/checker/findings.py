@@ -32,16 +32,16 @@ def findings(
     value: pl.Expr,
     bound: pl.Expr,
     excess: pl.Expr,
-    size: pl.Expr | None = None,
+    size: str | None = None,
     **places: pl.Expr | str,
 ) -> pl.DataFrame:
     """The rows of `frame` at or past a limit.
 
     `source` is the table and column that set the limit, or no table and a setting. `excess` is how far past it a row
-    is, in units or money, and `size` the sum that it comes from, if that is not `value`. `wording` may hold `{value}`,
-    `{bound}`, `{value_percent}` and `{bound_percent}`.
+    is, in units or money, and `size` the column with the sum that it comes from, if that is not `value`. `wording`
+    may hold `{value}`, `{bound}`, `{value_percent}` and `{bound_percent}`.
     """
-    allowed = margin(value if size is None else size)
+    allowed = margin(pl.col(size) if size else value)
     columns = dict.fromkeys(_PLACES, pl.lit(None)) | places
     if frame.is_empty():
         return pl.DataFrame(schema=SCHEMA)

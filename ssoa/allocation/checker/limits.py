@@ -46,8 +46,16 @@ def line_limits(orders: pl.DataFrame, settings: AllocationSettings) -> Iterator[
     }
     for column in (name for name in limits if orders[name].count()):
         wording, bound, excess = limits[column]
-        places = {**_LINE, "offer_period": _row_period(column)}
-        yield findings(orders, ("offers", column), wording, value=_QUANTITY, bound=bound, excess=excess, **places)
+        yield findings(
+            orders,
+            ("offers", column),
+            wording,
+            value=_QUANTITY,
+            bound=bound,
+            excess=excess,
+            offer_period=_row_period(column),
+            **_LINE,
+        )
     barred = orders.filter(pl.col("barred_by").is_not_null() & (_TOP_UP > 0))
     for name in barred["barred_by"].unique(maintain_order=True):
         source, reason = BARS[name]
@@ -115,7 +123,7 @@ def rate_limits(lines: pl.DataFrame) -> Iterator[pl.DataFrame]:
     ):
         excess = sign * (rate - pl.col(column)) * _QUANTITY
         yield findings(
-            rates, ("items", column), wording, value=rate, bound=pl.col(column), excess=excess, size=_QUANTITY, **_NEED
+            rates, ("items", column), wording, value=rate, bound=pl.col(column), excess=excess, size="quantity", **_NEED
         )
 
 

@@ -78,11 +78,10 @@ def _scopes(
 
 def _side(scopes: pl.DataFrame, measure: str, side: str, source: tuple[str, str], places: list[str]) -> pl.DataFrame:
     (word, sign), bound = _SIDES[side], pl.col(side)
-    value = size = pl.col(f"{side}_count").cast(pl.Float64) if measure == "suppliers" else pl.col("amount")
-    excess = value - bound
+    value = pl.col(f"{side}_count").cast(pl.Float64) if measure == "suppliers" else pl.col("amount")
+    excess, size = value - bound, None
     if measure.endswith("share"):
-        size = pl.col("base")
-        value, excess = value / size, value - bound * size
+        value, excess, size = value / pl.col("base"), value - bound * pl.col("base"), "base"
     if measure not in ("quantity", "spend"):
         # Where nothing is bought there is nothing to share out.
         scopes = scopes.filter(pl.col("base") > 0)

@@ -125,10 +125,10 @@ def measured_objectives(tables: Tables) -> tuple[str, ...]:
 
 def _terms_by_period(offers: pl.DataFrame, periods: Sequence[str]) -> dict[Pair, list[Row | None]]:
     """A period's own row laid over the standing row. Without a price there is no offer."""
-    terms = {}
+    terms: dict[Pair, list[Row | None]] = {}
     for pair, rows in grouped(offers.iter_rows(named=True), lambda row: (row["supplier"], row["item"])).items():
         by_period = {row["period"]: row for row in rows}
-        standing = by_period.pop(None, dict.fromkeys(offers.columns)) | {"dated": frozenset()}
+        standing: dict[str, Any] = by_period.pop(None, dict.fromkeys(offers.columns)) | {"dated": frozenset()}
         for period, row in by_period.items():
             filled = {column: cell for column, cell in row.items() if cell is not None}
             by_period[period] = standing | filled | {"dated": frozenset(filled)}

@@ -32,13 +32,14 @@ def add_stock(model: OrderModel) -> None:
             need: opening.get(need, 0) + model.ordered(model.lines_by_need.get(need, ())) + model.unmet.get(need, 0)
             == need.net + excess.get(need, 0)
             for need in needs
-            if need.net > need.unreachable or need in model.lines_by_need or need in opening or need in excess
+            if need.net > need.unreachable
+            or any(need in used for used in (model.lines_by_need, shortages, opening, excess))
         },
         lambda need: demand_limit(need, typed=model.sourcing.demand_is_typed),
     )
     model.charge("holding", (need.item.holding_cost * need.least_stock for need in needs))
     model.charge("holding", (need.item.holding_cost * excess[need] for need in excess if need.item.carried))
-    model.charge("shortage", (need.item.shortage_cost * model.unmet[need] for need in shortages))
+    model.charge("shortage", ((need.item.shortage_cost or 0) * model.unmet[need] for need in shortages))
     _add_storage(model, needs, opening)
     if not model.explaining:
         model.require("order_or_hold", dict(_order_or_hold(model, excess)))
@@ -72,7 +73,11 @@ def _add_storage(model: OrderModel, needs: list[Need], opening: Mapping[Need, Ex
     stored: dict[str, list[Expression]] = {period: [] for period in model.sourcing.periods}
     for need in needs:
         least_opening = need.demand + need.least_stock - need.net
-        parts = [least_opening, opening.get(need, 0), *map(model.quantity.get, model.lines_by_need.get(need, ()))]
+        parts = [
+            least_opening,
+            opening.get(need, 0),
+            *map(model.quantity.__getitem__, model.lines_by_need.get(need, ())),
+        ]
         stored[need.period] += [need.item.volume * part for part in parts if need.item.volume]
     model.require(
         "storage",
