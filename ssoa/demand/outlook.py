@@ -66,19 +66,19 @@ class Outlook:
     def _ratio_at(self, levels: Floats, shape: Floats) -> Floats:
         if self.ratios is None:
             return np.asarray(gammaincinv(shape, levels) / shape)
-        return self.ratios[np.minimum((levels * len(self.ratios)).astype(int), len(self.ratios) - 1)]
+        return np.asarray(self.ratios[np.minimum((levels * len(self.ratios)).astype(int), len(self.ratios) - 1)])
 
     def scenarios(self, seed: int, count: int) -> Floats:
         """Period × scenario. Stratified, so that a few scenarios cover both tails."""
         levels = np.zeros((len(self.periods), count))
-        for row in np.flatnonzero(self.varies):
+        for row in np.flatnonzero(self.varies).tolist():
             levels[row] = stratified(stream(seed, "scenarios", self.item, self.periods[row]), count)
         return self.quantiles(levels)
 
     def fresh_draws(self, seed: int, count: int) -> Floats:
         """Period × draw. Independent of the scenarios and of each other, as confidence limits need."""
         demand = np.repeat(self.mean[:, None], count, axis=1)
-        for row in np.flatnonzero(self.varies):
+        for row in np.flatnonzero(self.varies).tolist():
             random, shape = stream(seed, "simulation", self.item, self.periods[row]), self.shape[row]
             ratios = random.gamma(shape, 1 / shape, count) if self.ratios is None else random.choice(self.ratios, count)
             demand[row] = self._rounded(self.size[row] * ratios) * (random.random(count) >= self.zero_probability)

@@ -24,7 +24,7 @@ class Season:
     parameters: int
 
     def at(self, times: Floats) -> Floats:
-        return self.indices[times.astype(int) % len(self.indices)]
+        return np.asarray(self.indices[times.astype(int) % len(self.indices)])
 
 
 NO_SEASON = Season(np.ones(1), 0)

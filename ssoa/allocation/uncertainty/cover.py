@@ -66,7 +66,7 @@ def cheapest_cover(shortfall: Floats, sources: Sources, holding_cost: float, *, 
 def _left_after_each(shortfall: Floats, room: Floats, in_period: Flags) -> Floats:
     """A period's shortfall once the first 0, 1, 2, ... sources are used up: (sources + 1) × scenario."""
     left = np.vstack([shortfall, shortfall - np.cumsum(room[in_period], axis=0)])
-    return left[np.concatenate([[0], np.cumsum(in_period)])]
+    return np.asarray(left[np.concatenate([[0], np.cumsum(in_period)])])
 
 
 def _without_stock(left: list[Floats]) -> tuple[Floats, list[Flags]]:

@@ -111,7 +111,7 @@ class Separator:
         priced[excess] = np.maximum(costs - priced[threshold], 0)
         missed = costs - values[threshold] - values[excess]
         worst = np.argsort(-missed, kind="stable")[: in_tail.sum()]
-        return worst[missed[worst] > 0]
+        return np.asarray(worst[missed[worst] > 0])
 
     def _planes(self, bounded: Columns, read: Columns, slopes: Floats, padded: Floats, priced: Floats) -> Cuts:
         """bounded − slopes @ read ≥ its true cost − slopes @ the present values, for those that fall short."""

@@ -4,6 +4,7 @@ Written out scenario by scenario, a year of 50 items has 400,000 variables. Cuts
 """
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ _FEW_LINES = 30
 _ROUNDS, _LENIENCE, _WIDEST = 2, 10, 0.01
 # With this many, such a plan is kept at once.
 _MANY_LINES = 500
+# A level of a front is begun only with this many times the seconds that the last one took.
+_MARGIN = 1.5
 
 
 class CuttingSolver(Solver):
@@ -105,7 +108,7 @@ class CuttingSolver(Solver):
 
 
 class CuttingSearch(Search):
-    """The points of a front, each started from the best so far that meets its caps, and from a neighbour's cuts."""
+    """Starts each goal from the best solution so far that meets its caps, and from a neighbour's cuts."""
 
     def __init__(self, stage: SecondStage, compiled: CompiledModel) -> None:
         super().__init__(compiled.program)
@@ -113,11 +116,26 @@ class CuttingSearch(Search):
         self._cap_rows = [self._solver.add_row(costs) for costs in compiled.program.costs]
         self._cuts_at: list[tuple[Vector, CutPool]] = []
         self._sweep: set[Goal] = set()
+        self._sweep_ends = Deadline()
+        self._seconds_needed = self._seconds_saved = 0.0
 
     def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
-        self._sweep = set(goals)
+        self._sweep, self._sweep_ends = set(goals), deadline
 
     def minimize(self, goal: Goal, deadline: Deadline) -> Solution:
+        """A solve that is cut off early gives nothing, so when time is short, some levels give theirs to the next."""
+        if goal in self._sweep and deadline.remaining < _MARGIN * self._seconds_needed:
+            self._seconds_saved += deadline.remaining
+            if min(self._seconds_saved, self._sweep_ends.remaining) < _MARGIN * self._seconds_needed:
+                return Solution("time_limit")
+            deadline, self._seconds_saved = Deadline.after(self._seconds_saved), 0.0
+        started = time.perf_counter()
+        found = self._solve(goal, deadline)
+        if found.status == "optimal" and (goal in self._sweep or not self._seconds_needed):
+            self._seconds_needed = time.perf_counter() - started
+        return found
+
+    def _solve(self, goal: Goal, deadline: Deadline) -> Solution:
         for row, cap in zip(self._cap_rows, goal.caps - self.program.offsets, strict=True):
             self._solver.set_row_bounds(row, upper=cap)
         score, start = self.best_known(goal)

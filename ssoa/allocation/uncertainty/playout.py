@@ -29,7 +29,7 @@ class Playout:
 
     @property
     def cost(self) -> Floats:
-        return np.sum(list(self.costs.values()), axis=0)
+        return np.asarray(np.sum(list(self.costs.values()), axis=0))
 
 
 @dataclass(eq=False)

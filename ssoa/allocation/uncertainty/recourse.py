@@ -96,7 +96,7 @@ def spare_shares(sourcing: Sourcing) -> dict[Line, float]:
     """
     limited = [line for line in sourcing.lines if line.supplier.capacity < math.inf]
     rushed = [line for line in limited if _rush_price(line, sourcing) is not None]
-    shares = {}
+    shares: dict[Line, float] = {}
     for lines in grouped(rushed, lambda line: (line.supplier, line.when)).values():
         total = sum(sourcing.need_of(line).demand for line in lines)
         shares |= {line: sourcing.need_of(line).demand / total if total else 0.0 for line in lines}

@@ -89,7 +89,7 @@ def _measures(cost: Floats, served: Floats, demanded: Floats, level: float) -> M
 
 
 def _cells(measures: Measures) -> dict[str, float]:
-    cells = {}
+    cells: dict[str, float] = {}
     for name, estimate in measures.items():
         low, high = np.clip(estimate.limits, 0, 1) if name == "fill_rate" else estimate.limits
         cells |= {name: estimate.value, f"{name}_low": float(low), f"{name}_high": float(high)}

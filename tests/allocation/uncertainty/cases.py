@@ -11,11 +11,15 @@ from ssoa.tasks import allocation, demand, simulation
 from tests.support import settings, tables
 
 
-def run(rows, scenarios=20, seed=0, draws=1000, simulated=False, risk=None, **options):
+def run(rows, scenarios=20, seed=0, draws=1000, simulated=False, risk=None, as_of=None, **options):
     """Every table after the demand and allocation stages, with the settings and the problems."""
     options = {"plan_for": "scenarios", "objectives": {"cost": 1}, **options}
     chosen = settings(
-        seed=seed, demand={"scenarios": scenarios, "simulation_draws": draws}, allocation=options, risk=risk or {}
+        seed=seed,
+        as_of=as_of,
+        demand={"scenarios": scenarios, "simulation_draws": draws},
+        allocation=options,
+        risk=risk or {},
     )
     found, problems = tables(**{"suppliers": [], **rows}), []
     for stage in (demand, allocation, *([simulation] if simulated else [])):

@@ -149,6 +149,16 @@ def test_the_risk_transfer_keeps_a_budget_that_includes_the_second_stage():
     assert found["orders"].filter(supplier="Safe")["quantity"].to_list() == [10]
 
 
+def test_what_lead_times_rule_out_is_short_and_cannot_be_rushed():
+    rows = newsvendor(cv=0, shortage=17, disruption_probability=0.001)
+    rows["offers"][0]["lead_time"] = 20
+    rows["demand"] = [rows["demand"][0] | {"period": month} for month in ("2027-01", "2027-02")]
+    found, *_ = run(rows, as_of="2027-01", rush_premium=0.1, simulated=True)
+    assert found["orders"].select("period", "quantity").rows() == [("2027-02", 100)]
+    assert recommended(found)["cost"] == pytest.approx(1700 + 400)
+    assert found["scenario_gain"]["gain"].to_list() == [0, 0, 0]
+
+
 def test_no_neighbouring_order_is_cheaper_by_the_checkers_own_price():
     found, chosen, _ = run(newsvendor(), rush_premium=0.8, cvar={"weight": 0.3, "level": 0.8})
     costs = [
