@@ -84,6 +84,12 @@ def test_surplus_for_one_rule_is_balanced_under_another():
     assert Case([10], offers, rules=rules).solve().by_supplier == {"S1": 100, "S2": 100}
 
 
+def test_a_minimum_spend_is_reached_beyond_units_that_are_free():
+    breaks = [{"supplier": "S1", "item": "A", "min_quantity": 6, "price": 2}]
+    rules, allocation = [rule("spend", min=8)], {"discounts": "incremental"}
+    assert Case([5], [offer("S1", 0)], price_breaks=breaks, rules=rules, allocation=allocation).solve().of("S1") == [10]
+
+
 def test_surplus_balances_a_lump_that_would_break_a_share():
     offers = [offer("S1", 10, min_order=100), offer("S2", 12)]
     solved = Case([10], offers, rules=[rule("share", per="supplier", max=0.5)]).solve()

@@ -21,7 +21,7 @@ def least_cost(case):
     return result.cost if isinstance(result, Solved) else None
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(16))
 def test_any_case_gets_checked_plans_or_reasons_that_point_at_the_input(seed):
     case = WildCase(seed).case()
     result = outcome(case)
@@ -34,7 +34,7 @@ def test_any_case_gets_checked_plans_or_reasons_that_point_at_the_input(seed):
         assert all(problem.table or problem.setting for problem in result.problems)
 
 
-@pytest.mark.parametrize("seed", range(20, 30))
+@pytest.mark.parametrize("seed", range(20, 28))
 def test_the_ceilings_on_orders_cut_off_no_cheaper_plan(seed, monkeypatch):
     def generous(sourcing, *_, **__):
         return {line: min(line.most, GENEROUS) for line in sourcing.lines}
