@@ -18,6 +18,7 @@ def _serve(port: int, temporary: bool) -> None:
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     # By default any web page that the user visits could call the server, which has no authentication.
     os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port},http://localhost:{port}"
+    os.environ.setdefault("PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT", "false")
 
     import uvicorn
     from filelock import FileLock

@@ -49,8 +49,9 @@ def _like_for_like(planned: pl.DataFrame, real: pl.DataFrame) -> list[str]:
     if both.is_empty():
         return []
     at_real_prices = float((both["bought"] * both["spend_real"] / both["bought_real"]).sum())
-    change = phrases.percent(_total(both, "spend") / at_real_prices - 1, signed=True)
-    return [f"On the {phrases.counted(both.height, 'item')} that both bought, the plans pay {change} on real prices."]
+    change = _total(both, "spend") / at_real_prices - 1
+    paid = f"{phrases.percent(abs(change))} {'more' if change > 0 else 'less'}"
+    return [f"On the {phrases.counted(both.height, 'item')} that both bought, the plans pay {paid} than real prices."]
 
 
 def _by_month(outcome: pl.DataFrame, months: list[str]) -> Grid:
