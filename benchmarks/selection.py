@@ -123,13 +123,13 @@ def paper_model(rows: Rows, budgets: dict[str, float]) -> Any:
 
 
 def run_plain(case: Case, metric: Metric, seconds: float) -> list[float]:
-    """The scores of the selections found in that time, with a fresh model and a cold solve for each iteration."""
+    """The scores of the selections found in about that processor time, with a fresh model and a cold solve each time."""
     rows, budgets = case.draw()
-    ends = time.perf_counter() + seconds
+    ends = time.process_time() + seconds
     found: list[dict[Any, int]] = []
     scores: list[float] = []
     ratio = 0.0
-    while len(found) < COUNT:
+    while len(found) < COUNT and time.process_time() < ends:
         model = paper_model(rows, budgets)
         apart = [sum(1 - var if was[key] else var for key, var in model.chosen.items()) for was in found]
         model.nearest = pyo.Var(bounds=(1, None))
@@ -143,7 +143,7 @@ def run_plain(case: Case, metric: Metric, seconds: float) -> list[float]:
             model,
             threads=1,
             rel_gap=0,
-            time_limit=max(ends - time.perf_counter(), 0),
+            time_limit=seconds,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
         )
@@ -161,7 +161,7 @@ def run_plain(case: Case, metric: Metric, seconds: float) -> list[float]:
 
 def compare(case: Case, metric: Metric, ours: Measured[list[float]], patience: float) -> float:
     """The plain method's processor time over ours. If it is stopped, the true figure is higher."""
-    plain = measure(run_plain, case, metric, patience * ours.seconds)
+    plain = measure(run_plain, case, metric, patience * ours.cpu_seconds)
     speedup, done = plain.cpu_seconds / ours.cpu_seconds, len(plain.result)
     same = "same scores" if np.allclose(plain.result, ours.result[:done]) else "other scores"
     stopped = "" if done == len(ours.result) else f"stopped with {done} of {len(ours.result)} selections, at "
