@@ -123,7 +123,7 @@ def paper_model(rows: Rows, budgets: dict[str, float]) -> Any:
 
 
 def run_plain(case: Case, metric: Metric, seconds: float) -> list[float]:
-    """The scores of the selections found in about that processor time, with a fresh model and a cold solve each time."""
+    """The scores of the selections found in that processor time, with a fresh model and a cold solve each time."""
     rows, budgets = case.draw()
     ends = time.process_time() + seconds
     found: list[dict[Any, int]] = []
