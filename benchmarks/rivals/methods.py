@@ -22,7 +22,8 @@ def baseline(build: Build, points: int, gap: float) -> Iterator[Point]:
         model = build()
         ends.append(_solve(model, _gain(model.obj_list[objective]), gap))
         yield from filter(None, ends[-1:])
-    for level in np.linspace(*(end[1] for end in ends if end), points)[1:-1]:
+    lowest, highest = (end[1] for end in ends if end)
+    for level in np.linspace(lowest, highest, points)[1:-1]:
         model = build()
         model.level = pyo.Constraint(expr=model.obj_list[2].expr >= level)
         yield from filter(None, [_solve(model, _gain(model.obj_list[1]), gap)])

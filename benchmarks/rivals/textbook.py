@@ -36,9 +36,9 @@ def allocation_model(rows: Rows, whole_units: bool = False) -> Any:
     sources = defaultdict(list)
     for offer in offers.values():
         sources[offer["item"]].append(offer)
-    for item in rows["items"]:
+    for limits in rows["items"]:
         for period in periods:
-            _limit_quality(model, item, sources[item["item"]], period)
+            _limit_quality(model, limits, sources[limits["item"]], period)
     if "price_breaks" in rows:
         cost += _buy_in_tiers(model, offers, rows["price_breaks"], periods)
         holding, surplus = _carry_stock(model, rows["items"], sources, demand, periods)

@@ -11,7 +11,7 @@ from ssoa.pareto.payoff import Ranges
 from ssoa.pareto.search import Candidate, Goal, noise
 from ssoa.pareto.study import Study
 from ssoa.progress import report_progress
-from ssoa.solver import Deadline, Solution, Vector
+from ssoa.solver import Deadline, Indices, Solution, Vector
 
 # The reward for slack, over an objective's whole range, as a share of the first objective's range: large enough
 # for the solver to see, and small enough to buy no slack that a planner would notice in the first objective.
@@ -45,8 +45,10 @@ def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> l
     goals = _unanswered(goals, answered)
     levels = _Levels(study, study.unit(first), answered, len(goals), study.deadline.share(_SWEEPING))
     study.search.prepare(goals, levels.deadline.share(_PREPARING))
-    # Levels that ran out of their share of the time get what the others have left over.
-    study.cut_short |= bool(levels.solve(levels.solve(goals)))
+    unproved = levels.solve(goals)
+    if levels.hurried:  # those that ran out of their share of the time get what the others have left over
+        unproved = levels.solve(unproved)
+    study.cut_short |= bool(unproved)
     return levels.found
 
 
@@ -58,6 +60,7 @@ class _Levels:
     """Caps, and the outcome that is proved best under them."""
     total: int
     deadline: Deadline
+    hurried: bool = False
     impossible: list[Vector] = field(default_factory=list)
     found: list[Candidate] = field(default_factory=list)
 
@@ -72,6 +75,7 @@ class _Levels:
             for goal, solution in zip(batch, search.minimize_all(batch, deadline), strict=True):
                 self._record(goal, solution)
                 unproved += [goal] if solution.status == "time_limit" else []
+            self.hurried |= deadline.passed
             waiting = [goal for goal in waiting if goal not in batch]
         return unproved
 
@@ -97,7 +101,7 @@ def _unanswered(goals: list[Goal], answered: list[tuple[Vector, Vector]]) -> lis
     return list(itertools.compress(goals, ~settled))
 
 
-def _grid(limits: Vector, swept: Vector, ranges: Ranges, reached: Ranges, points: int) -> Iterator[Vector]:
+def _grid(limits: Vector, swept: Indices, ranges: Ranges, reached: Ranges, points: int) -> Iterator[Vector]:
     """Caps from loose to tight. Beyond three objectives the levels are thinned, to at most points² combinations."""
     count = points if len(swept) <= 2 else max(int(points ** (2 / len(swept)) + 1e-9), min(points, 2))
     axes = [

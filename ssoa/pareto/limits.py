@@ -33,11 +33,11 @@ def explain_failure(study: Study, failed: Solution, signs: Vector) -> SsoaError:
     if failed.status == "time_limit":
         return TimeLimitError("The time limit passed before any plan was found. Allow more time.")
     caps = study.limits.copy()
-    for objective in np.flatnonzero(np.isfinite(caps)):
+    for objective in np.flatnonzero(np.isfinite(caps)).tolist():
         if study.solve(Goal(np.zeros(len(caps)), _without(caps, objective))).status == "infeasible":
             caps[objective] = np.inf
     limits, reachable = {}, {}
-    for objective in np.flatnonzero(np.isfinite(caps)):
+    for objective in np.flatnonzero(np.isfinite(caps)).tolist():
         name = study.names[objective]
         limits[name] = float(signs[objective] * caps[objective])
         best = study.solve(Goal(study.unit(objective), _without(caps, objective), study.gap))

@@ -31,7 +31,7 @@ class Study:
         return np.where(program.costs[: self.traded, continuous].any(axis=1), RESOLUTION, _ROUNDING_ERROR)
 
     def unit(self, objective: int) -> Vector:
-        return np.eye(len(self.names))[objective]
+        return np.eye(1, len(self.names), objective).ravel()
 
     def solve(self, goal: Goal, share: float = 1.0) -> Solution:
         """Give the goal a share of the time that is left, or all of it if that finds no solution."""

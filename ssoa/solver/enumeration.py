@@ -97,5 +97,4 @@ class _Flips:
 
 
 def _within(listed: Vector, most: Vector) -> Mask:
-    within: Mask = (listed <= most[:, None]).all(axis=0)
-    return within
+    return np.asarray((listed <= most[:, None]).all(axis=0))

@@ -27,6 +27,8 @@ _TYPICAL_COST = 100.0
 _NEGLIGIBLE = 1e-9
 _OPTIONS: Mapping[str, Option] = {"output_flag": False, "parallel": "off"}
 _STOPPED = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kObjectiveTarget)
+_UNBOUNDED = (_Model.kUnbounded, _Model.kUnboundedOrInfeasible)
+_PRIMAL_SIMPLEX = 4
 
 LEAN: Mapping[str, Option] = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -84,9 +86,8 @@ class Solver:
         self._row_units = np.ones(program.height)
         self._cost_unit = 1.0
         self._integers = np.flatnonzero(program.integer)
-        self._highs = highspy.Highs()
-        for name, setting in {**_OPTIONS, **(options or {})}.items():
-            self._highs.setOptionValue(name, setting)
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set_options({**_OPTIONS, **(options or {})})
         _pass_program(self._highs, program)
 
     def add_row(self, coefficients: Vector, lower: float = -math.inf, upper: float = math.inf) -> int:
@@ -156,7 +157,8 @@ class Solver:
 
     def row_prices(self) -> Vector:
         """After a linear program: how the optimum moves with each row's bound."""
-        return np.array(self._highs.getSolution().row_dual) * self._cost_unit / self._row_units
+        prices: Vector = np.array(self._highs.getSolution().row_dual) * self._cost_unit / self._row_units
+        return prices
 
     def _solve(self, request: _Request, start: Vector | None) -> Solution:
         found = self._run(request, start)
@@ -200,15 +202,28 @@ class Solver:
             feasible = not self.program.broken_rows(nothing).any()
             return request.solution("optimal", nothing, request.offset) if feasible else _INFEASIBLE
         status = self._call_highs(request, start)
-        _, presolve = self._highs.getOptionValue("presolve")
-        confirmed = status == _Model.kInfeasible and presolve == "off"
+        confirmed = status == _Model.kInfeasible and self._highs.getOptionValue("presolve")[1] == "off"
         if not confirmed and status not in (_Model.kOptimal, _Model.kUnbounded, *_STOPPED):
             # Presolve can mistake a tight model for an infeasible one, and a stale basis can stall the simplex.
-            self._highs.clearSolver()
-            self._highs.setOptionValue("presolve", "off")
-            status = self._call_highs(request, start)
-            self._highs.setOptionValue("presolve", presolve)
+            status = self._call_afresh(request, start, {"presolve": "off"})
+        if status not in (_Model.kOptimal, _Model.kInfeasible, *_UNBOUNDED, *_STOPPED):
+            # The dual simplex gives up on costs of very different sizes, which the primal does not mind.
+            status = self._call_afresh(request, start, {"presolve": "off", "simplex_strategy": _PRIMAL_SIMPLEX})
         return self._read(request, status)
+
+    def _call_afresh(
+        self, request: _Request, start: Vector | None, options: Mapping[str, Option]
+    ) -> highspy.HighsModelStatus:
+        before = {name: self._highs.getOptionValue(name)[1] for name in options}
+        self._highs.clearSolver()
+        self._set_options(options)
+        status = self._call_highs(request, start)
+        self._set_options(before)
+        return status
+
+    def _set_options(self, options: Mapping[str, Option]) -> None:
+        for name, setting in options.items():
+            self._highs.setOptionValue(name, setting)
 
     def _call_highs(self, request: _Request, start: Vector | None) -> highspy.HighsModelStatus:
         # For a linear program HiGHS holds the limit against the time of all runs so far.
@@ -222,7 +237,7 @@ class Solver:
     def _read(self, request: _Request, status: highspy.HighsModelStatus) -> Solution:
         if status == _Model.kInfeasible:
             return _INFEASIBLE
-        if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
+        if status in _UNBOUNDED:
             anything = Solver(self.program).minimize(
                 np.zeros(self.program.width), time_limit=request.deadline.remaining
             )

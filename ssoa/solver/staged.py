@@ -8,7 +8,7 @@ import numpy as np
 
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Mask, Program, Vector
-from ssoa.solver.solver import LEAN, Option, Solution, Solver
+from ssoa.solver.solver import LEAN, Option, Solution, Solver, Status
 from ssoa.solver.whole_units import round_groups
 
 # An integer that can take more values than this is nearly continuous: branching on it gains next to nothing.
@@ -110,24 +110,27 @@ class StagedSolver:
         if relaxed.status == "infeasible" or (relaxed.status == "optimal" and not self._integer.any()):
             return relaxed
         attempt.bound = max(bound, relaxed.bound)
-        status, switched = relaxed.status, None
-        if status == "optimal" and relaxed.values is not None:
+        switched = None
+        if relaxed.status == "optimal" and relaxed.values is not None:
             switched = self._set_switches(attempt, relaxed.values, [each for each in (start, hint) if each is not None])
             attempt.offer(None if switched is None else self._make_whole(attempt, switched))
         attempt.offer(start)
-        only_rounding_is_open = switched is not None and self._wide.any() and attempt.accepts(attempt.score(switched))
-        if not attempt.proved and not only_rounding_is_open and (self._integer & ~self._wide).any():
-            found = self._branch(attempt, self._integer & ~self._wide, effort)
-            status = found.status if found.values is None or not self._wide.any() else "time_limit"
-        elif not attempt.proved:
-            status = "time_limit"
-        worth_branching = self._wide.any() and (effort.exact_quantities or attempt.values is None)
-        if worth_branching and status != "infeasible" and not attempt.proved:
-            status = self._branch(attempt, self._integer, effort).status
+        status: Status = "optimal" if attempt.proved else self._close_gap(attempt, switched, effort)
         if attempt.values is None:
             return Solution(status, bound=attempt.bound)
         status = "optimal" if attempt.proved or status == "optimal" else "time_limit"
         return Solution(status, attempt.values, attempt.objective, min(attempt.bound, attempt.objective))
+
+    def _close_gap(self, attempt: _Attempt, switched: Vector | None, effort: Effort) -> Status:
+        narrow = self._integer & ~self._wide
+        if not self._wide.any():
+            return self._branch(attempt, narrow, effort).status if narrow.any() else "time_limit"
+        only_rounding_is_open = switched is not None and attempt.accepts(attempt.score(switched))
+        if narrow.any() and not only_rounding_is_open and self._branch(attempt, narrow, effort).status == "infeasible":
+            return "infeasible"
+        if not attempt.proved and (effort.exact_quantities or attempt.values is None):
+            return self._branch(attempt, self._integer, effort).status
+        return "time_limit"
 
     def _set_switches(self, attempt: _Attempt, relaxed: Vector, others: Sequence[Vector]) -> Vector | None:
         """The best values found with whole switches: the relaxation's rounded, or those of the others."""

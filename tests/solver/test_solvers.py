@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import linprog
 
 from ssoa.solver import Program, Solver, StagedSolver, decompose
 from ssoa.solver.enumeration import enumerate_near_relaxation
@@ -112,3 +113,16 @@ def test_a_row_ties_blocks_together_only_if_it_can_bind(two_parts):
 
 def test_a_switch_that_a_block_can_mind_is_no_link(two_parts):
     assert decompose(replace(two_parts, row_lower=np.array([1.0, 1, 0, 0]))) is None
+
+
+def test_costs_of_very_different_sizes_do_not_stop_the_simplex():
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        rows = np.vstack([np.eye(3), random.dirichlet([0.3] * 3, 12) + 1e-6])
+        floors = rows @ [1e4, -1e4, 7e3] - random.uniform(0, 1e3, len(rows))
+        program = program_of(rows, floors, floors + np.inf, [np.inf, -9.9e3, 7.1e3], integer=False)
+        cost = np.array([400, 1e-3, 1e-3])
+        found = Solver(replace(program, lower=np.full(3, -np.inf)), {"presolve": "off"}).minimize(cost)
+        assert found.objective == pytest.approx(
+            linprog(cost, -rows, -floors, bounds=[(None, u) for u in program.upper]).fun
+        )

@@ -28,7 +28,7 @@ def in_steps(study: Study) -> tuple[Program, bool]:
     program = study.search.program
     continuous = ~program.integer & (program.lower < program.upper)
     costs = _over_integers(program, program.costs[: study.traded]) * (program.lower < program.upper)
-    smooth = costs[:, continuous].any(axis=1)
+    smooth = np.count_nonzero(costs[:, continuous], axis=1) > 0
     if smooth.sum() > 1:
         raise InputError(
             f"{' and '.join(np.array(study.names[: study.traded])[smooth])} vary continuously in a model with "
@@ -53,7 +53,7 @@ def _over_integers(program: Program, costs: Vector) -> Vector:
     equations = program.matrix[program.row_lower == program.row_upper]
     definitions: list[tuple[int, int]] = []
     while len(defining := np.flatnonzero((equations != 0) @ unknown.astype(int) == 1)):
-        for row in defining:
+        for row in defining.tolist():
             columns = equations.indices[equations.indptr[row] : equations.indptr[row + 1]]
             definitions += [(row, column) for column in columns[unknown[columns]]]
             unknown[columns] = False

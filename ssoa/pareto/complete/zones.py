@@ -60,7 +60,7 @@ class _Archive:
             return
         kept = ~(outcome <= self.outcomes).all(axis=1)
         self.outcomes = np.vstack([self.outcomes[kept], outcome])
-        self.values = [*(each for each, keep in zip(self.values, kept, strict=True) if keep), values]
+        self.values = [*(self.values[index] for index in np.flatnonzero(kept)), values]
         self.unvisited.append(values)
         split = (outcome < self._zones).all(axis=1)
         parts = np.concatenate(
@@ -83,8 +83,8 @@ class _Archive:
     def next_zones(self) -> Vector:
         """Open zones from all over the front, so that few are settled by another of the same round."""
         corners = self._empty + _margin(self._empty)
-        self._zones = self._zones[~(self._zones[:, None] <= corners).all(axis=2).any(axis=1)]
-        zones = self._zones[np.lexsort(self._zones.T)]
+        self._zones = self._zones[np.count_nonzero((self._zones[:, None] <= corners).all(axis=2), axis=1) == 0]
+        zones: Vector = self._zones[np.lexsort(self._zones.T)]
         return zones[:: -(len(zones) // _ZONES_A_ROUND + 1)]
 
     def start_for(self, zone: Vector) -> Vector | None:

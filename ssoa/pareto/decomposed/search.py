@@ -116,6 +116,8 @@ class BlockSearch(PlainSearch):
         if bound == math.inf or pursuit.rounds >= (_MOST_ROUNDS if goal.needs_proof else 1):
             return None
         mix = survey.master.mix(goal.weights, goal.caps)
+        if mix.score == math.inf and not goal.needs_proof:  # the one try is not spent on reaching the caps
+            mix = survey.master.mix(goal.weights, np.full(len(goal.caps), math.inf))
         choice = survey.master.best_at(mix.weights)
         if mix.score < math.inf:
             tolerance = goal.tolerance(mix.score + goal.offset)
