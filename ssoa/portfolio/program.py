@@ -55,7 +55,7 @@ class Program:
     @cached_property
     def covariance(self) -> Decimals:
         """Q, which is positive definite beyond doubt."""
-        scaled: Decimals = decimals(self.market.covariance)
+        scaled = decimals(self.market.covariance)
         scaled /= decimals(self.scales[RISK])
         if np.linalg.eigvalsh(self.market.covariance)[0] < SINGULAR * self.scales[RISK]:
             scaled = _without_noise(scaled)
@@ -64,7 +64,8 @@ class Program:
 
     @cached_property
     def nudges(self) -> Decimals:
-        return NUDGE * decimals(_factors(self.market.size, stream=0))
+        nudges: Decimals = NUDGE * decimals(_factors(self.market.size, stream=0))
+        return nudges
 
     @cached_property
     def max_share(self) -> Decimals:
