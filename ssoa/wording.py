@@ -45,3 +45,10 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence to append, with its leading space; nothing where no known name is close."""
     match = closest(name, known)
     return f" Did you mean {match!r}?" if match else ""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known name, or else some of them."""
+    choices = list(known)
+    fallback = f"Choose from {quoted(choices, 12)}." if choices else "There is none to choose from."
+    return did_you_mean(name, choices).lstrip() or fallback

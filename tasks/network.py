@@ -25,7 +25,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(results: Tables) -> str:
-    from ssoa.case.names import counted
+    from ssoa.wording import counted
 
     designs = results["network_designs"]
     best = designs.filter("recommended").row(0, named=True)

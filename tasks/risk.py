@@ -24,7 +24,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(totals: dict[str, float]) -> str:
-    from ssoa.scoring.wording import counted
+    from ssoa.wording import counted
 
     if not totals:
         return "no supplier has a risk figure"

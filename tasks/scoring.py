@@ -27,7 +27,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(results: Tables) -> str:
-    from ssoa.scoring.wording import counted
+    from ssoa.wording import counted
 
     criteria = counted(len(results["criteria_weights"]), "criterion", "criteria")
     scores = results["supplier_scores"]

@@ -18,13 +18,13 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(results: Tables) -> str:
-    from ssoa.case.names import counted, listed
+    from ssoa.wording import counted, quoted
 
     selections = results["selections"]
     line = f"{counted(len(selections), 'selection')}; the best scores {selections['score'][0]:,.6g}"
     key = results["selection_suppliers"].filter(share=1)["supplier"]
     if len(selections) > 1 and len(key):
-        line += f"; in all of them: {listed(key, most=4)}"
+        line += f"; in all of them: {quoted(key, most=4)}"
     return line if selections["proved"].all() else f"{line}; not proved best in the time allowed"
 
 

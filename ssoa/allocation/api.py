@@ -72,7 +72,7 @@ def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> R
     own, limits = audit_orders(tables, settings, orders), dict(settings.allocation.limits)
     if (score := own.figures.get("sustainability")) is not None:
         limits["sustainability"] = max(score, limits.get("sustainability", score))
-    planner = new_planner(complete_tables(tables), _with(settings, limits=limits))
+    planner = new_planner(complete_tables(tables), settings.with_allocation(limits=limits))
     deadline = Deadline.after(settings.allocation.time_limit)
     optimum = planner.cheapest(deadline)
     return Review(own, optimum.audit) if optimum else Review(own, None, out_of_time=deadline.passed)
@@ -92,12 +92,8 @@ def export_model(tables: Tables, settings: Settings, path: Path, objective: str 
     from ssoa.allocation.export import write_model
 
     weights = dict.fromkeys([*settings.allocation.objectives, objective], 1.0)
-    planner = new_planner(complete_tables(tables), _with(settings, objectives=weights))
+    planner = new_planner(complete_tables(tables), settings.with_allocation(objectives=weights))
     write_model(planner.model, objective, planner.limits, path)
-
-
-def _with(settings: Settings, **changes: object) -> Settings:
-    return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
 
 
 def complete_tables(tables: Tables) -> Tables:

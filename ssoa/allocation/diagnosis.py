@@ -11,7 +11,7 @@ from ssoa.allocation.model.orders import BARRED
 from ssoa.allocation.model.sourcing import ROUNDING_NOISE, Line, Need
 from ssoa.allocation.model.stock import demand_limit
 from ssoa.allocation.suspects import Row, Trials
-from ssoa.allocation.wording import amount, listed, percent, place
+from ssoa.allocation.wording import amount, in_a_row, percent, place
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.pareto import UnreachableLimitsError
 from ssoa.progress import report_progress
@@ -38,7 +38,9 @@ def _beyond_capacity(sourcing: Sourcing, need: Need) -> Problem:
     subject = "demand with the safety stock" if need.item.safety_stock else "demand"
     text = f"{place(item=need.item.name, period=need.period)}: {subject} is {amount(need.lacking)} above capacity"
     text += (
-        f". The most that can be delivered is: {listed(map(_reach, lines))}" if lines else ", as nobody offers it then"
+        f". The most that can be delivered is: {in_a_row(map(_reach, lines))}"
+        if lines
+        else ", as nobody offers it then"
     )
     source = demand_limit(need, typed=sourcing.demand_is_typed)
     message = f"{text}. Add capacity or an offer, lower the demand, or give the item a shortage_cost."

@@ -1,7 +1,6 @@
 """What can be found wrong with contract terms and award rules without solving."""
 
 from collections.abc import Callable, Iterator, Mapping
-from difflib import get_close_matches
 from typing import Any, Literal
 
 import polars as pl
@@ -10,11 +9,12 @@ from ssoa.allocation.diagnosis import demand_beyond_capacity
 from ssoa.allocation.model import read_sourcing
 from ssoa.allocation.model.catalog import whole_multiple
 from ssoa.allocation.uncertainty.remarks import missing_shortage_costs
-from ssoa.allocation.wording import amount, counted, listed
+from ssoa.allocation.wording import amount, in_a_row
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem
 from ssoa.periods import kind_of, position
 from ssoa.settings import Settings
+from ssoa.wording import counted, did_you_mean
 
 Row = Mapping[str, Any]
 # About 8 GB before the solver starts, and sixteen times a year's plan for two thousand items with five offers each.
@@ -186,7 +186,7 @@ def _in_suppliers_and_items(tables: Tables, settings: Settings) -> Iterator[Prob
         if needed and items[column].count() == 0:
             yield Problem(f"No item has a {column}, so each unit counts as 1 in {fills}.", "note", "items")
         elif needed and len(empty := items.filter(pl.col(column).is_null())["item"]):
-            message = f"These items have no {column}, so they take no room in {fills}: {listed(empty)}."
+            message = f"These items have no {column}, so they take no room in {fills}: {in_a_row(empty)}."
             yield Problem(message, "warning", "items", {"item": empty[0]}, column)
 
 
@@ -227,8 +227,8 @@ def _unmatched(rule: Row, offers: pl.DataFrame) -> Iterator[Problem]:
     row, matching = {"rule": rule["rule"]}, offers.filter(pl.lit(True), **cells)
     if matching.is_empty():
         column = next((name for name, cell in cells.items() if cell not in offers[name]), next(iter(cells)))
-        close = get_close_matches(cells[column], set(offers[column].drop_nulls()) - {cells[column]}, n=1)
-        hint = f" Did you mean {close[0]!r}?" if close else " Correct its names, or remove it."
+        others = set(offers[column].drop_nulls()) - {cells[column]}
+        hint = did_you_mean(cells[column], others) or " Correct its names, or remove it."
         effect = "its minimum cannot be met" if rule["min"] else "it has no effect"
         message = f"Rule {rule['rule']} matches no offer, so {effect}.{hint}"
         yield Problem(message, "error" if rule["min"] else "warning", "rules", row, column)
@@ -236,7 +236,7 @@ def _unmatched(rule: Row, offers: pl.DataFrame) -> Iterator[Problem]:
         items = offers.filter(pl.lit(True), **{name: cells[name] for name in ("item", "category") if name in cells})
         if skipped := sorted(set(items["item"]) - set(matching["item"])):
             message = (
-                f"Rule {rule['rule']} does not apply to items that none of its suppliers offers: {listed(skipped)}."
+                f"Rule {rule['rule']} does not apply to items that none of its suppliers offers: {in_a_row(skipped)}."
             )
             yield Problem(message, "warning", "rules", row, "per")
 

@@ -9,12 +9,13 @@ from ssoa.allocation.model.scopes import rule_scopes
 from ssoa.allocation.model.sourcing import Sourcing, grouped, too_late
 from ssoa.allocation.planning import Planning
 from ssoa.allocation.uncertainty.remarks import on_idle_settings, on_scenarios
-from ssoa.allocation.wording import amount, counted, listed, percent, place
+from ssoa.allocation.wording import amount, in_a_row, percent, place
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.periods import kind_of
 from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
+from ssoa.wording import counted
 
 # Demand this close to a whole number is that number, but for floating-point error.
 _WHOLE = 1e-6
@@ -54,7 +55,7 @@ def _on_time_limit(planning: Planning, settings: Settings) -> Iterator[Problem]:
     if settings.risk.transfer and "risk" in planning.plan.audit.figures and planning.transfer is None:
         messages.append("The time limit left no time for the risk transfer, so the plan is recommended without it.")
     if unpriced := [cost.rule for cost in planning.rule_costs if cost.cost is None]:
-        messages.append(f"The time limit left no time to price these rules: {listed(unpriced)}.")
+        messages.append(f"The time limit left no time to price these rules: {in_a_row(unpriced)}.")
     return (Problem(message, "warning", setting="allocation.time_limit") for message in messages)
 
 
@@ -77,7 +78,7 @@ def _on_missing_data(planning: Planning, settings: Settings) -> Iterator[Problem
         yield Problem(message, "note" if by_default else "warning", setting="allocation.objectives")
     elif len(unscored := planning.checker.lines.filter("offered", ~pl.col("scored"))):
         message = (
-            f"These suppliers have no sustainability score, and count with the worst: {listed(unscored['supplier'])}."
+            f"These suppliers have no sustainability score, and count with the worst: {in_a_row(unscored['supplier'])}."
         )
         yield Problem(message, "warning", "offers", _first(unscored, "supplier", "item"), "sustainability")
 
@@ -157,7 +158,7 @@ def _on_idle_rules(sourcing: Sourcing, *, derived: bool) -> Iterator[Problem]:
             yield Problem(message, "warning", "rules", {"rule": rule.name})
     lapsed = (scope for scope in every if too_late(scope.lines))
     for rule, scopes in grouped(lapsed, lambda scope: scope.rule).items():
-        places = listed(place(each.supplier, each.base.item, each.base.period) or "the horizon" for each in scopes)
+        places = in_a_row(place(each.supplier, each.base.item, each.base.period) or "the horizon" for each in scopes)
         message = f"Rule {rule.name} is not applied where its orders could no longer arrive in time: {places}."
         yield Problem(message, "warning", "rules", {"rule": rule.name})
 
@@ -171,7 +172,7 @@ def _places(rows: pl.DataFrame, column: str) -> str:
     """The largest first."""
     largest = rows.sort(column, descending=True, maintain_order=True).iter_rows(named=True)
     places = (f"{place(row.get('supplier'), row['item'], row['period'])} ({amount(row[column])})" for row in largest)
-    return listed(places, _PLACES_SHOWN)
+    return in_a_row(places, _PLACES_SHOWN)
 
 
 def _first(rows: pl.DataFrame, *columns: str) -> dict[str, str]:

@@ -19,11 +19,7 @@ def place(supplier: str | None = None, item: str | None = None, period: str | No
     return ", ".join(filter(None, [supplier and f"supplier {supplier}", item and f"item {item}", when]))
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: Iterable[str], most: int = 5) -> str:
+def in_a_row(names: Iterable[str], most: int = 5) -> str:
     """`A; B; C`, without repeats, and cut short if it is long. Names may hold commas."""
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""

@@ -15,13 +15,13 @@ from ssoa.case.formats.grid import Grid, UnreadableError
 from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook
 from ssoa.case.layout.headings import named_columns
 from ssoa.case.layout.wide import KnownNames
-from ssoa.case.names import heading_key, listed, suggestion
 from ssoa.case.sources import WORKBOOK_SUFFIXES, Source
 from ssoa.case.table import empty_table, read_table
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Table, Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.settings.sources import Conventions, TableSource
+from ssoa.wording import heading_key, quoted, suggestion
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
@@ -98,7 +98,7 @@ def _likeliest_sheet(book: Workbook, table: Table, mapping: Mapping[str, str], d
         return fitting[0]
     setting = f", or set {dialect.setting}.sheet" if table.name in INPUTS else ""
     raise UnreadableError.because(
-        f"It is not clear which sheet holds the table: {listed(fitting or book.sheets)}. Call it {table.name}{setting}."
+        f"It is not clear which sheet holds the table: {quoted(fitting or book.sheets)}. Call it {table.name}{setting}."
     )
 
 

@@ -11,10 +11,10 @@ from ssoa.case.configuration.document import Document, read_settings_sheet, read
 from ssoa.case.configuration.resolving import Origins, resolve
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook
-from ssoa.case.names import closest
 from ssoa.case.sources import WHOLE_CASE, WORKBOOK_SUFFIXES, Snapshot, Source, data_files, find_sources, table_named
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
+from ssoa.wording import closest
 
 _SETTINGS_FILES = ("case.yaml", "case.yml")
 _SUITE_SUFFIXES = (".json", ".yaml", ".yml")

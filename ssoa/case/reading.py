@@ -6,11 +6,11 @@ import polars as pl
 
 from ssoa.case.editing import edit_tables
 from ssoa.case.loading import load_table
-from ssoa.case.names import listed
 from ssoa.case.opening import Case
 from ssoa.case.spelling import unify_names, unify_periods
 from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
+from ssoa.wording import quoted
 
 READING_SETTINGS = ("tables", "reading", "edits", "scoring.rating_scale")
 """What reading depends on besides the files. The chosen what-if's edits are among `edits`."""
@@ -48,7 +48,7 @@ def _as_written(case: Case) -> Reading:
         tables[name], found = load_table(case.contents[source.file], source, INPUTS[name], case.settings, tables)
         problems += found
     if not tables:
-        message = f"The case has no tables. Name each file or sheet after its table: {listed(INPUTS, 5)}."
+        message = f"The case has no tables. Name each file or sheet after its table: {quoted(INPUTS, 5)}."
         problems.append(Problem(message, file=case.path.name))
     tables, notes = unify_names(unify_periods(tables))
     if "comparisons" in tables:

@@ -11,10 +11,10 @@ from ssoa.case import limits
 from ssoa.case.formats.columnar import files_in, run_query
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook
-from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
 from ssoa.settings.sources import TableSource
+from ssoa.wording import closest, heading_key, quoted
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 WHOLE_CASE = "case.xlsx"
@@ -133,7 +133,7 @@ def _source_of(
     if stated and (file := stated.path or (stated.sheet and workbook)):
         return Source(snapshot.take(Path(file)), stated.sheet)
     if len(own) > 1:
-        message = f"The table {table} is also in {listed(map(str, own[1:]))}. Remove one, or set tables.{table}.path."
+        message = f"The table {table} is also in {quoted(map(str, own[1:]))}. Remove one, or set tables.{table}.path."
         raise InputError(message, [Problem(message, file=str(own[0]))])
     if stated and not own:
         raise UnreadableError.because(f"The case has no file or sheet called {table}. Give its path.")

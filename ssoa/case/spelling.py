@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ssoa.case.cells.dates import month_of_serial
-from ssoa.case.names import listed, name_key
+from ssoa.case.names import name_key
 from ssoa.dictionary import INPUTS, Column, Table, Tables
 from ssoa.errors import Problem
+from ssoa.wording import quoted
 
 PLANNING_TABLES = ("demand", "demand_history", "offers", "open_orders")
 """The tables whose periods lie on the one time line that is planned on."""
@@ -29,7 +30,7 @@ def unify_names(
     unified, problems = dict(tables), []
     for (name, column), changes in _respellings(pl.concat(uses)).items() if uses else ():
         unified[name] = unified[name].with_columns(pl.col(column).replace(changes["name"], changes["chosen"]))
-        written, chosen = listed(changes["name"], 4), listed(changes["chosen"], 4)
+        written, chosen = quoted(changes["name"], 4), quoted(changes["chosen"], 4)
         message = f"Names that differ only in case are one: {written} read as {chosen}."
         problems.append(Problem(message, "note", table=name, column=column, file=tables[name]["source_file"][0]))
     return unified, problems

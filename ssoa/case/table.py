@@ -14,10 +14,10 @@ from ssoa.case.layout.header import Header, doubts, find_header, strays
 from ssoa.case.layout.headings import split_unit
 from ssoa.case.layout.records import read_records
 from ssoa.case.layout.wide import KnownNames
-from ssoa.case.names import counted, heading_key
 from ssoa.dictionary import Column, Table
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
+from ssoa.wording import counted, heading_key
 
 _UNKNOWN = r"(?i)^(na|n/a|#n/a|nan|null|none|unknown|\?|-)$"
 _ROUNDED = r"^\d([.,]\d+)?[Ee]\+\d\d$"

@@ -6,6 +6,7 @@ from ssoa.dictionary import Tables
 from ssoa.hindsight.past_run import Passage
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, grid
+from ssoa.wording import listed
 
 _SIDES = ("planned", "real")
 
@@ -78,7 +79,7 @@ def _assumptions(inputs: Tables) -> list[str]:
             "The real buyers may have known of needs that the history does not show."
         )
     if today := [name for name in ("offers", "demand", "price_breaks", "rules", "suppliers") if inputs[name].height]:
-        lines.append(f"The case's {phrases.listed(today, 5)} count as known then, as they stand today.")
+        lines.append(f"The case's {listed(today, 5)} count as known then, as they stand today.")
     if unpriced := inputs["purchases"].filter(pl.col("price").fill_null(0) == 0).height:
         lines.append(f"Real lines without a price ({unpriced:,} in the file) count at their item's mean price.")
     return lines

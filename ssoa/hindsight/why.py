@@ -1,7 +1,5 @@
 """Why a supplier gets an item's orders, or does not, down to the input rows."""
 
-from difflib import get_close_matches
-
 import polars as pl
 
 from ssoa import periods
@@ -11,6 +9,7 @@ from ssoa.hindsight.past_run import Passage, PastRun, cell, lines_of
 from ssoa.hindsight.why_score import score_passage
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, grid
+from ssoa.wording import listed, suggestion
 
 _MOST_LIMITS = 15
 
@@ -23,7 +22,7 @@ def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
     title = f"{supplier} and {item} in {run.label}"
     if own.is_empty() and run["orders"].filter(supplier=supplier, item=item).is_empty():
         rivals = offers.filter(item=item)
-        others = f"Those who do: {phrases.listed(sorted(set(rivals['supplier'])), 8)} ({lines_of(rivals)})."
+        others = f"Those who do: {listed(sorted(set(rivals['supplier'])), 8)} ({lines_of(rivals)})."
         return [
             Passage(
                 title, [f"No award: {supplier} does not offer {item}.", others if rivals.height else "Nobody does."]
@@ -44,11 +43,9 @@ def _known(name: str, kind: str, *columns: pl.Series) -> str:
     folded = {known.casefold(): known for known in sorted(names)}
     if found := name if name in names else folded.get(name.strip().casefold()):
         return found
-    wanted = name.casefold()
-    close = [key for key in folded if wanted in key][:3] or get_close_matches(wanted, folded, n=3)
-    hint = f"Did you mean {' or '.join(repr(folded[key]) for key in close)}?"
-    known = f"It has {phrases.listed(sorted(names), 8) or 'none'}."
-    raise InputError(f"The run has no {kind} called {name!r}. {hint if close else known}")
+    containing = [repr(known) for key, known in folded.items() if name.casefold() in key][:3]
+    hint = f"Did you mean {' or '.join(containing)}?" if containing else suggestion(name, sorted(names))
+    raise InputError(f"The run has no {kind} called {name!r}. {hint}")
 
 
 def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
@@ -82,7 +79,7 @@ def _standing(run: PastRun, supplier: str, item: str) -> list[str]:
     if own["score"] is not None:
         ranks.append(f"{1 + int((offers['score'] > own['score']).sum())} on sustainability")
     objectives = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
-    weights = phrases.listed([f"{phrases.measure(name)} {weight:.0%}" for name, weight in objectives], 6)
+    weights = listed([f"{phrases.measure(name)} {weight:.0%}" for name, weight in objectives], 6)
     return [f"Among {offers.height} usable offers it ranks {' and '.join(ranks)}. The plan weighs {weights}."]
 
 
@@ -222,4 +219,4 @@ def _periods(rows: pl.DataFrame) -> str:
     ordered = periods.in_order(rows["period"])
     if len(ordered) > 3:
         return f"{len(ordered)} periods from {phrases.span(ordered)}"
-    return phrases.listed([phrases.period(period) for period in ordered])
+    return listed([phrases.period(period) for period in ordered])

@@ -5,6 +5,7 @@ import polars as pl
 from ssoa.hindsight.past_run import Passage, PastRun, cell, lines_of
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, grid
+from ssoa.wording import listed
 
 
 def score_passage(run: PastRun, supplier: str, offers: pl.DataFrame) -> Passage:
@@ -14,7 +15,7 @@ def score_passage(run: PastRun, supplier: str, offers: pl.DataFrame) -> Passage:
 def _score(run: PastRun, supplier: str, offers: pl.DataFrame) -> list[str | Grid]:
     for given in (offers, run.input("suppliers").filter(supplier=supplier)):
         if (typed := given.drop_nulls("sustainability")).height:
-            scores = phrases.listed([cell(score) for score in typed["sustainability"].unique().sort()])
+            scores = listed([cell(score) for score in typed["sustainability"].unique().sort()])
             return [f"Sustainability {scores}, as typed in {lines_of(typed)}."]
     scored = run["supplier_scores"].filter(supplier=supplier)
     if scored.is_empty():

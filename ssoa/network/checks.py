@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ssoa.case.names import listed, suggestion
 from ssoa.errors import Problem
 from ssoa.network.case import Network, Site
 from ssoa.network.reach import Reach, find_reach
 from ssoa.network.wording import amount, minimum_of, site_problem
 from ssoa.settings.network import NetworkSettings
+from ssoa.wording import quoted, suggestion
 
 # Capacities that add up to the demand on paper may miss it by a rounding error.
 _ROUNDING = 1e-12
@@ -33,7 +33,7 @@ def partly_scored(network: Network, settings: NetworkSettings) -> Iterator[Probl
         site for site in network.sites.values() if site.sustainability is None and network.lanes_out_of[site.name]
     ]
     if senders and "sustainability" in settings.measured:
-        message = f"With no sustainability score, the throughput of {listed(site.name for site in senders)} scores 0."
+        message = f"With no sustainability score, the throughput of {quoted(site.name for site in senders)} scores 0."
         yield site_problem(senders[0], "sustainability", message, "warning")
 
 

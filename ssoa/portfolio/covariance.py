@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ssoa.errors import InputError
-from ssoa.scoring.wording import listed
+from ssoa.wording import quoted
 
 Matrix = NDArray[np.float64]
 
@@ -109,7 +109,7 @@ def _negative_variance(matrix: Matrix, names: Sequence[str]) -> Fault | None:
         cause = f"the variances of {names[i]!r} and {names[j]!r} allow a covariance of at most ±{largest:.3g}"
     else:
         involved = [name for name, part in zip(names, direction**2, strict=True) if part > 0.1 / len(names)]
-        cause = f"the covariances of {listed(involved)} contradict each other"
+        cause = f"the covariances of {quoted(involved)} contradict each other"
     return Fault(
         f"The covariance is not positive semi-definite, by more than rounding explains: {cause}. Check that of "
         f"{names[i]!r} with {names[j]!r} ({matrix[i, j]:g}), or give the service history instead.",

@@ -14,7 +14,7 @@ from ssoa.portfolio.covariance import correlation_kept, mended
 from ssoa.portfolio.market import OBJECTIVES, SENSE, Floats, Market
 from ssoa.portfolio.offers import usable_offers
 from ssoa.portfolio.service import GivenCovariance, Record, ServiceHistory, covariance_from
-from ssoa.scoring.wording import counted, listed
+from ssoa.wording import counted, quoted
 
 # Mending that moves no entry by more than this part of the largest variance is not worth a word.
 _UNNOTICEABLE = 1e-9
@@ -138,7 +138,7 @@ def _assumed(items: Sequence[Item]) -> list[Problem]:
     for assumption, some in touched.items():
         where = repr(some[0].name) if len(some) == 1 else counted(len(some), "item")
         suppliers = sorted({supplier for item in some for supplier in item.assumptions[assumption]})
-        who = f": {listed(suppliers)}" if suppliers else ""
+        who = f": {quoted(suppliers)}" if suppliers else ""
         message = f"For {where}, {assumption}{who}. The table portfolio_suppliers has the figures used."
         problems.append(Problem(message, "note" if assumption in _NOTES else "warning"))
     return problems

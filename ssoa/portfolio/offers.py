@@ -6,7 +6,7 @@ from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.periods import position
 from ssoa.scoring import offer_scores
-from ssoa.scoring.wording import counted, listed
+from ssoa.wording import counted, quoted
 
 _PAIR = ["item", "supplier"]
 _TERMS = ["price", "max_share", "on_time_rate", "lead_time", "quality", "score"]
@@ -35,7 +35,7 @@ def usable_offers(tables: Tables, as_of: str | None) -> tuple[pl.DataFrame, list
             "min_quality, or by a max_share of 0."
         )
     if lone := sorted(set(tables["offers"]["item"]) - set(usable["item"])):
-        notes.append(f"No portfolios for {counted(len(lone), 'item')} with fewer than two offers: {listed(lone)}.")
+        notes.append(f"No portfolios for {counted(len(lone), 'item')} with fewer than two offers: {quoted(lone)}.")
     return usable, [Problem(note, "note") for note in notes]
 
 

@@ -19,9 +19,9 @@ from ssoa.portfolio.results import ItemResults
 from ssoa.portfolio.shortlist import Headcount, most_suppliers, shortlist
 from ssoa.portfolio.surface import Surface, pareto_surface
 from ssoa.portfolio.walk import SurfaceTooLargeError
-from ssoa.scoring.wording import counted, did_you_mean, listed
 from ssoa.settings import Settings
 from ssoa.settings.portfolio import ItemRequest, PortfolioSettings
+from ssoa.wording import counted, did_you_mean, quoted
 
 # The digits beyond these are traces of how ties were broken: a cost at a ceiling of 110 should read 110.
 PUBLISHED_DIGITS = 12
@@ -123,7 +123,7 @@ def _named(found: Iterable[tuple[_Job, Sequence[Problem]]]) -> list[Problem]:
         for problem in map(job.located, problems):
             alike[problem.setting, problem.message].append((job.item.name, problem))
     return [
-        replace(same[0][1], message=f"{listed(name for name, _ in same)}: {message}")
+        replace(same[0][1], message=f"{quoted(name for name, _ in same)}: {message}")
         for (_, message), same in alike.items()
     ]
 

@@ -11,7 +11,7 @@ import polars as pl
 from ssoa.errors import Problem
 from ssoa.scoring.judgements import Block, Judgement, Priorities, goal_of, is_goal, names_in
 from ssoa.scoring.pairwise import Array
-from ssoa.scoring.wording import did_you_mean, listed
+from ssoa.wording import did_you_mean, quoted
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def read_hierarchy(
         elif rows:
             blocks.append(Block(context, names_in(rows), rows, of_suppliers=True))
     for name in sorted(rated & children.keys() & parents.keys()):
-        message = f"{name!r} has criteria under it. Rate suppliers on those instead: {listed(children[name])}."
+        message = f"{name!r} has criteria under it. Rate suppliers on those instead: {quoted(children[name])}."
         errors.append(Problem(message, table="ratings", row={"criterion": name}, column="criterion"))
     return Hierarchy(goal, blocks, {name: parent for name, parent in parents.items() if name not in children}), errors
 
@@ -101,7 +101,7 @@ def unknown_context(judgement: Judgement, known: Sequence[str]) -> Problem:
 def unweighed(context: str, children: Sequence[str]) -> list[Problem]:
     """The error for a parent without judgements, unless it has only one child."""
     message = (
-        f"Nothing says how much {listed(children)} count under {context!r}. Add comparisons or priorities with the "
+        f"Nothing says how much {quoted(children)} count under {context!r}. Add comparisons or priorities with the "
         f"context {context!r}; a priority of 1 for each weighs them equally."
     )
     return [_at(children[0], message)] if len(children) > 1 else []
@@ -115,7 +115,7 @@ def _misplaced(rows: Sequence[Judgement], children: Sequence[str], parents: Mapp
             message = f"{name!r} is under {parents[name]!r}, not {row.context!r}. Change the context, or its parent."
             yield row.problem(message, column)
         elif children and name not in children:
-            hint = did_you_mean(name, children) or f" Those are {listed(children)}."
+            hint = did_you_mean(name, children) or f" Those are {quoted(children)}."
             yield row.problem(f"{name!r} is not a criterion under {row.context!r}.{hint}", column)
 
 

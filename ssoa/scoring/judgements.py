@@ -11,7 +11,8 @@ from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.scoring import pairwise
 from ssoa.scoring.pairwise import STRONGEST, Array
-from ssoa.scoring.wording import judgement_text, listed
+from ssoa.scoring.wording import judgement_text
+from ssoa.wording import quoted
 
 GOAL = "goal"
 
@@ -118,10 +119,10 @@ def block_errors(block: Block) -> list[Problem]:
 def _priority_errors(block: Block) -> Iterator[Problem]:
     first = block.judgements[0]
     if missing := sorted(set(block.elements) - set(names_in(block.judgements))):
-        yield first.problem(f"{block.place()}, there is no priority for {listed(missing)}. Add one, even if it is 0.")
+        yield first.problem(f"{block.place()}, there is no priority for {quoted(missing)}. Add one, even if it is 0.")
     elif not any(judgement.value for judgement in block.judgements):
         yield first.problem(
-            f"{block.place()}, the priorities of {listed(block.elements)} are all 0. Raise one.", "priority"
+            f"{block.place()}, the priorities of {quoted(block.elements)} are all 0. Raise one.", "priority"
         )
 
 
@@ -150,7 +151,7 @@ def _gaps(block: Block) -> Iterator[Problem]:
     main, *others = ([block.elements[index] for index in group] for group in groups)
     for group in others:
         message = (
-            f"{block.place()}, the comparisons are disconnected: none links {listed(group)} to {listed(main)}. "
+            f"{block.place()}, the comparisons are disconnected: none links {quoted(group)} to {quoted(main)}. "
             f"Add one, such as {group[0]!r} against {main[0]!r}."
         )
         nearest = next((one for one in block.judgements if one.element in group), block.judgements[0])

@@ -10,8 +10,9 @@ from ssoa.scoring import best_worst, pairwise
 from ssoa.scoring.judgements import Block
 from ssoa.scoring.pairwise import Array
 from ssoa.scoring.revision import Revision, best_worst_revision, pairwise_revision
-from ssoa.scoring.wording import counted, judgement_text, listed
+from ssoa.scoring.wording import judgement_text
 from ssoa.settings.scoring import ScoringSettings
+from ssoa.wording import counted, quoted
 
 SCALE_END = 9
 WIDE_DISAGREEMENT = 0.25
@@ -103,7 +104,7 @@ def best_worst_errors(block: Block, settings: ScoringSettings) -> Iterator[Probl
             message = (
                 f"{block.place(expert)}, no element is the {role}. The best-worst method needs the best compared with "
                 f"every other, and every other with the worst, each at 1 or more. If {block.elements[likeliest]!r} is "
-                f"the {role}, add or correct its comparison with {listed(lacking) or 'the others'}."
+                f"the {role}, add or correct its comparison with {quoted(lacking) or 'the others'}."
             )
             yield next(one for one in block.judgements if one.expert == expert).problem(message)
 

@@ -14,8 +14,8 @@ from ssoa.scoring.network import Network
 from ssoa.scoring.network_reader import read_network
 from ssoa.scoring.ratings import current_ratings, known_by, period_errors, scale_errors, unknown_criteria
 from ssoa.scoring.scorecard import Scorecard
-from ssoa.scoring.wording import counted, did_you_mean
 from ssoa.settings.scoring import ScoringSettings
+from ssoa.wording import counted, did_you_mean
 
 
 @dataclass(frozen=True)

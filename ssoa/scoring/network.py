@@ -10,8 +10,8 @@ from ssoa.errors import Problem
 from ssoa.scoring import supermatrix
 from ssoa.scoring.judgements import Block, Priorities
 from ssoa.scoring.pairwise import Array
-from ssoa.scoring.wording import listed
 from ssoa.settings.scoring import SinkRule
+from ssoa.wording import quoted
 
 SAME_LIMIT = 1e-6
 """Columns of one limit agree to about 1e-8."""
@@ -86,7 +86,7 @@ class Network:
             yield Problem(message, "warning", "criteria")
         if weightless := [name for name, row in zip(self.scored, readings, strict=True) if not row.any()]:
             message = (
-                f"The limit gives no weight to {listed(weightless)}: no loop of the network keeps passing priority "
+                f"The limit gives no weight to {quoted(weightless)}: no loop of the network keeps passing priority "
                 "there. If that is not meant, add links there from other criteria, or see the setting scoring.sinks."
             )
             yield Problem(message, "warning" if readings.any() else "error", "criteria", {"criterion": weightless[0]})

@@ -12,8 +12,8 @@ from ssoa.errors import Problem
 from ssoa.scoring.hierarchy import children_of, unknown_context, unweighed
 from ssoa.scoring.judgements import Block, Judgement, goal_of, names_in
 from ssoa.scoring.network import Network
-from ssoa.scoring.wording import did_you_mean, listed
 from ssoa.settings.scoring import ScoringSettings
+from ssoa.wording import did_you_mean, quoted
 
 SLIP_LIKENESS = 0.85
 """A name this like a criterion's is a slip of the keyboard, and not a supplier."""
@@ -128,7 +128,7 @@ def _place(judgement: Judgement, names: _Names) -> tuple[str, str | None] | Prob
     if homes == {context}:
         return names.goal, context
     return judgement.problem(
-        f"{listed(sorted(judged))} cannot be judged under {context!r}. In the ANP, criteria of one cluster are judged "
+        f"{quoted(sorted(judged))} cannot be judged under {context!r}. In the ANP, criteria of one cluster are judged "
         "under a criterion or the goal, and clusters under a cluster or the goal."
     )
 
@@ -187,7 +187,7 @@ def _cluster_problems(network: Network) -> Iterator[Problem]:
     for block in network.cluster_blocks:
         if empty := sorted({block.context, *block.elements} - set(network.nodes.values())):
             yield block.judgements[0].problem(
-                f"The cluster {listed(empty)} has no node in the network. Remove its rows."
+                f"The cluster {quoted(empty)} has no node in the network. Remove its rows."
             )
     linked: dict[str, list[Block]] = defaultdict(list)
     for block, source in network.links.items():
@@ -206,7 +206,7 @@ def _cluster_problems(network: Network) -> Iterator[Problem]:
                 )
     if unweighted:
         message = (
-            f"No clusters are weighed under {listed(sorted(unweighted))}, so all the clusters that such a node links "
+            f"No clusters are weighed under {quoted(sorted(unweighted))}, so all the clusters that such a node links "
             "to count the same. To change that, compare clusters with that name as the context."
         )
         yield Problem(message, "warning", "criteria")
@@ -229,5 +229,5 @@ def _rating_problems(network: Network, ratings: pl.DataFrame) -> Iterator[Proble
         and (cluster in scored_clusters or name not in sources)
     ]
     if forgotten:
-        message = f"No supplier is rated on {listed(forgotten)}, so the other criteria share all the weight."
+        message = f"No supplier is rated on {quoted(forgotten)}, so the other criteria share all the weight."
         yield Problem(message, "warning", "criteria", {"criterion": forgotten[0]})

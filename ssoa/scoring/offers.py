@@ -6,7 +6,7 @@ import polars as pl
 
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem
-from ssoa.scoring.wording import listed
+from ssoa.wording import quoted
 
 _OFFER = ("supplier", "item", "period")
 
@@ -49,7 +49,7 @@ def overridden_scores(tables: Tables, scored: Set[str]) -> list[Problem]:
         if not typed.is_empty():
             message = (
                 f"The sustainability typed here is used instead of the computed score for "
-                f"{listed(typed[key].unique(maintain_order=True))}. Empty those cells to use the computed score."
+                f"{quoted(typed[key].unique(maintain_order=True))}. Empty those cells to use the computed score."
             )
             row = typed.select(TABLES[table].key).row(0, named=True)
             problems.append(Problem(message, "warning", table, row, "sustainability"))

@@ -6,7 +6,7 @@ import polars as pl
 
 from ssoa.errors import Problem
 from ssoa.periods import kind_of, position
-from ssoa.scoring.wording import did_you_mean
+from ssoa.wording import did_you_mean
 
 _PAIR = ("supplier", "criterion")
 SLIPS = 10

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ssoa.dictionary import Tables
 from ssoa.dictionary.scoring import RISK_BANDS
 from ssoa.errors import InputError, Problem
-from ssoa.scoring.wording import listed
+from ssoa.wording import quoted
 
 # Sums and products of typed decimals differ in their last bits, and normalising would blow that up to a share of 1.
 DECIMALS = 9
@@ -72,13 +72,13 @@ def risk_warnings(tables: Tables) -> Iterator[Problem]:
     assessed = set(tables["risks"]["supplier"])
     if both := sorted(typed & assessed):
         message = (
-            f"The risk typed here is used instead of the total of the risks table for {listed(both)}. "
+            f"The risk typed here is used instead of the total of the risks table for {quoted(both)}. "
             "Empty those cells to use the total."
         )
         yield Problem(message, "warning", "suppliers", {"supplier": both[0]}, "risk")
     if (typed or assessed) and (missing := sorted(set(tables["offers"]["supplier"]) - typed - assessed)):
         message = (
-            f"No risk is given for {listed(missing)}. A supplier without one counts as being as risky as the riskiest. "
+            f"No risk is given for {quoted(missing)}. A supplier without one counts as being as risky as the riskiest. "
             "Add its rows to the risks table; a score of 0 says that it has no risk."
         )
         yield Problem(message, "warning", "offers", {"supplier": missing[0]}, "supplier")
@@ -86,7 +86,7 @@ def risk_warnings(tables: Tables) -> Iterator[Problem]:
     most = max(counts.values(), default=0)
     if fewer := sorted(name for name, count in counts.items() if count < most):
         message = (
-            f"Fewer risks are listed for {listed(fewer)} than the {most:,} of another supplier. "
+            f"Fewer risks are listed for {quoted(fewer)} than the {most:,} of another supplier. "
             "Totals add up, so a risk that is left out counts as none."
         )
         yield Problem(message, "note", "risks", {"supplier": fewer[0]})

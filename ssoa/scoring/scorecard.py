@@ -10,7 +10,7 @@ import polars as pl
 from ssoa.errors import Problem
 from ssoa.scoring.judgements import Block, Priorities
 from ssoa.scoring.pairwise import Array
-from ssoa.scoring.wording import did_you_mean, listed
+from ssoa.wording import did_you_mean, quoted
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Scorecard:
         twins = [name for name, theirs in self.judged_on.items() if len(theirs) > len(judged) and not theirs & judged]
         what = f"rating{when}" if missing <= rated else "comparison or priority" if not missing & rated else "judgement"
         hint = did_you_mean(supplier, twins) or " Add what is missing: no value is assumed."
-        message = f"{supplier!r} has no {what} on {listed(sorted(missing))}.{hint}"
+        message = f"{supplier!r} has no {what} on {quoted(sorted(missing))}.{hint}"
         return self.problem(supplier, message)
 
     def problem(self, supplier: str, message: str) -> Problem:

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ssoa.case.names import counted
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import InfeasibleError, InputError, Problem
 from ssoa.selection.case import Pair, SelectionCase, read_case
@@ -17,6 +16,7 @@ from ssoa.selection.model import build_model
 from ssoa.selection.search import Selections, find_selections
 from ssoa.settings.selection import SelectionSettings
 from ssoa.solver import Deadline, compile_model
+from ssoa.wording import counted
 
 _READS = ("suppliers", "items", "offers", "supplier_scores", "products", "components", "trainings")
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from ssoa.case.names import counted, listed, suggestion
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.selection.case import SCREENS, SelectionCase, standing_offers
+from ssoa.wording import counted, quoted, suggestion
 
 SETTING = "selection.budgets"
 
@@ -66,5 +66,5 @@ def missing_scores(case: SelectionCase) -> Iterator[Problem]:
         yield Problem(f"Selection ranks by sustainability, and no offer has a score. {advice}", table="offers")
         return
     for supplier, items in sorted(unscored.items()):
-        message = f"{supplier!r} has no score for {listed(items)}, so selection cannot rank it. {advice}"
+        message = f"{supplier!r} has no score for {quoted(items)}, so selection cannot rank it. {advice}"
         yield Problem(message, table="offers", row={"supplier": supplier, "item": items[0]}, column="sustainability")

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ssoa.case.names import counted
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.selection.case import Component, Product, SelectionCase
 from ssoa.selection.checks import SETTING
 from ssoa.solver import Deadline, find_clashes
+from ssoa.wording import counted
 
 NO_SELECTION = "No selection of suppliers meets every limit."
 # Enough for one round of corrections; each costs several solves.

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from ssoa import allocation
-from ssoa.case.names import counted
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
 from ssoa.progress import report_progress
 from ssoa.selection.analysis import SelectionResult
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
+from ssoa.wording import counted
 
 # One selection may take this many even shares of the time left, so that a hard one cannot starve the rest.
 _TIME_SHARES = 2
@@ -39,7 +39,7 @@ def price_selections(tables: Tables, settings: Settings) -> SelectionResult:
 
 def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     deadline = Deadline.after(settings.allocation.time_limit)
-    settings = _with(settings, objectives={"cost": 1})
+    settings = settings.with_allocation(objectives={"cost": 1})
     # With allocation turned off, nobody has yet looked at the prices and terms.
     problems = allocation.find_problems({**tables, "purchases": TABLES["purchases"].frame()}, settings)
     if errors := [problem for problem in problems if problem.severity == "error" and not problem.rules_out_any_plan]:
@@ -49,13 +49,9 @@ def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     for number in range(1, count + 1):
         report_progress("Pricing the selections", number - 1, count)
         seconds = deadline.share(min(1, _TIME_SHARES / (count - number + 1))).remaining
-        within = _with(settings, within_selection=number, time_limit=seconds)
+        within = settings.with_allocation(within_selection=number, time_limit=seconds)
         prices.append(_price(tables, within, beyond_anyone))
     return prices
-
-
-def _with(settings: Settings, **changes: object) -> Settings:
-    return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
 
 
 def _price(tables: Tables, settings: Settings, beyond_anyone: float) -> _Price:

@@ -42,6 +42,9 @@ class Settings(Strict):
             kept = _with_value(kept, path, reduce(getattr, path, self))
         return kept
 
+    def with_allocation(self, **changes: object) -> "Settings":
+        return self.model_copy(update={"allocation": self.allocation.model_copy(update=changes)})
+
 
 def _with_value(model: Model, path: list[str], value: Any) -> Model:
     head, *rest = path

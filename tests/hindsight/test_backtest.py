@@ -30,7 +30,7 @@ def test_the_plans_save_what_the_cheaper_offer_saves_and_never_replace_the_plan(
     out = ssoa.run(case).out
     code, printed = cli("backtest", case, "--from", "2025-10", "--to", "2025-12", "--direct")
     assert code == 0
-    assert "-16.7%" in printed
+    assert "16.7% less" in printed
     assert "assumes" in printed
     totals = query(out, "SELECT side, sum(spend), sum(served) / sum(demand) FROM backtest GROUP BY 1 ORDER BY 1")
     assert totals == [("planned", 3000, 1), ("real", 3600, 1)]

@@ -8,6 +8,7 @@ from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import findings_of
 from ssoa.report.wording.what_ifs import what_ifs_of
+from ssoa.wording import listed
 from tests.report.runs import (
     EVERYTHING,
     LAST_MONTH,
@@ -39,7 +40,7 @@ from tests.report.runs import (
         (phrases.percent, 0.999999, "over 99.99%"),
         (phrases.span, ["10", "9", "2"], "periods 2 to 10"),
         (phrases.span, ["2027-05-03"], "3 May 2027"),
-        (phrases.listed, list("ABCDE"), "A, B, C and 2 others"),
+        (listed, list("ABCDE"), "A, B, C and 2 more"),
     ],
 )
 def test_figures_read_as_a_buyer_writes_them(write, value, text):

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa.allocation.uncertainty.futures import is_uncertain
-from ssoa.allocation.wording import amount, counted, listed, percent
+from ssoa.allocation.wording import amount, in_a_row, percent
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
+from ssoa.wording import counted
 
 # With fewer scenarios in the tail, a plan is fitted to their accidents.
 _LEAST_IN_TAIL = 3
@@ -20,7 +21,8 @@ def missing_shortage_costs(demanded: pl.Series, items: pl.DataFrame, settings: S
     if settings.allocation.plan_for != "scenarios" or not unpriced:
         return []
     message = (
-        f"`plan_for: scenarios` weighs ordering more against going short. Give a shortage_cost for: {listed(unpriced)}."
+        "`plan_for: scenarios` weighs ordering more against going short. "
+        f"Give a shortage_cost for: {in_a_row(unpriced)}."
     )
     return [Problem(message, table="items", row={"item": unpriced[0]}, column="shortage_cost")]
 
@@ -58,13 +60,13 @@ def on_simulated_items(items: pl.DataFrame, forecast: pl.DataFrame) -> Iterator[
     if len(free := demanded.filter(pl.col("shortage_cost").is_null())["item"]):
         message = (
             f"In the simulation, going short of {counted(len(free), 'item')} with no shortage_cost is free, so judge "
-            f"by the fill rate as well as the cost: {listed(free)}."
+            f"by the fill rate as well as the cost: {in_a_row(free)}."
         )
         yield Problem(message, "note")
     unstocked = demanded.filter(~pl.col("carried"), pl.col("safety_stock") == 0)["item"]
     if len(unstocked) and forecast["period"].n_unique() > 1:
         message = (
             f"In the simulation, what a period leaves of {counted(len(unstocked), 'item')} is lost, which lowers the "
-            f"fill rate: {listed(unstocked)}. A holding cost, even 0, with `carry_stock` keeps it."
+            f"fill rate: {in_a_row(unstocked)}. A holding cost, even 0, with `carry_stock` keeps it."
         )
         yield Problem(message, "note")

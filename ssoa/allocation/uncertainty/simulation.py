@@ -42,7 +42,7 @@ def simulate(tables: Tables, settings: Settings) -> Simulation:
     if not is_uncertain(inputs):
         return Simulation({}, "nothing is uncertain, so each plan costs what it says")
     recommended = tables["plans"].filter("recommended").row(0, named=True)
-    checker, numbers = Checker(inputs, _with(settings, plan_for="mean")), tables["plans"]["plan"].to_list()
+    checker, numbers = Checker(inputs, settings.with_allocation(plan_for="mean")), tables["plans"]["plan"].to_list()
     results = _try_plans(tables, numbers, checker, inputs, settings)
     chosen = results[recommended["plan"]]
     draws = settings.demand.simulation_draws
@@ -104,18 +104,13 @@ def _as_good_as(plan: Mapping[str, Any], settings: Settings) -> Settings:
         for name, weight in allocation.objectives.items()
         if weight and name != "cost" and plan[name] is not None
     }
-    return _with(
-        settings,
+    return settings.with_allocation(
         plan_for="mean",
         objectives={"cost": 1},
         limits=allocation.limits | matched,
         adopt=None,
         time_limit=allocation.time_limit * _YARDSTICK_TIME,
     )
-
-
-def _with(settings: Settings, **changes: object) -> Settings:
-    return settings.model_copy(update={"allocation": settings.allocation.model_copy(update=changes)})
 
 
 def _plan_for_mean(checker: Checker, inputs: Tables, settings: Settings) -> tuple[Measures, list[Problem]]:

@@ -10,10 +10,10 @@ from ssoa.case.cells.dates import TIME_OF_DAY, read_date, read_period
 from ssoa.case.cells.numbers import currency_of, meaning_of_word, read_number
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, Value, evidence, settle
 from ssoa.case.formats.grid import NESTED
-from ssoa.case.names import heading_key
 from ssoa.dictionary import Column
 from ssoa.dictionary.schema import DTYPES
 from ssoa.settings.sources import Conventions, DecimalMark
+from ssoa.wording import heading_key
 
 _CONVENTION_NAMES = {
     "point": "a decimal point",

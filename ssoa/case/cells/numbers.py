@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
 from ssoa.case.formats.sheet_xml import NO_RESULT
-from ssoa.case.names import heading_key, listed
 from ssoa.dictionary import Column
+from ssoa.wording import heading_key, quoted
 
 _CODES = "USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|IDR|ZAR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|TRY|KRW|SGD|HKD|AED|THB"
 CURRENCY = re.compile(
@@ -110,6 +110,6 @@ def _why_not(text: str, column: Column) -> str:
     if re.match(r"\d{4}-\d\d-\d\d", text):
         return "This is a date, not a number. Spreadsheets turn 1/3 into one: type =1/3 or 0.333 instead."
     if column.words:
-        return f"This is neither a number nor one of {listed(column.words)}."
+        return f"This is neither a number nor one of {quoted(column.words)}."
     otherwise = "" if column.must_be_filled else ", or leave the cell empty if there is none"
     return f"This is not a number. Write the figure alone{otherwise}."

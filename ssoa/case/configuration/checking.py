@@ -13,12 +13,12 @@ from ssoa.case.cells.dates import read_period
 from ssoa.case.cells.readings import ALWAYS, CellError
 from ssoa.case.configuration.layers import model_at
 from ssoa.case.editing.targets import EditError, targets_of
-from ssoa.case.names import closest, suggestion
 from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.settings.base import percent_as_fraction
 from ssoa.settings.sources import Edit
+from ssoa.wording import closest, suggestion
 
 _PLAINER = {
     "model_type": "This holds further settings, written as `name: value`",

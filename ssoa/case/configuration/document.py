@@ -10,8 +10,9 @@ import yaml
 from ssoa.case import limits
 from ssoa.case.formats.encoding import find_encoding
 from ssoa.case.formats.grid import Grid, UnreadableError, text_of
-from ssoa.case.names import OUTER_SPACE, heading_key
+from ssoa.case.names import OUTER_SPACE
 from ssoa.errors import InputError, Problem
+from ssoa.wording import heading_key
 
 KeyPath = tuple[str, ...]
 

@@ -7,9 +7,9 @@ from typing import Any
 from ssoa.case.configuration.checking import check_settings
 from ssoa.case.configuration.document import Document
 from ssoa.case.configuration.layers import merged, overridden
-from ssoa.case.names import suggestion
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
+from ssoa.wording import suggestion
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ import polars as pl
 from ssoa.case.cells.columns import Dialect
 from ssoa.case.editing.editor import Editor
 from ssoa.case.editing.targets import GROUPINGS, EditError, targets_of
-from ssoa.case.names import counted
 from ssoa.case.table import empty_table
 from ssoa.dictionary import INPUTS, TABLES, Tables
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
 from ssoa.settings.sources import Conventions, Edit
+from ssoa.wording import counted
 
 
 def edit_tables(

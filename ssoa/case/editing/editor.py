@@ -9,9 +9,10 @@ import polars.selectors as cs
 from ssoa.case.cells.columns import Dialect, parse_columns
 from ssoa.case.editing.targets import GROUPINGS, EditError, Target, columns_for, targets_of
 from ssoa.case.formats.grid import cell
-from ssoa.case.names import is_one_of, suggestion
+from ssoa.case.names import is_one_of
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Column, Tables
 from ssoa.settings.sources import Edit
+from ssoa.wording import suggestion
 
 
 @dataclass(frozen=True)

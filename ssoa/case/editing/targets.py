@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ssoa.case.names import suggestion
 from ssoa.dictionary import INPUTS, Column
 from ssoa.settings.sources import Edit
+from ssoa.wording import suggestion
 
 GROUPINGS = {"supplier_group": ("suppliers", "supplier"), "category": ("items", "item")}
 """Conditions that are looked up: the table that has them, and the column that joins it to the others."""

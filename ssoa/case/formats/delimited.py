@@ -13,9 +13,10 @@ import polars as pl
 from ssoa.case import limits
 from ssoa.case.formats.grid import TOP_ROWS, Row, UnreadableError, cell
 from ssoa.case.formats.splitting import Splitter, lines_of, records
-from ssoa.case.names import OUTER_SPACE, counted, heading_key
+from ssoa.case.names import OUTER_SPACE
 from ssoa.errors import Problem
 from ssoa.settings.sources import DecimalMark
+from ssoa.wording import counted, heading_key
 
 _SEPARATORS = (",", ";", "\t", "|")
 

@@ -16,8 +16,8 @@ import polars as pl
 from ssoa.case import limits
 from ssoa.case.formats.grid import FrameGrid, UnreadableError, cell
 from ssoa.case.formats.sheet_xml import Area, Survey, survey
-from ssoa.case.names import counted, heading_key
 from ssoa.errors import Problem
+from ssoa.wording import counted, heading_key
 
 OTHER_FORMAT = "This format is not read. Save it as .xlsx, .csv or .parquet."
 

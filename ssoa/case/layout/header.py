@@ -8,10 +8,10 @@ from ssoa.case.cells.numbers import CURRENCY
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.headings import is_remark, is_summary, named_columns, resembled_column, split_unit
 from ssoa.case.layout.wide import FORMS, Candidate, KnownNames, Wide, is_month_or_date
-from ssoa.case.names import closest, heading_key, listed
 from ssoa.dictionary import SOURCE_COLUMNS, Column, Table
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
+from ssoa.wording import closest, heading_key, quoted
 
 _PLAIN_UNITS = {"", "units", "unit", "pcs", "pieces", "each", "perunit", "optional", "required"}
 
@@ -43,7 +43,7 @@ class Header:
 
 def find_header(top: Sequence[Row], table: Table, source: TableSource, known: KnownNames) -> Header:
     if not top:
-        raise UnreadableError.because(f"This is empty. Give it a header with {listed(_required(table))}, or remove it.")
+        raise UnreadableError.because(f"This is empty. Give it a header with {quoted(_required(table))}, or remove it.")
     row = _likeliest_row(top, table, source)
     named = named_columns(row, table, source.columns)
     if repeated := {name: positions for name, positions in named.items() if len(positions) > 1}:
@@ -92,7 +92,7 @@ def doubts(header: Header, table: Table, source: TableSource) -> Iterator[Proble
     yield from _unused_columns(header, table, source)
     if header.wide and (header.wide.across != "period" or header.wide.down):
         places = {name: header.heading(name) and f"under {header.heading(name)!r}" for name in header.wide.down}
-        headings = listed(map(header.row.cell, header.wide.positions), 8)
+        headings = quoted(map(header.row.cell, header.wide.positions), 8)
         places |= {header.wide.across: f"in the headings ({headings})", header.wide.cells: "in the cells"}
         reading = ", ".join(f"{name} {place or 'on the left'}" for name, place in places.items())
         yield Problem(f"Read as a wide table: {reading}.", "note", line=header.line)
@@ -111,7 +111,7 @@ def _unused_columns(header: Header, table: Table, source: TableSource) -> Iterat
         else:
             ignored.append(heading)
     if ignored:
-        yield Problem(f"Columns that are not read: {listed(ignored, 6)}.", "note", line=header.line)
+        yield Problem(f"Columns that are not read: {quoted(ignored, 6)}.", "note", line=header.line)
 
 
 def _why_passed_over(heading: str, across: str) -> str | None:
@@ -141,12 +141,12 @@ def _likeliest_row(top: Sequence[Row], table: Table, source: TableSource) -> Row
 
 
 def _repeated(row: Row, name: str, positions: list[int]) -> Problem:
-    message = f"Several columns have this name: {listed(row.cells[p] for p in positions)}. Rename all but one."
+    message = f"Several columns have this name: {quoted(row.cells[p] for p in positions)}. Rename all but one."
     return Problem(message, column=name, line=row.line or None)
 
 
 def _missing(header: Header, name: str, table: Table, source: TableSource) -> Problem:
-    headings = f"The headings are {listed(filter(None, header.row.cells), 40 if source.columns else 12)}."
+    headings = f"The headings are {quoted(filter(None, header.row.cells), 40 if source.columns else 12)}."
     form = FORMS.get(table.name)
     if name in source.columns:
         guess = closest(source.columns[name], header.unused)

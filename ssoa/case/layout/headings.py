@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ssoa.case.formats.grid import Row
-from ssoa.case.names import closest, heading_key
 from ssoa.dictionary import Table
+from ssoa.wording import closest, heading_key
 
 # These only prompt a question. Taking "unit price" for the price would be a guess, and is wrong in some exports.
 _OTHER_WORDS = {

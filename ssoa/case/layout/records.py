@@ -4,10 +4,11 @@ import polars as pl
 
 from ssoa.case.formats.grid import Grid, UnreadableError, cell, text_of
 from ssoa.case.layout.header import Header
-from ssoa.case.names import counted, heading_key, is_one_of, name_key, suggestion
+from ssoa.case.names import is_one_of, name_key
 from ssoa.dictionary import Table
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
+from ssoa.wording import counted, heading_key, suggestion
 
 _DIAGONAL_FILLERS = ["1", "1.0", "1.00", "1,0", "1,00", "-", "–", "—", "x", "X"]
 _NO_ROW = r"^[-–—]$"

@@ -10,9 +10,9 @@ from ssoa.case.cells.numbers import meaning_of_word
 from ssoa.case.cells.readings import ALWAYS, CellError
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.headings import is_other_word_for, is_remark, is_summary, resembled_column, speaks_of
-from ssoa.case.names import heading_key
 from ssoa.dictionary import Table
 from ssoa.settings.sources import TableSource
+from ssoa.wording import heading_key
 
 KnownNames = Mapping[str, Set[str]]
 """For `supplier`, `criterion` and so on, the heading keys of the names in the tables that were read earlier."""

@@ -11,12 +11,12 @@ from typing import Any, Literal
 
 import polars as pl
 
-from ssoa.case.names import closest, suggestion
 from ssoa.case.validation.own_suites import OwnExpectation
 from ssoa.case.validation.rows import problems_at, shown, was_unreadable
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation, suite_for
+from ssoa.wording import closest, suggestion
 
 # Great Expectations keeps its current context in a global.
 _ONE_AT_A_TIME = threading.Lock()

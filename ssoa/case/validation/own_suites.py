@@ -8,13 +8,13 @@ import polars as pl
 
 from ssoa.case.configuration.document import read_yaml
 from ssoa.case.formats.grid import UnreadableError
-from ssoa.case.names import suggestion
 from ssoa.case.opening import Case
 from ssoa.case.sources import table_named
 from ssoa.dictionary import INPUTS, Table
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation
 from ssoa.settings.base import percent_as_fraction
+from ssoa.wording import suggestion
 
 
 @dataclass(frozen=True)

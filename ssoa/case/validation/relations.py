@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from ssoa.case import limits
-from ssoa.case.names import closest
 from ssoa.case.spelling import time_lines
 from ssoa.case.validation.rows import Record, problems_at, shown, was_unreadable
 from ssoa.dictionary import INPUTS, Column, Table, Tables
 from ssoa.errors import Problem
 from ssoa.periods import kind_of
+from ssoa.wording import closest
 
 _KINDS = {"number": "a number", "month": "a month", "date": "a date"}
 _NO_GUESS = "Check its spelling, or add it there."

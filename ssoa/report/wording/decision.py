@@ -10,6 +10,7 @@ from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, Row, grid
 from ssoa.report.wording.phrases import counted, money, number, percent, ratio
 from ssoa.store.run import Run
+from ssoa.wording import listed
 
 MEASURES = ("cost", "sustainability", "co2", "risk", "late", "defects")
 
@@ -112,7 +113,7 @@ def _headline(run: Run, plan: Row) -> str:
     when = phrases.span(horizon(run))
     if not suppliers:
         return f"Order nothing for {when}, at a total cost of {money(plan['cost'])}."
-    whom = phrases.listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
+    whom = listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
     return f"Buy from {whom} for {when}, at a total cost of {money(plan['cost'])}."
 
 
@@ -121,7 +122,7 @@ def _reason(run: Run, plan: Row) -> str:
     weights = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
     if len(weights) > 1 and run.settings.allocation.adopt is None:
         shares = [f"{number(100 * weight)}% on {phrases.measure(name)}" for name, weight in weights]
-        sentences.append(f"The weights are {phrases.listed(shares, len(shares))}.")
+        sentences.append(f"The weights are {listed(shares, len(shares))}.")
     if chosen := run.settings.allocation.within_selection:
         sentences.append(f"Every plan here, the cheapest too, buys only from shortlist {chosen}.")
     return " ".join(sentences)
@@ -144,7 +145,7 @@ def _bettered(run: Run, plan: Row, measures: Sequence[str]) -> Iterator[str]:
     clear = [gain > margin * abs(plan[name]) for gain, name in zip(gains, measures, strict=True)]
     better = run["plans"].filter(*(gain >= 0 for gain in gains), pl.any_horizontal(clear)).sort("cost", "plan")
     for other in better["plan"].head(1):
-        names = phrases.listed(list(map(phrases.measure, measures)), len(measures))
+        names = listed(list(map(phrases.measure, measures)), len(measures))
         yield f"Plan {other} is as good or better in {names}. To adopt it, add --set allocation.adopt={other}"
 
 
@@ -152,10 +153,10 @@ def _grave_risks(run: Run) -> Iterator[str]:
     risks = run["risk_indices"].filter(band="unacceptable").sort("risk").group_by("supplier").agg("risk")
     exposed = supplier_totals(run["orders"]).join(risks, on="supplier", maintain_order="left")
     if exposed.height:
-        names = [f"{supplier} ({phrases.listed(risk, 2)})" for supplier, risk in exposed["supplier", "risk"].rows()]
+        names = [f"{supplier} ({listed(risk, 2)})" for supplier, risk in exposed["supplier", "risk"].rows()]
         whom = "a supplier" if len(names) == 1 else "suppliers"
         share = percent(exposed.select(pl.sum("share")).item())
-        yield f"{share} of the spend goes to {whom} with a risk rated unacceptable: {phrases.listed(names, 3)}."
+        yield f"{share} of the spend goes to {whom} with a risk rated unacceptable: {listed(names, 3)}."
 
 
 def _shortages(run: Run, plan: Row) -> Iterator[str]:
@@ -164,7 +165,7 @@ def _shortages(run: Run, plan: Row) -> Iterator[str]:
     if short.is_empty():
         return
     unmet, unreachable = short.select(pl.sum("unmet", "unreachable")).row(0)
-    items = phrases.listed(short.sort("unmet", "item", descending=[True, False])["item"].to_list(), 3)
+    items = listed(short.sort("unmet", "item", descending=[True, False])["item"].to_list(), 3)
     average = ", on average over the scenarios" if run.settings.allocation.plan_for == "scenarios" else ""
     share = percent(ratio(unmet, float(stock["demand"].sum())))
     which = "them" if number(unreachable) == number(unmet) else f"{number(unreachable)} of them"

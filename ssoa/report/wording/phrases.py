@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ssoa import periods
 from ssoa.report.wording.grid import Row
+from ssoa.wording import listed
 
 MISSING = "–"
 HALF_A_CENT = 0.005
@@ -85,12 +86,6 @@ def ratio(part: float | None, whole: float | None) -> float | None:
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(names: Sequence[str], most: int = 4) -> str:
-    """`A, B and C`, or `A, B, C and 9 others`."""
-    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} others"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def measure(name: str) -> str:

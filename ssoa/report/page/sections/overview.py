@@ -11,6 +11,7 @@ from ssoa.report.wording.phrases import counted, money, percent, ratio
 from ssoa.report.wording.problems import remarks
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.store.run import Run
+from ssoa.wording import listed
 
 _SUPPLIERS = 12
 _WARNINGS = 3
@@ -52,7 +53,7 @@ def what_ifs(run: Run) -> Iterator[Section]:
         blocks = [Table("", compared.grid), *(Text(failure, "caution") for failure in compared.failures)]
         yield Section("What-ifs", title, lead, blocks)
     elif run.settings.what_if and run["runs"]["what_if"][0] is None:
-        names = phrases.listed(list(run.settings.what_if))
+        names = listed(list(run.settings.what_if))
         lead = (
             f"Not yet run on these files: {names}. To see them beside the base case, run this with the case's folder:"
         )
