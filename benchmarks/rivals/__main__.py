@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import multiprocessing
 import os
 import signal
 import sys
@@ -17,6 +18,7 @@ from benchmarks.rivals import methods, textbook
 def main() -> None:
     job = json.load(sys.stdin)
     if job["method"] == "pyaugmecon":
+        multiprocessing.set_start_method("spawn", force=True)  # its workers fail under any other
         importlib.import_module("pyaugmecon")  # imports are not timed
     build = partial(getattr(textbook, job["model"]), **job["data"])
     points: list[methods.Point] = []
