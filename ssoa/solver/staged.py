@@ -9,15 +9,14 @@ import numpy as np
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Mask, Program, Vector
 from ssoa.solver.solver import LEAN, Option, Solution, Solver, Status
-from ssoa.solver.whole_units import round_groups
+from ssoa.solver.whole_units import round_groups, solve_in_parts
 
 # An integer that can take more values than this is nearly continuous: branching on it gains next to nothing.
 _WIDE = 20
 # The share of the gap that may be used up before wide integers are rounded.
 _BEFORE_ROUNDING = 0.95
-# How far from its fractional value a quantity is looked for, and how hard, when plain rounding fails.
+# How far from its fractional value a quantity is looked for, when plain rounding fails.
 _REACH = 3
-_REPAIR: Mapping[str, Option] = {**LEAN, "mip_max_nodes": 200}
 
 
 @dataclass(frozen=True)
@@ -60,11 +59,8 @@ class _Attempt:
     def proved(self) -> bool:
         return self.accepts(self.objective)
 
-    def run(self, solver: Solver, absolute_gap: float = 0.0, start: Vector | None = None) -> Solution:
-        time_limit = self.deadline.remaining
-        return solver.minimize(
-            self.cost, offset=self.offset, absolute_gap=absolute_gap, time_limit=time_limit, start=start
-        )
+    def run(self, solver: Solver) -> Solution:
+        return solver.minimize(self.cost, offset=self.offset, time_limit=self.deadline.remaining)
 
 
 class StagedSolver:
@@ -164,9 +160,9 @@ class StagedSolver:
             reach = np.where(program.integer, _REACH * (free & ~self._switch), np.inf)
             lower, upper = np.floor(rounded) - reach, np.ceil(rounded) + reach
             near = replace(program, lower=np.maximum(program.lower, lower), upper=np.minimum(program.upper, upper))
-            found = attempt.run(Solver(near, _REPAIR), attempt.tolerance(attempt.score(values)) / 10)
-            if found.values is not None:
-                return found.values
+            found = solve_in_parts(near, attempt.cost, attempt.tolerance(attempt.score(values)) / 10, attempt.deadline)
+            if found is not None:
+                return found
         return None
 
     def _branch(self, attempt: _Attempt, integer: Mask, effort: Effort) -> Solution:

@@ -5,16 +5,22 @@ item's two or three suppliers in one period. Every nearby whole choice is tried 
 """
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from ssoa.solver.blocks import components
+from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Indices, Mask, Program, Vector
+from ssoa.solver.solver import LEAN, Solver
 
 # Steps from the whole number below, by the size of the group: a few hundred combinations at most. Where three
 # quantities meet two tight rows, the nearest whole point can be several units away.
 _STEPS = {1: range(2), 2: range(-1, 3), 3: range(-3, 5), 4: range(-1, 3), 5: range(2), 6: range(2)}
+_REPAIR = {**LEAN, "mip_max_nodes": 200}
+# Unconnected parts are solved together until they have about this many free columns.
+_PART_SIZE = 150
 
 
 def round_groups(program: Program, cost: Vector, values: Vector) -> tuple[Vector, Mask]:
@@ -51,6 +57,31 @@ def round_groups(program: Program, cost: Vector, values: Vector) -> tuple[Vector
         rounded[members] += steps[np.argmin(np.where(barred, np.inf, cost[members] @ steps.T), axis=1)]
         settled[members[~barred.all(axis=1)]] = True
     return np.where(fractional & ~settled, values, rounded), settled
+
+
+def solve_in_parts(program: Program, cost: Vector, absolute_gap: float, deadline: Deadline) -> Vector | None:
+    """A quick try at a program with most integers fixed, which then falls apart: item by item, if there is stock.
+
+    Branch and bound needs one lucky dive through all the parts at once, but finds each alone in a moment.
+    """
+    free = np.flatnonzero(program.lower < program.upper)
+    values = np.where(program.lower < program.upper, 0.0, program.lower)
+    used = program.matrix @ values
+    rest = replace(program, row_lower=program.row_lower - used, row_upper=program.row_upper - used)
+    limiting = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+    entries = program.matrix[:, free]
+    rows = np.flatnonzero(limiting & (np.diff(entries.indptr) > 0))
+    row_labels, column_labels = components(entries[rows])
+    part_of = np.cumsum(np.bincount(column_labels)) // _PART_SIZE
+    for part in np.unique(part_of):
+        columns = free[part_of[column_labels] == part]
+        solver = Solver(rest.part(rows[part_of[row_labels] == part], columns), _REPAIR)
+        share = absolute_gap * len(columns) / len(free)
+        found = solver.minimize(cost[columns], absolute_gap=share, time_limit=deadline.remaining)
+        if found.values is None:
+            return None
+        values[columns] = found.values
+    return None if program.broken_rows(values).any() else values
 
 
 def _any_by_group(flags: Mask, groups: Indices, count: int) -> Mask:

@@ -8,8 +8,9 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ssoa.solver import Program, Solver, StagedSolver, decompose
+from ssoa.solver import Deadline, Program, Solver, StagedSolver, decompose
 from ssoa.solver.enumeration import enumerate_near_relaxation
+from ssoa.solver.whole_units import solve_in_parts
 
 
 def program_of(rows, row_lower, row_upper, upper, integer=True, cost=None):
@@ -126,3 +127,12 @@ def test_costs_of_very_different_sizes_do_not_stop_the_simplex():
         assert found.objective == pytest.approx(
             linprog(cost, -rows, -floors, bounds=[(None, u) for u in program.upper]).fun
         )
+
+
+@pytest.mark.parametrize(("upper", "expected"), [(9, [3, 0, 0, 2, 0]), (1, None), (0, None)])
+def test_unconnected_parts_are_solved_apart_and_fit_together(monkeypatch, upper, expected):
+    monkeypatch.setattr("ssoa.solver.whole_units._PART_SIZE", 1)
+    rows = [[2, 3, 0, 0, 1], [0, 0, 2, 3, 1], [1, 1, 1, 1, 1]]
+    program = program_of(rows, [6, 6, -np.inf], [6, 6, np.inf], np.array([*[upper] * 4, 0]))
+    found = solve_in_parts(program, np.array([1.0, 2, 1, 1, 0]), 0, Deadline())
+    assert (None if found is None else found.tolist()) == expected
