@@ -82,7 +82,8 @@ class Pipeline:
     def compute(self, until: Stage | None = None) -> None:
         """Run every stage that applies, or only those before `until`."""
         stages = self.read_and_validate()
-        refuse_errors(self.record.problems())
+        # Whoever stops short of planning, to price orders or export the model, can do with a case that has no plan.
+        refuse_errors([problem for problem in self.record.problems() if not (until and problem.rules_out_any_plan)])
         if until is not None and until not in stages:
             raise InputError(
                 f"This case has no {until.name} stage: a table that it needs is missing, or it is turned off."

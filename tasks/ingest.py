@@ -3,6 +3,7 @@
 from ssoa.case import READING_SETTINGS, Case, read_tables
 from ssoa.tasks.stage import Outcome
 from ssoa.tasks.step import Step, setting_ingredients
+from ssoa.wording import counted
 
 
 def ingest_step(case: Case) -> Step:
@@ -12,4 +13,6 @@ def ingest_step(case: Case) -> Step:
 def _read(case: Case) -> Outcome:
     reading = read_tables(case)
     rows = sum(frame.height for frame in reading.tables.values())
-    return Outcome(reading.tables, f"{rows:,} rows in {len(reading.tables)} tables", reading.problems)
+    return Outcome(
+        reading.tables, f"{counted(rows, 'row')} in {counted(len(reading.tables), 'table')}", reading.problems
+    )

@@ -83,7 +83,7 @@ def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:
     deadline = Deadline.after(settings.allocation.time_limit)
     planner = new_planner(complete_tables(tables), settings)
     plan = planner.plan_at(solve_or_explain(planner, {"cost": 1}, deadline).recommended)
-    return plan.audit, plan.gap or 0.0
+    return plan.audit, plan.gap
 
 
 def export_model(tables: Tables, settings: Settings, path: Path, objective: str = "cost") -> None:

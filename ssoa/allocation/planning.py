@@ -20,6 +20,7 @@ from ssoa.pareto import TradeOff, UnreachableLimitsError
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
+from ssoa.wording import listed
 
 # The front's share of the time limit: a little is always kept for checking, and more if other solves follow.
 _ALONE, _WITH_SEQUELS = 0.95, 0.75
@@ -149,7 +150,7 @@ def _efficient(plans: Sequence[Plan], traded: Sequence[str]) -> list[Plan]:
     covers = (outcomes[:, None] <= outcomes[None] + _SAME * np.abs(outcomes[None])).all(axis=2)
     beats = covers & (~covers.T | np.triu(covers, 1))
     return [
-        replace(plan, gap=min(other.gap or 0.0 for other, same in zip(ordered, row, strict=True) if same))
+        replace(plan, gap=min(other.gap for other, same in zip(ordered, row, strict=True) if same))
         for plan, row, beaten in zip(ordered, covers, beats.any(axis=0), strict=True)
         if not beaten
     ]
@@ -167,8 +168,10 @@ def _reason(settings: Settings, weights: Mapping[str, float], *, transferred: bo
     allocation = settings.allocation
     if allocation.adopt:
         return "it was adopted"
-    *others, last = (_IN_WORDS.get(name, name) for name in weights)
-    reason = f"the best weighted sum of {', '.join(others)} and {last}" if others else f"the best for {last}"
-    if allocation.max_extra_cost is not None:
+    within_budget = allocation.max_extra_cost is not None
+    aims = [name for name in weights if not (within_budget and name == "cost")] or ["cost"]
+    words = listed([_IN_WORDS.get(name, name) for name in aims], len(aims))
+    reason = f"the best weighted sum of {words}" if len(aims) > 1 else f"the best for {words}"
+    if allocation.max_extra_cost is not None and aims != ["cost"]:
         reason += f" within {percent(allocation.max_extra_cost)} of the cheapest"
     return f"{reason}, with orders moved to safer suppliers" if transferred else reason

@@ -12,7 +12,7 @@ from ssoa.allocation.uncertainty.remarks import on_idle_settings, on_scenarios
 from ssoa.allocation.wording import amount, in_a_row, percent, place
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
-from ssoa.periods import kind_of
+from ssoa.periods import kind_of, position
 from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
 from ssoa.wording import counted
@@ -50,7 +50,7 @@ def remarks(planning: Planning, tables: Tables, settings: Settings) -> list[Prob
 def _on_time_limit(planning: Planning, settings: Settings) -> Iterator[Problem]:
     messages = []
     if planning.trade_off.front.status == "partial":
-        widest = max(plan.gap or 0.0 for _, plan in planning.plans)
+        widest = max(plan.gap for _, plan in planning.plans)
         messages.append(f"The time limit cut the front short. Its plans are proved within {percent(widest)}.")
     if settings.risk.transfer and "risk" in planning.plan.audit.figures and planning.transfer is None:
         messages.append("The time limit left no time for the risk transfer, so the plan is recommended without it.")
@@ -60,7 +60,7 @@ def _on_time_limit(planning: Planning, settings: Settings) -> Iterator[Problem]:
 
 
 def _on_gap(planning: Planning, settings: AllocationSettings) -> Iterator[Problem]:
-    gap = planning.plan.gap or 0.0
+    gap = planning.plan.gap
     if planning.trade_off.front.status != "partial" and round(gap, _GAP_DECIMALS) > round(settings.gap, _GAP_DECIMALS):
         message = f"The recommended plan is proved within {percent(gap)}, not the {percent(settings.gap)} asked for."
         yield Problem(message, "note", setting="allocation.gap")
@@ -92,7 +92,7 @@ def _on_stock(stock: pl.DataFrame, tables: Tables, settings: Settings) -> list[P
 def _on_unmet_demand(stock: pl.DataFrame) -> Iterator[Problem]:
     if len(late := stock.filter(pl.col("unreachable") > 0)):
         yield Problem(
-            f"No offer can deliver {_units(late, 'unreachable')} in time, so that demand is unmet: "
+            f"No offer has the lead time and capacity for {_units(late, 'unreachable')}, so that demand is unmet: "
             f"{_places(late, 'unreachable')}. Stock on hand can be given as initial_stock.",
             "warning",
         )
@@ -125,9 +125,20 @@ def _on_commitments(lines: pl.DataFrame, open_orders: pl.DataFrame, periods: Seq
         if len(rows):
             message = f"These open or frozen orders {what}: {_places(rows, 'committed')}."
             yield Problem(message, "warning", "open_orders", _first(rows, *LINE))
-    if len(outside := open_orders.filter(~pl.col("period").is_in(list(periods)))):
-        horizon = f"{periods[0]} to {periods[-1]}"
-        message = f"The plan leaves out {counted(len(outside), 'open order')} in none of its periods ({horizon})."
+    yield from _on_left_out(open_orders.filter(~pl.col("period").is_in(list(periods))), periods)
+
+
+def _on_left_out(orders: pl.DataFrame, periods: Sequence[str]) -> Iterator[Problem]:
+    first, last = position(periods[0]), position(periods[-1])
+    is_between = pl.col("period").is_in([period for period in set(orders["period"]) if first < position(period) < last])
+    if len(between := orders.filter(is_between)):
+        message = (
+            f"The plan leaves out {counted(len(between), 'open order')} due between its periods, and may buy those "
+            "units again. Give each the period of the demand that it serves."
+        )
+        yield Problem(message, "warning", "open_orders", _first(between, *LINE), "period")
+    if len(outside := orders.remove(is_between)):
+        message = f"The plan leaves out {counted(len(outside), 'open order')} not due in {periods[0]} to {periods[-1]}."
         yield Problem(message, "note", "open_orders", _first(outside, *LINE), "period")
 
 

@@ -27,7 +27,7 @@ _TOP_UP_SECONDS = 2
 @dataclass(frozen=True, eq=False)
 class Plan:
     audit: Audit
-    gap: float | None
+    gap: float
     solution: Vector
     """The value of each of the model's variables."""
 
@@ -83,14 +83,12 @@ class Planner:
         """The model as it stands, with cost as its first objective."""
         return compile_model(self.model.pyomo, list(self.model.objectives.values()))
 
-    def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float | None) -> Plan:
+    def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float) -> Plan:
         """`compiled` comes from `compile`."""
         claims = dict(zip(self.model.objectives, compiled.objective_values(solution).tolist(), strict=True))
         return self._checked(compiled, solution, claims, gap)
 
-    def _checked(
-        self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float | None
-    ) -> Plan:
+    def _checked(self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float) -> Plan:
         quantities = solution[compiled.columns(self.model.quantity.values())]
         orders = self._keys.with_columns(quantity=np.where(quantities > _DUST, quantities.round(_DECIMALS), 0.0))
         audit = self.checker.audit(orders)

@@ -32,7 +32,7 @@ def transfer_risk(planner: Planner, plan: Plan, limits: Mapping[str, float], dea
     model = planner.model
     units = _add_moves(model, plan)
     if not units:
-        return Transfer(Plan(plan.audit, None, plan.solution), {})
+        return Transfer(plan, {})
     compiled = planner.compile()
     program, solver = compiled.program, planner.solver(compiled)
     for index, name in enumerate(model.objectives):
@@ -43,14 +43,16 @@ def transfer_risk(planner: Planner, plan: Plan, limits: Mapping[str, float], dea
     gain[columns] = [giver.supplier.normalized_risk - taker.supplier.normalized_risk for giver, taker in units]
     moved[columns] = 1
     gap = model.settings.gap
-    best = solver.minimize(-gain, gap=gap, time_limit=deadline.share(0.5).remaining).values
-    if best is None:
+    found = solver.minimize(-gain, gap=gap, time_limit=deadline.share(0.5).remaining)
+    if (best := found.values) is None:
         return None
     solver.add_row(gain, lower=float(gain @ best))
     fewest = solver.minimize(moved, gap=gap, time_limit=deadline.remaining, start=best).values
     values = best if fewest is None else fewest
     moves = {move: size for move, size in zip(units, values[columns].tolist(), strict=True) if size > ROUNDING_NOISE}
-    return Transfer(planner.plan_from(compiled, values, None), moves)
+    open_gain = found.objective - found.bound
+    own_gap = 0.0 if open_gain <= ROUNDING_NOISE else open_gain / -found.bound if math.isfinite(open_gain) else 1.0
+    return Transfer(planner.plan_from(compiled, values, max(plan.gap, own_gap)), moves)
 
 
 def _add_moves(model: OrderModel, plan: Plan) -> dict[Move, Expression]:

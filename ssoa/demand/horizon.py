@@ -1,5 +1,6 @@
 """Which periods are planned."""
 
+import math
 import re
 
 import polars as pl
@@ -11,6 +12,8 @@ from ssoa.periods import first_day, in_order, kind_of, month_of, position
 from ssoa.settings import Settings
 
 _YEAR_AND_PART = re.compile(r"(19|20)\d\d[0-5]\d")
+# More than this are no lull in demand: the periods are labels of another kind, such as 202612 and 202701.
+_MOST_SKIPPED = 24
 
 
 def horizon_problems(tables: Tables, settings: Settings) -> list[Problem]:
@@ -47,13 +50,29 @@ def horizon_of(tables: Tables, settings: Settings) -> list[str]:
     if problems := horizon_problems(tables, settings):
         raise InputError("There is no period to plan.", problems)
     if given := in_order(tables["demand"]["period"].unique()):
-        return _from(given, settings.as_of) if settings.as_of else given
+        return _with_skipped_periods(given, settings.as_of)
     known = in_order(tables["demand_history"].filter(pl.col("quantity").is_not_null())["period"].unique())
     if not known:
         raise InputError("There is no demand to plan for: neither `demand` nor `demand_history` has a quantity.")
     calendar = Calendar.of(tables["demand_history"]["period"].unique().to_list())
     start = calendar.index(settings.as_of) if settings.as_of else calendar.index(known[-1]) + 1
     return [calendar.period(start + step) for step in range(settings.demand.periods)]
+
+
+def _with_skipped_periods(given: list[str], as_of: str | None) -> list[str]:
+    """Stock is held, and orders arrive, in a month that has no demand too. Dates and quarters stay as they are."""
+    named = _from(given, as_of) if as_of else given
+    kind = kind_of(given[0])
+    if kind == "date":
+        return named
+    calendar = Calendar("month" if kind == "month" else "number", step=1, origin=0)
+    ticks = [calendar.index(period) for period in given]
+    step = math.gcd(*(tick - ticks[0] for tick in ticks)) or 1
+    span = range(calendar.index(as_of) if as_of else ticks[0], ticks[-1] + 1)
+    has_longer_steps = step % 3 == 0 if kind == "month" else step > 1
+    if has_longer_steps or len(span) - len(named) > _MOST_SKIPPED:
+        return named
+    return [calendar.period(tick) for tick in span]
 
 
 def _from(periods: list[str], as_of: str) -> list[str]:

@@ -79,7 +79,7 @@ PLANS = Table(
         Column("late", "number", "Units expected late.", unit="units"),
         Column("defects", "number", "Units expected defective.", unit="units"),
         Column("tvsp", "number", "Total value of sustainable purchasing: 1 is the best of every objective at once."),
-        Column("gap", "number", "It is proved within this fraction of the best possible."),
+        Column("gap", "number", "It is proved within this fraction of the best possible for its method."),
         Column("recommended", "flag", "Whether it is the plan in `orders`."),
         Column("extra_cost", "number", "Its cost above the cheapest plan's.", unit="money"),
     ),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
+import yaml
 
 from ssoa.dictionary import SOURCE_COLUMNS, Table
 from ssoa.hindsight.past_run import cell
@@ -82,5 +83,12 @@ def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
     for name, value in settings.items():
         if isinstance(value, dict):
             yield from _flat(value, f"{prefix}{name}.")
+        elif name == "edits":
+            yield from ((f"{prefix}edit {number}", _as_typed(edit)) for number, edit in enumerate(value, 1))
         else:
             yield prefix + name, value
+
+
+def _as_typed(edit: Mapping[str, Any]) -> str:
+    given = {key: value for key, value in edit.items() if value not in (None, {})}
+    return yaml.safe_dump(given, default_flow_style=True, sort_keys=False, allow_unicode=True, width=1000).strip()

@@ -27,7 +27,7 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
     note = f"Left out of these figures: {phrases.counted(own.unpriced, 'order')} with no offer." if own.unpriced else ""
     return [
         Passage(
-            f"Your {phrases.counted(own.orders.height, 'order line')} come to {phrases.money(own.figures['cost'])}",
+            f"Your orders come to {phrases.money(own.figures['cost'])} ({phrases.counted(own.orders.height, 'line')})",
             [_saving(review), grid(("", "Yours", "Optimum")[: len(audits) + 1], rows, note=note)],
         ),
         Passage(

@@ -100,10 +100,9 @@ def _other_plans(run: PastRun, supplier: str, item: str) -> list[str]:
         .with_columns(pl.col("quantity").fill_null(0))
         .sort("cost", "plan")
     )
-    if plans.height == 1:
-        return []
     if plans["quantity"].n_unique() == 1:
-        return [f"That is the same in all {plans.height} plans, so other weights would not change it."]
+        traded = [phrases.measure(name) for name in run["allocation_objectives"].sort("position")["objective"]]
+        return [f"That is the same all along the trade-off between {listed(traded, 6)}."] if len(traded) > 1 else []
     chosen = plans.filter("recommended").row(0, named=True)
     extremes = {"least": plans["quantity"].arg_min(), "most": plans["quantity"].arg_max()}
     others = {word: plans.row(index or 0, named=True) for word, index in extremes.items()}

@@ -62,9 +62,9 @@ def trade_off(
     `weights` names the objectives that are traded (default: all, equally). The sweep minimises the first of them
     in the order of `objectives`. `normalize` divides each by its range before weighting. `bounds` gives an
     objective's (best, worst) in place of the payoff table's, for that, for TVSP and for the sweep's levels.
-    `limits` gives the worst value allowed. `max_extra=("cost", 0.02)` keeps the recommendation within 2% of the
-    best cost. `mixes` are more weightings of the traded objectives, each solved too. `search` makes a `Search` of
-    the caller's own, through which every solve then goes.
+    `limits` gives the worst value allowed. `max_extra=("cost", 0.02)` recommends the best in the other objectives
+    within 2% of the best cost. `mixes` are more weightings of the traded objectives, each solved too. `search` makes
+    a `Search` of the caller's own, through which every solve then goes.
     """
     named = _named(objectives)
     shares = _shares(dict.fromkeys(named, 1.0) if weights is None else weights, named)
@@ -79,8 +79,8 @@ def trade_off(
     best = chosen = analysis.weigh(factors, analysis.study.limits, found)
     if max_extra is not None:
         caps = analysis.caps_within(*max_extra, found)
-        if (best.outcome - noise(best.outcome) > caps).any():
-            chosen = analysis.weigh(factors, caps, found)
+        rest = np.where(np.array(analysis.study.names) == max_extra[0], 0.0, factors)
+        chosen = analysis.weigh(rest if rest.any() else factors, caps, found)
     weighted = analysis.point(best)
     others = tuple(analysis.point(analysis.weigh(mix, analysis.study.limits, found)) for mix in mixed)
     signs = analysis.compiled.signs

@@ -52,7 +52,7 @@ class TradeOff:
     front: Front
     weighted_sum: Point
     recommended: Point
-    """`weighted_sum` itself, unless that is beyond `max_extra`: then the best weighted sum within it."""
+    """`weighted_sum` itself, or with `max_extra` the best weighted sum of the other objectives within it."""
     mixes: tuple[Point, ...]
     """The best weighted sum for each of the other weightings asked for."""
     weights: Mapping[str, float]

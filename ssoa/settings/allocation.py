@@ -30,7 +30,9 @@ class AllocationSettings(Section):
     )
     points: int = Field(default=20, ge=2, description="The levels of each objective at which the front is sampled.")
     max_extra_cost: float | None = Field(
-        default=None, ge=0, description="0.02 recommends the best plan within 2% of the cheapest."
+        default=None,
+        ge=0,
+        description="0.02 recommends the plan that is best in the other objectives within 2% of the cheapest.",
     )
     adopt: int | None = Field(default=None, ge=1, description="The number of a plan to recommend instead.")
     within_selection: int | None = Field(

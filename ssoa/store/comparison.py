@@ -7,6 +7,7 @@ from ssoa.store.history import History
 
 Figures = dict[tuple[str, str], float]
 
+_NO_FIGURES = "It runs no analysis that has a figure to compare."
 _HEADLINES = {
     "allocation": ("plans", ("cost", "sustainability", "co2", "risk", "late", "defects")),
     "network": ("network_designs", ("cost", "co2", "jobs", "sustainability")),
@@ -25,8 +26,8 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
     base = headline_figures(history, base_run)
     rows = _rows(None, base_run, base, base)
     for name, run_id, error in what_ifs.select("what_if", "run_id", "error").iter_rows():
-        failed = [{"what_if": name, "compared_run": run_id, "analysis": "run", "error": error}]
-        rows += failed if error else _rows(name, run_id, headline_figures(history, run_id), base)
+        failed = [{"what_if": name, "compared_run": run_id, "analysis": "run", "error": error or _NO_FIGURES}]
+        rows += _rows(name, run_id, headline_figures(history, run_id), base) or failed
     return RESULTS["comparison"].frame(rows)
 
 

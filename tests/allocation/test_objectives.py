@@ -59,7 +59,7 @@ def test_a_supplier_that_is_best_in_everything_gives_one_point():
 
 
 def test_max_extra_cost_buys_what_sustainability_it_can():
-    allocation = {"objectives": {"cost": 0.1, "sustainability": 0.9}, "max_extra_cost": 0.25}
+    allocation = {"objectives": {"cost": 0.9, "sustainability": 0.1}, "max_extra_cost": 0.25}
     assert Case([100], OFFERS, allocation=allocation).solve().by_supplier == {"S1": 75, "S2": 25}
 
 

@@ -83,7 +83,7 @@ def test_demand_that_nothing_reaches_in_time_is_unmet_not_infeasible(item):
     case = replan(offers=offers, items={"A": item}, open_orders=[order("S1", 1, "2027-01")])
     solved = case.solve()
     assert solved.stock["unmet", "unreachable"].rows() == [(5, 5), (0, 0), (0, 0)]
-    assert solved.says("No offer can deliver 5 units in time")
+    assert solved.says("No offer has the lead time and capacity for 5 units")
     assert not any(problem.rules_out_any_plan for problem in case.problems())
 
 

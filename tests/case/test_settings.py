@@ -144,3 +144,8 @@ def test_a_settings_sheet_has_rows_for_lines(tmp_path):
 )
 def test_usual_slips_are_told_how_to_mend(tmp_path, text, advice):
     assert advice in only(refusal(write_case(tmp_path, case=text))).message
+
+
+def test_setting_one_weight_keeps_the_default_ones(tmp_path):
+    settings = open_case(tmp_path, parse_overrides(["allocation.objectives.co2=0.1"])).settings
+    assert settings.allocation.objectives == {"cost": 0.5, "sustainability": 0.5, "co2": 0.1}

@@ -143,6 +143,15 @@ def test_check_names_the_line_of_each_broken_limit(tmp_path, cli):
     assert "mine.csv, line 8" in printed
 
 
+def test_check_prices_orders_even_where_no_plan_can_meet_the_demand(tmp_path, cli):
+    case = bolts(tmp_path, demand=BOLTS["demand"].replace("bolt,2027-02,100", "bolt,2027-02,900"))
+    (tmp_path / "mine.csv").write_text(ORDERS)
+    code, printed = cli("check", case, tmp_path / "mine.csv")
+    assert code == 0
+    assert "7,650" in printed
+    assert "break 1 limit" in printed
+
+
 def test_check_reads_back_the_workbook_that_a_run_wrote(tmp_path, cli):
     case = bolts(tmp_path)
     printed = cli("check", case, ssoa.run(case).out / "orders.xlsx")[1]

@@ -36,6 +36,25 @@ def test_the_horizon_continues_the_historys_periods(past, following):
     assert periods(forecast(history=rows, demand={"periods": 2})[0]) == following
 
 
+@pytest.mark.parametrize(
+    ("typed", "as_of", "planned"),
+    [
+        ("2026-12 2027-02", None, "2026-12 2027-01 2027-02"),
+        ("2026-12 2027-02", "2027-01-17", "2027-01 2027-02"),
+        ("3", "2", "2 3"),
+        ("1 2 4", None, "1 2 3 4"),
+        ("2027-01 2027-04 2027-10", "2027-02", "2027-04 2027-10"),
+        ("10 20 40", None, "10 20 40"),
+        ("202612 202701", None, "202612 202701"),
+        ("2027-01-04 2027-01-18", None, "2027-01-04 2027-01-18"),
+    ],
+)
+def test_a_month_without_a_row_is_planned_with_no_demand(typed, as_of, planned):
+    written, _ = forecast([{"item": "A", "period": period, "quantity": 5} for period in typed.split()], as_of=as_of)
+    expected = [(period, 5 if period in typed.split() else 0) for period in planned.split()]
+    assert sorted(written["demand_forecast"]["period", "quantity"].rows()) == expected
+
+
 @pytest.mark.parametrize("as_of", ["2027-02", "2027-02-17"])
 def test_as_of_starts_the_horizon(as_of):
     assert periods(forecast(given_demand("2027-01", A=[1, 2, 3]), as_of=as_of)[0]) == ["2027-02", "2027-03"]

@@ -9,6 +9,7 @@ from ssoa.flows.preview import forecast_stages, list_problems
 from ssoa.flows.what_ifs import run_all
 from ssoa.store.cache import Cache
 from tests.cases import BOLTS, BOLTS_COST, WHAT_IFS, bolts, computed, edit, query
+from tests.support import write_case
 
 EVERY_STAGE = ["ingest", "validate", "scoring", "demand", "allocation"]
 
@@ -191,6 +192,24 @@ def test_replanning_keeps_frozen_orders_and_a_repeated_month_gives_the_same_plan
     # Repeating January is no reason for March to forget February.
     month("2027-01")
     assert month("2027-03")["runs"]["previous_run"].item() == again.run_id
+
+
+def test_an_open_order_counts_in_a_month_without_demand(tmp_path):
+    case = bolts(
+        tmp_path,
+        demand="item,2027-01,2027-02,2027-03\nnut,100,,100\nbolt,0,,0\n",
+        items="item,holding_cost\nnut,1\nbolt,\n",
+        open_orders="supplier,item,period,quantity\nCheap,nut,2027-02,100\n",
+    )
+    orders = ssoa.run(case)["orders"].sort("period")
+    assert orders["period", "quantity"].rows() == [("2027-01", 100), ("2027-02", 100)]
+
+
+def test_a_what_if_with_nothing_to_compare_says_so(tmp_path):
+    offers = "supplier,item,price,sustainability\nA,bolt,1,1\nA,nut,1,1\n"
+    settings = "what_if: {idle: {allocation: false}}\n"
+    run = run_all(Request(write_case(tmp_path / "case", offers=offers, demand=BOLTS["demand"], case=settings)))
+    assert "no analysis" in run["comparison"].filter(what_if="idle")["error"].item()
 
 
 def test_pruning_keeps_what_the_latest_run_used(tmp_path):

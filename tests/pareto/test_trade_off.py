@@ -52,8 +52,8 @@ def test_limits_that_clash_say_what_can_be_reached():
     assert (raised.value.limits, raised.value.reachable) == ({"score": 11}, {"score": 10})
 
 
-@pytest.mark.parametrize(("extra", "chosen"), [(0, (100, 0)), (0.04, (104, 3)), (0.25, (110, 5.5)), (1, (130, 9))])
-def test_max_extra_recommends_the_best_weighted_sum_within_it(extra, chosen):
+@pytest.mark.parametrize(("extra", "chosen"), [(0, (100, 0)), (0.04, (104, 3)), (0.25, (120, 6)), (9, (200, 10))])
+def test_max_extra_recommends_the_most_that_it_can_buy(extra, chosen):
     result = weighed(max_extra=("cost", extra))
     assert (pair(result.weighted_sum), pair(result.recommended)) == ((130, 9), chosen)
 

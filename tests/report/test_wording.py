@@ -93,7 +93,8 @@ def test_a_partial_front_an_open_gap_and_unmet_demand_are_said():
     partial, gap, unmet = decision_of(run).cautions
     assert "time limit" in partial
     assert "only within 4.0%" in gap
-    assert unmet == "The plan leaves 50 units of demand (25.0%) unmet: Nut. No offer can deliver 20 of them in time."
+    assert unmet.startswith("The plan leaves 50 units of demand (25.0%) unmet: Nut. ")
+    assert unmet.endswith("No offer has the lead time and capacity for 20 of them.")
 
 
 def test_a_plan_that_another_beats_on_every_count_names_it():

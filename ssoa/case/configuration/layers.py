@@ -49,11 +49,18 @@ def _merge(values: dict[str, Any], changes: Mapping[str, Any], at: tuple[str, ..
 
 def _section(values: dict[str, Any], path: Sequence[str]) -> dict[str, Any]:
     """The mapping at this path, made if it is not there. A section that was turned off stays off."""
-    for key in path:
+    for depth, key in enumerate(path):
         if not isinstance(values.get(key), dict):
-            values[key] = {"enabled": False} if as_switch(values.get(key)) is False else {}
+            values[key] = {"enabled": False} if as_switch(values.get(key)) is False else _default_at(path[: depth + 1])
         values = values[key]
     return values
+
+
+def _default_at(path: Sequence[str]) -> dict[str, Any]:
+    """Setting one objective's weight leaves the others at their defaults."""
+    section = model_at(path[:-1])
+    field = section.model_fields.get(path[-1]) if section else None
+    return dict(field.default) if field and isinstance(field.default, dict) else {}
 
 
 def _split(key: str, at: tuple[str, ...]) -> tuple[str, ...]:

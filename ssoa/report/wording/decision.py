@@ -120,7 +120,7 @@ def _headline(run: Run, plan: Row) -> str:
 def _reason(run: Run, plan: Row) -> str:
     sentences = [f"Why plan {plan['plan']}: {reason}." for reason in run["allocation_summary"]["reason"]]
     weights = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
-    if len(weights) > 1 and run.settings.allocation.adopt is None:
+    if len(weights) > 1 and run.settings.allocation.adopt is None and run.settings.allocation.max_extra_cost is None:
         shares = [f"{number(100 * weight)}% on {phrases.measure(name)}" for name, weight in weights]
         sentences.append(f"The weights are {listed(shares, len(shares))}.")
     if chosen := run.settings.allocation.within_selection:
@@ -169,5 +169,5 @@ def _shortages(run: Run, plan: Row) -> Iterator[str]:
     average = ", on average over the scenarios" if run.settings.allocation.plan_for == "scenarios" else ""
     share = percent(ratio(unmet, float(stock["demand"].sum())))
     which = "them" if number(unreachable) == number(unmet) else f"{number(unreachable)} of them"
-    beyond = f" No offer can deliver {which} in time." if unreachable else ""
+    beyond = f" No offer has the lead time and capacity for {which}." if unreachable else ""
     yield f"The plan leaves {counted(unmet, 'unit')} of demand ({share}) unmet{average}: {items}.{beyond}"

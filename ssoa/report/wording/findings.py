@@ -9,8 +9,9 @@ import polars as pl
 from ssoa.report.wording import phrases
 from ssoa.report.wording.alternatives import open_sites
 from ssoa.report.wording.grid import Row
-from ssoa.report.wording.phrases import counted, listed, money, number, percent
+from ssoa.report.wording.phrases import counted, money, number, percent
 from ssoa.store.run import Run
+from ssoa.wording import listed
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa.report.wording.grid import Grid, first_rows, grid
-from ssoa.report.wording.phrases import counted, listed
+from ssoa.report.wording.phrases import counted
 from ssoa.store.run import Run
+from ssoa.wording import listed
 
 
 def remarks(run: Run, severity: str, most: int) -> tuple[list[str], int]:
