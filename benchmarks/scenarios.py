@@ -35,7 +35,7 @@ def plan(options: dict[str, Any]) -> str:
     """Draws the scenarios, plans in whole units, and checks the plans."""
     settings = Settings.model_validate({"allocation": {"plan_for": "scenarios", "rush_premium": 0.25, **options}})
     tables = uncertain_case()
-    outcome = allocation.STAGE.run(tables | demand.STAGE.run(tables, settings).tables, settings)
+    outcome = allocation.STAGE.run({**tables, **demand.STAGE.run(tables, settings).tables}, settings)
     return f"{outcome.summary}; all proved within {outcome.tables['plans'].select(pl.max('gap')).item():.2%}"
 
 

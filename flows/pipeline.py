@@ -14,6 +14,7 @@ from ssoa.store.cache import Cache
 from ssoa.store.hashing import hash_code, hash_value
 from ssoa.store.run import Run
 from ssoa.store.warehouse import DATABASE
+from ssoa.tasks import allocation
 from ssoa.tasks.ingest import ingest_step
 from ssoa.tasks.previous import find_previous_run, previous_step
 from ssoa.tasks.publish import publish, publish_failure
@@ -95,8 +96,9 @@ class Pipeline:
             self.run_stage(stage)
 
     def fetch_previous_plan(self, stage: Stage) -> None:
+        """Just before allocation, the first stage that reads it."""
         out = self.published_in
-        if out is None or "previous_orders" not in stage.reads or self.record.previous_run is not None:
+        if out is None or stage is not allocation.STAGE:
             return
         run_id = self.record.previous_run = find_previous_run(out, self.workspace.case.settings.as_of)
         if run_id is not None:

@@ -1,5 +1,7 @@
 """The `ssoa` command. Each command imports what it needs when it is called, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -53,6 +55,8 @@ def _root(
 def main() -> None:
     # Our matrices are small: threads in BLAS only spin, and slow a busy machine many times over.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would otherwise search all the libraries' objects for garbage on its way out.
+    atexit.register(gc.freeze)
     try:
         app(prog_name="ssoa")
     except SsoaError as failure:
