@@ -1,6 +1,5 @@
 """The Prefect flow that backtests a case."""
 
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -30,5 +29,5 @@ def backtest(
     force: bool = False,
 ) -> tuple[pl.DataFrame, Tables]:
     """Replay the monthly re-planning from one month to another, and compare it with what was really bought."""
-    request = Request(Path(case), Path(out) if out else None, overrides or {}, what_if, force)
+    request = Request.of(case, out, overrides, what_if, force)
     return replay_months(request, first, last, PrefectRunner())

@@ -1,6 +1,5 @@
 """The Prefect flow that compares a case's what-ifs. Each is a run of the plan flow beneath it."""
 
-from pathlib import Path
 from typing import Any
 
 from prefect import flow
@@ -19,4 +18,4 @@ def _run_name() -> str:
 @flow(name="ssoa-compare", flow_run_name=_run_name, persist_result=False)
 def compare(case: str, out: str | None = None, overrides: dict[str, Any] | None = None, force: bool = False) -> Run:
     """Run every what-if of a case, and set them beside the base plan."""
-    return run_all(Request(Path(case), Path(out) if out else None, overrides or {}, force=force), run_flow)
+    return run_all(Request.of(case, out, overrides, force=force), run_flow)

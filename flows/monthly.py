@@ -1,7 +1,6 @@
 """The flow that re-plans on a schedule."""
 
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -21,7 +20,7 @@ def month_at(moment: datetime, timezone: str) -> str:
 def _scheduled_month(case: str, overrides: dict[str, Any] | None) -> str:
     """From the scheduled time, not the clock, so that a late or repeated run still plans its own month."""
     try:
-        timezone = Request(Path(case), overrides=overrides or {}).open().settings.replan.timezone
+        timezone = Request.of(case, None, overrides).open().settings.replan.timezone
     except SsoaError:  # the pipeline meets the same fault, and records it
         timezone = "UTC"
     return month_at(flow_run.get_scheduled_start_time(), timezone)
@@ -36,4 +35,4 @@ def _run_name() -> str:
 def monthly(case: str, out: str | None = None, overrides: dict[str, Any] | None = None) -> int:
     """Plan from the scheduled month on, keeping to last month's plan as the case's `replan` settings say."""
     rolled = {**(overrides or {}), "as_of": _scheduled_month(case, overrides)}
-    return run_as_tasks(Request(Path(case), Path(out) if out else None, rolled)).run_id
+    return run_as_tasks(Request.of(case, out, rolled)).run_id

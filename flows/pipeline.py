@@ -1,5 +1,6 @@
 """The stages in order, from a case's files to its published results. Who runs each step is the caller's choice."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -36,6 +37,18 @@ class Request:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     what_if: str | None = None
     force: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        case: str | os.PathLike[str],
+        out: str | os.PathLike[str] | None,
+        overrides: Mapping[str, Any] | None,
+        what_if: str | None = None,
+        force: bool = False,
+    ) -> "Request":
+        """From paths as they were typed."""
+        return cls(Path(case).expanduser(), Path(out).expanduser() if out else None, overrides or {}, what_if, force)
 
     @property
     def out_folder(self) -> Path:
@@ -102,7 +115,7 @@ class Pipeline:
             return
         run_id = self.record.previous_run = find_previous_run(out, self.workspace.case.settings.as_of)
         if run_id is not None:
-            self.run_step("previous_plan", lambda: previous_step(out, run_id), [])
+            self.run_step("previous_plan", lambda: previous_step(out, run_id, self.record.case_name), [])
 
     def run_stage(self, stage: Stage) -> None:
         results = list(self.record.results)

@@ -36,7 +36,7 @@ def plan(
     force: bool = False,
 ) -> Run:
     """Validate a case, score its suppliers, draw demand, optimise, and publish the results."""
-    return run_as_tasks(Request(Path(case), Path(out) if out else None, overrides or {}, what_if, force))
+    return run_as_tasks(Request.of(case, out, overrides, what_if, force))
 
 
 def run_flow(request: Request) -> Run:

@@ -11,15 +11,13 @@ from ssoa.flows.pipeline import CACHE, Direct, Pipeline, Request, Runner, naming
 from ssoa.hindsight.replay import Replay
 from ssoa.store.cache import Cache
 from ssoa.store.history import with_idle_periods
+from ssoa.store.schema import BACKTEST
 from ssoa.tasks import allocation
 from ssoa.tasks.publish import publish_tables
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Outcome, content_of
 from ssoa.tasks.step import Step, Workspace, hash_table, load_tables
 from ssoa.tasks.validate import refuse_errors
-
-BACKTEST = "(backtest)"
-"""Its name in `runs.what_if`, which keeps it out of the plans in `main`."""
 
 
 def replay_months(request: Request, first: str, last: str, runner: Runner | None = None) -> tuple[pl.DataFrame, Tables]:
@@ -31,6 +29,7 @@ def replay_months(request: Request, first: str, last: str, runner: Runner | None
         opening.read_and_validate()
         refuse_errors(opening.record.problems())
     inputs = load_tables(opening.record.results)
+    _require_months(inputs)
     _require_history(inputs["purchases"], months)
     replay = Replay(inputs, months)
     previous: Tables = {}
@@ -41,7 +40,8 @@ def replay_months(request: Request, first: str, last: str, runner: Runner | None
     outcome = replay.table()
     if outcome.is_empty():
         raise InputError(f"Nothing was demanded, bought or planned from {first} to {last}. Choose other months.")
-    publish_tables(replace(opening.record, what_if=BACKTEST), {"backtest": outcome}, request.out_folder)
+    name = f"{request.what_if} {BACKTEST}" if request.what_if else BACKTEST
+    publish_tables(replace(opening.record, what_if=name), {"backtest": outcome}, request.out_folder)
     return outcome, inputs
 
 
@@ -78,6 +78,13 @@ def _months(first: str, last: str) -> list[str]:
     while months[-1] < last:
         months.append(periods.shifted(months[-1], 1))
     return months
+
+
+def _require_months(inputs: Tables) -> None:
+    for name in ("demand", "demand_history"):
+        for period in inputs[name]["period"].head(1):
+            if periods.kind_of(period) != "month":
+                raise InputError(f"A backtest needs months as periods (2026-05), and {name} has {period}.")
 
 
 def _require_history(purchases: pl.DataFrame, months: list[str]) -> None:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssoa.errors import InfeasibleError, InputError, SsoaError, TimeLimitError
@@ -24,4 +23,4 @@ def run(
     # Imported here, so that importing one method, or asking for --help, does not load the pipeline.
     from ssoa.flows.pipeline import Request, run_pipeline
 
-    return run_pipeline(Request(Path(case), None if out is None else Path(out), overrides or {}))
+    return run_pipeline(Request.of(case, out, overrides))

@@ -25,10 +25,11 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
     if any(problem.severity == "error" for problem in problems):
         raise InputError("The purchases cannot be placed in time.", problems)
     planned, numbered = _planned_periods(tables), _is_numbered(tables)
+    calendar_of = Calendar.of if tables["demand"].is_empty() else Calendar.of_plan
     derived = derive_tables(
         tables["purchases"],
         [name for name in (_UNDATED if numbered else _DERIVED) if tables[name].is_empty()],
-        Calendar.of(planned if planned and not numbered else ["2000-01"]),
+        calendar_of(planned if planned and not numbered else ["2000-01"]),
         None if numbered else settings.as_of,
         settings.demand.history_periods,
     )

@@ -4,11 +4,10 @@ from collections.abc import Set
 
 from ssoa.dictionary import Tables
 from ssoa.dictionary.network import RESULTS
+from ssoa.dictionary.scoring import SCORED_FROM
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
-
-_SCORED_FROM = ("comparisons", "priorities", "ratings")
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:
@@ -40,7 +39,7 @@ def _check(tables: Tables, settings: Settings) -> list[Problem]:
 
     if _is_blank(tables):
         return []
-    scores_follow = any(not tables[name].is_empty() for name in _SCORED_FROM)
+    scores_follow = any(not tables[name].is_empty() for name in SCORED_FROM)
     return find_problems(tables, settings.network, scores_follow=scores_follow)
 
 
@@ -57,5 +56,5 @@ STAGE = Stage(
     applies=_applies,
     compute=_compute,
     check=_check,
-    check_reads=_SCORED_FROM,
+    check_reads=SCORED_FROM,
 )

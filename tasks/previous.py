@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from ssoa.errors import Problem
+from ssoa.store.hashing import hash_value
 from ssoa.store.history import reading
 from ssoa.store.warehouse import DATABASE
 from ssoa.tasks.stage import Outcome
@@ -15,9 +17,14 @@ def find_previous_run(out: Path, as_of: str | None) -> int | None:
         return history.previous_run(as_of)
 
 
-def previous_step(out: Path, run_id: int) -> Step:
+def previous_step(out: Path, run_id: int, case_name: str) -> Step:
     with reading(out) as history:
         orders = history.as_previous_orders(run_id)
+        earlier_name = history.runs().filter(run_id=run_id)["case_name"].item()
+    # Next month's workbook may well have a new name, but so has another case that shares the folder.
+    doubt = f"This builds on the plan of {earlier_name!r}. If that is another case, give each its own --out."
+    problems = [] if earlier_name == case_name else [Problem(doubt, "warning")]
     lines = orders["supplier"].count()
-    outcome = Outcome({"previous_orders": orders}, f"{lines:,} order lines in the plan before")
-    return Step("previous_plan", {"history.orders": hash_table("previous_orders", orders)}, {}, lambda: outcome)
+    outcome = Outcome({"previous_orders": orders}, f"{lines:,} order lines in the plan before", problems)
+    inputs = {"history.orders": hash_table("previous_orders", orders)}
+    return Step("previous_plan", inputs, {"the case's name": hash_value([earlier_name, case_name])}, lambda: outcome)

@@ -43,7 +43,13 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
             run = Run(run_id, out, settings, tables | own)
             # Written before the run becomes visible, so that a full disk leaves the old results whole.
             documents = write_documents(run, scratch)
-        files, kept = move_in(documents, _documents_folder(out, record.what_if))
+        try:
+            files, kept = move_in(documents, _documents_folder(out, record.what_if))
+        except OSError as error:  # no StorageError, because trying again would publish the run twice
+            raise SsoaError(
+                f"Run {run_id} is in the database, but the report or the workbook in {out} is still the old one: "
+                f"{error.strerror or error}. Check the folder's free space and permissions, then run again."
+            ) from error
     return replace(run, files=files, kept_edits=kept)
 
 

@@ -1,13 +1,11 @@
 """The best selection of suppliers and its diverse alternatives."""
 
 from ssoa.dictionary import Tables
-from ssoa.dictionary.selection import RESULTS, SELECTION_COSTS
+from ssoa.dictionary.scoring import SCORED_FROM
+from ssoa.dictionary.selection import RESULTS, SELECTED_FROM, SELECTION_COSTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
-
-_READS = ("suppliers", "items", "offers", "supplier_scores", "products", "components", "trainings")
-_SCORED_FROM = ("comparisons", "priorities", "ratings")
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
@@ -35,17 +33,17 @@ def _check(tables: Tables, settings: Settings) -> list[Problem]:
         tables,
         settings.selection,
         offers_follow=not tables["purchases"].is_empty(),
-        scores_follow=any(not tables[name].is_empty() for name in _SCORED_FROM),
+        scores_follow=any(not tables[name].is_empty() for name in SCORED_FROM),
     )
 
 
 STAGE = Stage(
     name="selection",
-    reads=_READS,
+    reads=SELECTED_FROM,
     writes=tuple(table.name for table in RESULTS if table is not SELECTION_COSTS),
     settings=("selection.count", "selection.diversity", "selection.budgets", "selection.time_limit"),
     applies=lambda _, settings: settings.selection.enabled,
     compute=_compute,
     check=_check,
-    check_reads=("purchases", *_SCORED_FROM),
+    check_reads=("purchases", *SCORED_FROM),
 )

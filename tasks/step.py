@@ -90,8 +90,7 @@ class Step:
             outcome = self.compute()
             hashes = {name: hash_table(name, frame) for name, frame in outcome.tables.items()}
             entry = workspace.cache.put(self.stage, key, outcome.tables, hashes, outcome.summary, outcome.problems)
-        if workspace.is_the_plan:
-            workspace.cache.note_use(self.stage, self.ingredients)
+        workspace.cache.note_use(self.stage, self.ingredients, as_latest=workspace.is_the_plan)
         seconds = time.perf_counter() - started
         return StageResult(
             self.stage, cached, reason, seconds, key, self.inputs, entry.tables, entry.summary, entry.problems

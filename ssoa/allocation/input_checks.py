@@ -10,9 +10,10 @@ from ssoa.allocation.model import read_sourcing
 from ssoa.allocation.model.catalog import whole_multiple
 from ssoa.allocation.uncertainty.remarks import missing_shortage_costs
 from ssoa.allocation.wording import amount, in_a_row
+from ssoa.demand.horizon import planned_periods
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem
-from ssoa.periods import kind_of, position
+from ssoa.periods import in_order, kind_of
 from ssoa.settings import Settings
 from ssoa.wording import counted, did_you_mean
 
@@ -250,11 +251,12 @@ def _in_demand(tables: Tables, settings: Settings) -> list[Problem]:
     periods = set(demand["period"])
     if len({kind_of(period) for period in (*periods, *filter(None, [settings.as_of]))}) != 1:
         return []
-    horizon = [period for period in periods if not settings.as_of or position(period) >= position(settings.as_of)]
+    horizon = planned_periods(in_order(periods), settings.as_of) if periods else []
     if not horizon:
         return []
-    forecast = demand.filter(pl.col("period").is_in(horizon))
-    unselected = settings.model_copy(update={"allocation": allocation.model_copy(update={"within_selection": None})})
+    cells = demand.select("item").unique().join(pl.DataFrame({"period": horizon}), how="cross")
+    forecast = cells.join(demand, on=["item", "period"], how="left").with_columns(pl.col("quantity").fill_null(0))
+    unselected = settings.with_allocation(within_selection=None)
     problems = demand_beyond_capacity(read_sourcing({**tables, "demand_forecast": forecast}, unselected))
     drawn = set(demand.filter(pl.col("cv") > 0)["item"]) if allocation.plan_for == "draw" else set()
     return [problem for problem in problems if problem.row["item"] not in drawn]

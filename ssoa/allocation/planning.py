@@ -169,7 +169,7 @@ def _reason(settings: Settings, weights: Mapping[str, float], *, transferred: bo
     if allocation.adopt:
         return "it was adopted"
     within_budget = allocation.max_extra_cost is not None
-    aims = [name for name in weights if not (within_budget and name == "cost")] or ["cost"]
+    aims = [name for name, weight in weights.items() if weight and not (within_budget and name == "cost")] or ["cost"]
     words = listed([_IN_WORDS.get(name, name) for name in aims], len(aims))
     reason = f"the best weighted sum of {words}" if len(aims) > 1 else f"the best for {words}"
     if allocation.max_extra_cost is not None and aims != ["cost"]:

@@ -25,7 +25,6 @@ class Case:
     name: str
     path: Path
     """The folder or the workbook."""
-    default_out: Path
     settings: Settings
     what_if: str | None
     fingerprint: dict[str, str]
@@ -68,7 +67,6 @@ def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what
     return Case(
         name=path.name if path.is_dir() else path.stem,
         path=path,
-        default_out=snapshot.folder / "results",
         settings=settings,
         what_if=what_if,
         fingerprint={name: digest for name, digest in warned.items() if "[" not in name} | snapshot.hashes(),

@@ -7,7 +7,7 @@ import typer
 from ssoa.cli import options
 from ssoa.cli.examples import new_folder
 from ssoa.cli.plan import working
-from ssoa.cli.terminal import console, plain, show_passages
+from ssoa.cli.terminal import console, plain, show_passages, show_problems
 
 
 def why(
@@ -59,8 +59,9 @@ def restore(
     with reading(options.request(case, out).out_folder) as history:
         past = PastRun.numbered(history, run)
         with new_folder(folder):
-            restore_case(past, folder)
+            caveats = restore_case(past, folder)
     console.print(plain(f"Wrote the inputs of {past.label} to {folder}."))
+    show_problems(caveats, console)
 
 
 def backtest(
@@ -88,4 +89,5 @@ def backtest(
 
             outcome, inputs = backtest_flow(first, last, *flow_arguments(request), what_if, force)
     show_passages(describe_backtest(outcome, inputs))
-    console.print(plain(f"\nEach item and month is in the table backtest of {request.out_folder / 'ssoa.duckdb'}."))
+    table = "history.backtest" if what_if else "backtest"
+    console.print(plain(f"\nEach item and month is in the table {table} of {request.out_folder / 'ssoa.duckdb'}."))

@@ -33,4 +33,4 @@ def request(
     from ssoa.flows.pipeline import Request
 
     overrides = {**parse_overrides(sets or []), **({} if as_of is None else {"as_of": as_of})}
-    return Request(case, out, overrides, what_if, force)
+    return Request.of(case, out, overrides, what_if, force)

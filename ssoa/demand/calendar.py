@@ -3,7 +3,7 @@
 import math
 from calendar import monthrange
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 from typing import Literal
@@ -38,6 +38,13 @@ class Calendar:
         beyond_chance = (len(ticks) - 1) * math.log(step) >= math.log(_ODDS_AGAINST_CHANCE)
         return cls(unit, step if unit == "day" or evenly_spaced or beyond_chance else 1, ticks[0], day_of_month)
 
+    @classmethod
+    def of_plan(cls, periods: Sequence[str]) -> "Calendar":
+        """Planned periods are chosen, not observed, so even two of them show quarters, or numbers in steps."""
+        calendar = cls.of(periods)
+        step = math.gcd(*(_tick(period, calendar.unit) - calendar.origin for period in periods))
+        return replace(calendar, step=step) if step and (calendar.unit == "number" or step % 3 == 0) else calendar
+
     @property
     def cycle(self) -> int | None:
         """The periods in which a season comes round. Numbered periods are taken for months."""
@@ -64,10 +71,10 @@ class Calendar:
         """Whether each of these periods is as long as one step, so that a forecast for a step is one for it."""
         if not self.can_place(periods[0]):
             return False
-        other = Calendar.of(periods)
+        other = Calendar.of_plan(periods)
         if (other.unit == "day") != (self.unit == "day"):
             return len(periods) == 1 and kind_of(periods[0]) == "date"
-        return other.step == self.step or len(periods) < _LEAST_TO_SHOW_A_STEP
+        return other.step == self.step or len(periods) < (_LEAST_TO_SHOW_A_STEP if self.unit == "day" else 2)
 
 
 def _unit_of(periods: Sequence[str]) -> tuple[Unit, int | None]:

@@ -35,7 +35,7 @@ def forecast_demand(tables: Tables, settings: Settings) -> Forecast:
     """An item in `demand` uses that; every other item is fitted from its history."""
     horizon = horizon_of(tables, settings)
     given = _given_outlooks(tables["demand"], horizon)
-    fits, problems = _fit_other_items(tables, horizon, settings.demand.history_periods)
+    fits, problems = _fit_other_items(tables, horizon, settings)
     outlooks = [*given, *(fit.outlook for fit in fits)]
     if not outlooks:
         raise InputError(f"No demand before {horizon[0]} is known, so none can be forecast. Give a later --as-of.")
@@ -61,24 +61,25 @@ def _given_outlooks(demand: pl.DataFrame, horizon: Sequence[str]) -> list[Outloo
     return [Outlook(item, horizon, mean, shape) for item, mean, shape in zip(items, means, shapes, strict=True)]
 
 
-def _fit_other_items(tables: Tables, horizon: Sequence[str], window: int) -> tuple[list[Fit], list[Problem]]:
+def _fit_other_items(tables: Tables, horizon: Sequence[str], settings: Settings) -> tuple[list[Fit], list[Problem]]:
+    window, as_of = settings.demand.history_periods, settings.as_of
     history = tables["demand_history"].join(tables["demand"], on="item", how="anti")
     if history.is_empty():
         return [], []
     calendar = Calendar.of(tables["demand_history"]["period"].unique().to_list())
     if tables["demand"].is_empty():
-        return fit_history(history, calendar, horizon, window)
+        return fit_history(history, calendar, horizon, window, as_of)
     items = history["item"].unique().sort().to_list()
     if not calendar.shares_steps_with(horizon):
         finding = f"History has periods like {calendar.period(0)} and `demand` like {horizon[0]}, so nothing is planned"
         return [], about_items(items, finding, "warning", "Use the same periods in both, or add rows to `demand`.")
-    fits, problems = fit_history(history, calendar, horizon, window)
+    fits, problems = fit_history(history, calendar, horizon, window, as_of)
     fitted = {fit.outlook.item for fit in fits}
     too_late = [item for item in items if item not in fitted]
     return fits, [
         *problems,
         *about_items(sorted(fitted), "`demand` has no row, so its periods are forecast from history", "note"),
-        *about_items(too_late, f"No history before {horizon[0]} is known, so nothing is planned", "warning"),
+        *about_items(too_late, f"No history before {as_of or horizon[0]} is known, so nothing is planned", "warning"),
     ]
 
 

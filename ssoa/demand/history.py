@@ -16,12 +16,12 @@ _ITEMS_A_REPORT = 500
 
 
 def fit_history(
-    history: pl.DataFrame, calendar: Calendar, horizon: Sequence[str], window: int
+    history: pl.DataFrame, calendar: Calendar, horizon: Sequence[str], window: int, as_of: str | None
 ) -> tuple[list[Fit], list[Problem]]:
-    """Fits the last `window` periods before the horizon."""
+    """Fits the last `window` periods before `as_of`, or else before the horizon."""
     indices = {period: calendar.index(period) for period in history["period"].unique()}
     rows = history.with_columns(time=pl.col("period").replace_strict(indices, return_dtype=pl.Int64))
-    rows = rows.filter(pl.col("time") < calendar.index(horizon[0]))
+    rows = rows.filter(pl.col("time") < calendar.index(as_of or horizon[0]))
     known = rows.drop_nulls("quantity")["time"].to_numpy()
     if not len(known):
         return [], []

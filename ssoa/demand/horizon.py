@@ -1,6 +1,5 @@
 """Which periods are planned."""
 
-import math
 import re
 
 import polars as pl
@@ -50,7 +49,7 @@ def horizon_of(tables: Tables, settings: Settings) -> list[str]:
     if problems := horizon_problems(tables, settings):
         raise InputError("There is no period to plan.", problems)
     if given := in_order(tables["demand"]["period"].unique()):
-        return _with_skipped_periods(given, settings.as_of)
+        return planned_periods(given, settings.as_of)
     known = in_order(tables["demand_history"].filter(pl.col("quantity").is_not_null())["period"].unique())
     if not known:
         raise InputError("There is no demand to plan for: neither `demand` nor `demand_history` has a quantity.")
@@ -59,20 +58,14 @@ def horizon_of(tables: Tables, settings: Settings) -> list[str]:
     return [calendar.period(start + step) for step in range(settings.demand.periods)]
 
 
-def _with_skipped_periods(given: list[str], as_of: str | None) -> list[str]:
-    """Stock is held, and orders arrive, in a month that has no demand too. Dates and quarters stay as they are."""
+def planned_periods(given: list[str], as_of: str | None) -> list[str]:
+    """The periods of `demand` from `as_of` on, and the months between them: stock is held and orders arrive there."""
     named = _from(given, as_of) if as_of else given
-    kind = kind_of(given[0])
-    if kind == "date":
+    calendar = Calendar.of_plan(given)
+    span = range(calendar.index(as_of or given[0]), calendar.index(given[-1]) + 1)
+    if kind_of(given[0]) == "date" or calendar.step > 1 or len(span) - len(named) > _MOST_SKIPPED:
         return named
-    calendar = Calendar("month" if kind == "month" else "number", step=1, origin=0)
-    ticks = [calendar.index(period) for period in given]
-    step = math.gcd(*(tick - ticks[0] for tick in ticks)) or 1
-    span = range(calendar.index(as_of) if as_of else ticks[0], ticks[-1] + 1)
-    has_longer_steps = step % 3 == 0 if kind == "month" else step > 1
-    if has_longer_steps or len(span) - len(named) > _MOST_SKIPPED:
-        return named
-    return [calendar.period(tick) for tick in span]
+    return [calendar.period(index) for index in span]
 
 
 def _from(periods: list[str], as_of: str) -> list[str]:

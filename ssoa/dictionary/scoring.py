@@ -234,6 +234,8 @@ RISK_INDICES = Table(
 )
 
 INPUTS = (CRITERIA, COMPARISONS, PRIORITIES, RATINGS, RISKS)
+SCORED_FROM = (COMPARISONS.name, PRIORITIES.name, RATINGS.name)
+"""Where a case has one of these, the scoring stage gives it scores."""
 SCORING_RESULTS = (
     CRITERIA_WEIGHTS,
     SUPPLIER_SCORES,

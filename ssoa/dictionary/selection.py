@@ -107,3 +107,4 @@ SELECTION_COSTS = Table(
 
 INPUTS = (PRODUCTS, COMPONENTS, TRAININGS)
 RESULTS = (SELECTIONS, SELECTION_AWARDS, SELECTION_SUPPLIERS, SELECTION_BUDGETS, SELECTION_COSTS)
+SELECTED_FROM = ("suppliers", "items", "offers", "supplier_scores", "products", "components", "trainings")

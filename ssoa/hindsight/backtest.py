@@ -68,7 +68,7 @@ def _by_month(outcome: pl.DataFrame, months: list[str]) -> Grid:
 
 def _assumptions(inputs: Tables) -> list[str]:
     lines = [
-        "Each month's plan sees only the history before that month, and places the orders that cannot wait.",
+        "Each month's plan sees only earlier purchases and demand, and places the orders that cannot wait.",
         "Both sides start with no stock, and with the real orders placed before the first month.",
         "Orders arrive in full in the month due. What is left over is carried; demand that is not met is lost.",
         "Spend is price times quantity, without fixed or holding costs. Plans pay the prices known when they order.",

@@ -45,6 +45,9 @@ def describe_changes(old: PastRun, new: PastRun) -> list[Passage]:
         for line in RowChanges.between(table, old[f"input_{name}"], new[f"input_{name}"]).described(_ROWS_A_TABLE)
     ]
     inputs += setting_changes(old.settings, new.settings)
+    if old.facts["previous_run"] != new.facts["previous_run"]:
+        before, after = (f"run {number}" if (number := run.facts["previous_run"]) else "none" for run in (old, new))
+        inputs.append(f"the plan that it builds on: {before} → {after}")
     if old.facts["version"] != new.facts["version"]:
         inputs.append(f"ssoa: version {old.facts['version']} → {new.facts['version']}")
     passages = [

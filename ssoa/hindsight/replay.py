@@ -48,7 +48,7 @@ class Replay:
 
     def __init__(self, tables: Tables, months: Sequence[str]) -> None:
         self.lines = _priced(tables["purchases"]).filter(pl.col("period") >= months[0], pl.col("quantity") > 0)
-        given = tables["demand_history"].with_columns(pl.col("period").str.head(len(months[0])))
+        given = tables["demand_history"]
         self._demand = given if given.height else self.lines
         self._planned, self._real = Books(), Books()
         self._rows: list[dict[str, object]] = []

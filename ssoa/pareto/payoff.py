@@ -17,13 +17,14 @@ _SHARE_OF_TIME = 0.5
 class Ranges:
     best: Vector
     worst: Vector
+    traded: int
 
     @classmethod
     def of(cls, ends: list[Candidate]) -> "Ranges":
         outcomes = np.array([end.outcome for end in ends])
         best, worst = outcomes.min(axis=0), outcomes.max(axis=0)
         flat = (worst - best <= noise(best)) | (np.arange(len(best)) >= len(ends))
-        return cls(best, np.where(flat, best, worst))
+        return cls(best, np.where(flat, best, worst), len(ends))
 
     @property
     def spans(self) -> Vector:
@@ -31,8 +32,14 @@ class Ranges:
 
     @property
     def per_span(self) -> Vector:
-        """Weights that make every range count the same. An objective with no range gets none."""
-        return np.divide(1.0, self.spans, out=np.zeros(len(self.best)), where=self.spans > 0)
+        """Weights that make every traded objective's range count the same.
+
+        One that is the same at every end may still be worse between them or under a budget, so its size stands in.
+        """
+        scales = np.where(
+            self.spans > 0, self.spans, np.where(np.abs(self.best) > noise(self.best), np.abs(self.best), 1)
+        )
+        return np.where(np.arange(len(scales)) < self.traded, 1 / scales, 0.0)
 
 
 def payoff_table(study: Study, signs: Vector) -> list[Candidate]:

@@ -24,7 +24,7 @@ _WHOLE, _CENTS, _TEXT = "#,##0", "#,##0.00", "@"
 _SUMMARY_WIDTHS = (36, 18, 18, 18, 14)
 _LINE_HEIGHT = 15
 _HOW_TO_CHECK = (
-    "To try other orders, edit the sheet Orders and run: ssoa check CASE orders.xlsx. "
+    "To try other orders, edit the sheet Orders and run `ssoa check CASE orders.xlsx{}`, with the run's other options. "
     "That prices them afresh; the prices and totals in this workbook do not follow your edits."
 )
 
@@ -102,7 +102,8 @@ def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
     sheet.row += 1
     for table in (_suppliers(run), _against_the_cheapest(decision), _costs(run, decision)):
         sheet.table(table)
-    sheet.paragraph(_HOW_TO_CHECK, font_color="#5b6875")
+    as_of = run.settings.as_of
+    sheet.paragraph(_HOW_TO_CHECK.format(f" --as-of {as_of}" if as_of else ""), font_color="#5b6875")
 
 
 def _suppliers(run: Run) -> list[_Column]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ssoa.dictionary import TABLES, Tables
+from ssoa.dictionary.selection import SELECTED_FROM
 from ssoa.errors import InfeasibleError, InputError, Problem
 from ssoa.selection.case import Pair, SelectionCase, read_case
 from ssoa.selection.checker import Audit, SelectionChecker
@@ -17,8 +18,6 @@ from ssoa.selection.search import Selections, find_selections
 from ssoa.settings.selection import SelectionSettings
 from ssoa.solver import Deadline, compile_model
 from ssoa.wording import counted
-
-_READS = ("suppliers", "items", "offers", "supplier_scores", "products", "components", "trainings")
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def find_problems(
 def select(tables: Tables, settings: SelectionSettings) -> SelectionResult:
     """The best selection of suppliers and its diverse alternatives. Tables that the case lacks may be left out."""
     deadline = Deadline.after(settings.time_limit)
-    tables = {name: TABLES[name].frame(tables.get(name, ())) for name in _READS}
+    tables = {name: TABLES[name].frame(tables.get(name, ())) for name in SELECTED_FROM}
     case = _solvable_case(tables, settings)
     model = build_model(case)
     compiled = compile_model(model, [model.score])

@@ -1,4 +1,4 @@
-"""Recomputes a selection's score, spend and limits from the input tables. It shares no code with the model."""
+"""Recomputes a selection's score, spend and limits from the input tables. It takes only the offers' scores as given."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Set

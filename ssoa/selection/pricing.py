@@ -44,7 +44,10 @@ def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     problems = allocation.find_problems({**tables, "purchases": TABLES["purchases"].frame()}, settings)
     if errors := [problem for problem in problems if problem.severity == "error" and not problem.rules_out_any_plan]:
         return [_Price(None, _reason("Orders cannot be planned.", errors))] * count
-    beyond_anyone = _forgiven(allocation.audit_orders(tables, settings, TABLES["open_orders"].frame()), tables)
+    try:
+        beyond_anyone = _forgiven(allocation.audit_orders(tables, settings, TABLES["open_orders"].frame()), tables)
+    except InputError as error:
+        return [_Price(None, _reason(error.message, error.problems))] * count
     prices = []
     for number in range(1, count + 1):
         report_progress("Pricing the selections", number - 1, count)

@@ -91,11 +91,12 @@ class Cache:
         except (OSError, ValueError, TypeError):
             return self.beneath.last_used(stage) if self.beneath else None
 
-    def note_use(self, stage: str, ingredients: Ingredients) -> None:
+    def note_use(self, stage: str, ingredients: Ingredients, *, as_latest: bool) -> None:
         home = self.folder / stage / hash_value(ingredients)
         with storing("the cache", self.folder):
             home.parent.mkdir(parents=True, exist_ok=True)
-            (home.parent / "last.json").write_text(json.dumps(ingredients))
+            if as_latest:
+                (home.parent / "last.json").write_text(json.dumps(ingredients))
             if home.is_dir():
                 os.utime(home)
 

@@ -21,6 +21,12 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
         .unique("what_if", keep="last")
         .sort("what_if")
     )
+    # A what-if that built on a plan which has since been replaced is out of date, though its files are not.
+    current = [
+        run["previous_run"] == history.previous_run(run["as_of"]) if run["as_of"] and not run["error"] else True
+        for run in what_ifs.iter_rows(named=True)
+    ]
+    what_ifs = what_ifs.filter(current)
     if what_ifs.is_empty():
         return RESULTS["comparison"].frame()
     base = headline_figures(history, base_run)

@@ -31,7 +31,9 @@ _SOURCE = (
     Column("source_line", "whole", "Its line in that file, or its row in a sheet."),
 )
 _LATEST_RUN = "SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if IS NULL"
-_LATEST_BACKTEST = "SELECT max(run_id) FROM history.backtest"
+BACKTEST = "(backtest)"
+"""A backtest's name in `runs.what_if`, which keeps it out of the plans in `main`."""
+_LATEST_BACKTEST = f"SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if = '{BACKTEST}'"
 
 
 def input_name(table: str) -> str:

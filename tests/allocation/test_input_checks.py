@@ -92,3 +92,12 @@ def test_a_mean_above_capacity_proves_nothing_about_a_draw():
     assert len(case.problems()) == 1
     case.tables["demand"] = case.tables["demand"].with_columns(cv=0.5)
     assert case.problems() == []
+
+
+def test_a_month_without_demand_counts_toward_capacity():
+    def problems(demand):
+        offers, items = [offer("S1", 1, capacity=100)], {"A": {"holding_cost": 1}}
+        return Case([10, demand], offers, periods=["2027-01", "2027-03"], items=items).problems()
+
+    assert not problems(290)
+    assert "1 above capacity" in problems(291)[0].message

@@ -63,6 +63,22 @@ def test_max_extra_cost_buys_what_sustainability_it_can():
     assert Case([100], OFFERS, allocation=allocation).solve().by_supplier == {"S1": 75, "S2": 25}
 
 
+def test_max_extra_cost_bounds_an_objective_that_stands_alone():
+    allocation = {"objectives": {"sustainability": 1}, "max_extra_cost": 0.25}
+    assert Case([100], OFFERS, allocation=allocation).solve().by_supplier == {"S1": 75, "S2": 25}
+
+
+@pytest.mark.parametrize("dirty", ["C", "D"])
+def test_an_objective_that_is_the_same_at_every_end_still_counts_between_them(dirty):
+    terms = {"A": (10, 0.3), "B": (12, 0.9), "C": (10.5, 0.8), "D": (10.5, 0.8)}
+    offers = [
+        offer(name, price, sustainability=score, co2=50 if name == dirty else 1)
+        for name, (price, score) in terms.items()
+    ]
+    solved = Case([100], offers, allocation={"objectives": {"cost": 1, "sustainability": 1, "co2": 5}}).solve()
+    assert set(solved["plans"]["co2"]) == {100}
+
+
 def test_a_limit_holds_on_an_objective_that_is_not_traded():
     solved = Case([100], OFFERS, allocation={"limits": {"sustainability": 130}}).solve()
     assert solved.by_supplier == {"S1": 70, "S2": 30}

@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -138,3 +140,17 @@ def test_years_and_months_run_together_are_not_taken_for_numbered_periods():
     with pytest.raises(InputError) as raised:
         forecast(history=[{"item": "A", "period": period, "quantity": 5} for period in ("202612", "202701")])
     assert says(raised.value.problems, "Write months as 2027-05")
+
+
+def test_history_between_as_of_and_the_first_period_of_demand_is_not_known():
+    weeks = [date(2026, 1, 5) + timedelta(weeks=week) for week in range(24)]
+    past = [{"item": "B", "period": str(day), "quantity": 10 if day.month < 3 else 500} for day in weeks[:20]]
+    typed = [{"item": "A", "period": str(day), "quantity": 1} for day in weeks[20:]]
+    assert means(forecast(typed, history=past, as_of="2026-03-02")[0])["B"] == 10
+
+
+def test_a_monthly_history_does_not_stand_for_two_quarters():
+    typed = [{"item": "A", "period": period, "quantity": 1} for period in ("2027-01", "2027-04")]
+    written, problems = forecast(typed, history=history("2026-01", B=[5] * 12))
+    assert "B" not in means(written)
+    assert says(problems, "nothing is planned")

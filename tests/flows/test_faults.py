@@ -126,6 +126,16 @@ def test_a_bug_is_recorded_as_a_failed_run(case, out, monkeypatch):
     assert query(out, COST) == [(pytest.approx(BOLTS_COST),)]
 
 
+def test_a_fault_after_publishing_says_that_the_run_is_in_the_database(case, out, monkeypatch):
+    def fail(*arguments):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("ssoa.tasks.publish.move_in", fail)
+    with pytest.raises(ssoa.SsoaError, match="Run 2 is in the database"):
+        ssoa.run(case)
+    assert statuses(out) == ["succeeded", "succeeded"]
+
+
 def test_a_file_that_is_no_database_is_left_alone(case, out):
     (out / "ssoa.duckdb").write_text("someone else's file")
     with pytest.raises(ssoa.InputError, match="Move it away"):

@@ -212,6 +212,35 @@ def test_a_what_if_with_nothing_to_compare_says_so(tmp_path):
     assert "no analysis" in run["comparison"].filter(what_if="idle")["error"].item()
 
 
+def test_building_on_a_case_of_another_name_gets_a_warning(tmp_path):
+    case, out = bolts(tmp_path), tmp_path / "out"
+    ssoa.run(case, out, {"as_of": "2027-01"})
+    assert ssoa.run(case, out, {"as_of": "2027-02"})["problems"].filter(severity="warning").is_empty()
+    run = ssoa.run(case.rename(tmp_path / "screws"), out, {"as_of": "2027-02"})
+    assert "the plan of 'bolts'" in run["problems"].filter(severity="warning")["message"].item()
+
+
+def test_what_ifs_that_built_on_a_replaced_plan_are_not_compared(tmp_path):
+    case, february = bolts(tmp_path, case=WHAT_IFS), {"as_of": "2027-02"}
+    ssoa.run(case, overrides={"as_of": "2027-01"})
+    assert "dear" in run_all(Request(case, overrides=february))["comparison"]["what_if"]
+    ssoa.run(case, overrides={"as_of": "2027-01", "allocation.objectives": {"cost": 1}})
+    assert "dear" not in ssoa.run(case, overrides=february)["comparison"]["what_if"]
+
+
+def test_a_path_may_start_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    assert Request.of("~/bolts", None, None).out_folder == tmp_path / "bolts" / "results"
+
+
+def test_the_report_tells_of_a_risk_transfer_only_if_its_plan_is_the_recommended_one(tmp_path):
+    case = bolts(tmp_path, suppliers="supplier,risk\nCheap,9\nGreen,1\n")
+    for adopt, told in ((None, True), (1, False)):
+        run = ssoa.run(case, overrides={"risk.transfer": True, "allocation.adopt": adopt})
+        assert ("Moved from riskier" in (run.out / "report.html").read_text(encoding="utf-8")) == told
+
+
 def test_pruning_keeps_what_the_latest_run_used(tmp_path):
     case = bolts(tmp_path)
     ssoa.run(case)

@@ -70,3 +70,19 @@ def test_the_real_side_of_the_health_commodities_case_is_what_the_file_holds(tmp
     due = inputs["purchases"].filter(inputs["purchases"]["due_date"].dt.strftime("%Y-%m").is_in(["2015-01", "2015-02"]))
     assert outcome.filter(side="real")["bought"].sum() == due["quantity"].sum()
     assert 0 < outcome.filter(side="planned")["served"].sum() <= due["quantity"].sum()
+
+
+def test_a_what_ifs_backtest_stays_out_of_main(tmp_path):
+    case = steady_case(tmp_path)
+    (case / "case.yaml").write_text("demand: {periods: 2}\nwhat_if: {dear: {edits: [{scale: price, by: 2}]}}")
+    for what_if in (None, "dear"):
+        replay_months(Request(case, what_if=what_if), "2025-12", "2025-12")
+    assert query(case / "results", "SELECT sum(spend) FROM backtest WHERE side = 'planned'") == [(1000,)]
+    assert query(case / "results", "SELECT what_if FROM history.runs WHERE run_id = 2") == [("dear (backtest)",)]
+
+
+def test_weeks_are_refused(tmp_path):
+    case = steady_case(tmp_path)
+    (case / "demand_history.csv").write_text("item,period,quantity\nbolt,2025-06-02,25\nbolt,2025-06-09,25\n")
+    with pytest.raises(ssoa.InputError, match="needs months"):
+        replayed(case, "planned", "spend")

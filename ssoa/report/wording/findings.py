@@ -123,6 +123,13 @@ def _weights(run: Run) -> Finding:
     return Finding(f"The greatest weight, {percent(heaviest['weight'][0])}, is on {names}.")
 
 
+def transfers_made(run: Run) -> pl.DataFrame:
+    """The risk transfer's moves, unless another plan was adopted."""
+    return (
+        run["transfers"] if run["plans"].filter("recommended", method="risk_transfer").height else run["transfers"][:0]
+    )
+
+
 def _risk(run: Run) -> Finding:
     totals = run["supplier_risk"].sort("total", "supplier", descending=[True, False])
     worst = totals.filter(pl.col("total") == pl.col("total").max())
@@ -134,7 +141,7 @@ def _risk(run: Run) -> Finding:
     )
     grave = run["risk_indices"].filter(band="unacceptable").sort(-pl.col("risk_index"), "supplier", "risk")
     named = [f"{risk} at {supplier}" for risk, supplier in grave.select("risk", "supplier").iter_rows()]
-    moved = float(run["transfers"]["quantity"].sum())
+    moved = float(transfers_made(run)["quantity"].sum())
     details = [
         f"Rated unacceptable: {listed(named, 3)}." if named else "",
         f"The risk transfer moves {counted(moved, 'unit')} to safer suppliers." if moved else "",

@@ -12,6 +12,7 @@ from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked,
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import Decision, horizon, in_time_order
+from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, first_rows
 from ssoa.report.wording.phrases import money, number
 from ssoa.store.run import Run
@@ -102,7 +103,7 @@ def _shortages(run: Run, decision: Decision) -> Iterator[Block]:
 
 
 def _transfers(run: Run) -> Iterator[Block]:
-    moves = run["transfers"].group_by("from_supplier", "to_supplier").agg(pl.sum("quantity"))
+    moves = transfers_made(run).group_by("from_supplier", "to_supplier").agg(pl.sum("quantity"))
     if moves.height:
         largest = moves.sort(-pl.col("quantity"), "from_supplier", "to_supplier").head(MOST_ROWS)
         rows = [[source, target, number(units)] for source, target, units in largest.iter_rows()]
