@@ -55,7 +55,8 @@ def _root(
 def main() -> None:
     # Our matrices are small: threads in BLAS only spin, and slow a busy machine many times over.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Python would otherwise search all the libraries' objects for garbage on its way out.
+    # Python would otherwise search the libraries' many objects for garbage as they load, and again on its way out.
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     try:
         app(prog_name="ssoa")

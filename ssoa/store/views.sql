@@ -4,7 +4,7 @@ CREATE OR REPLACE VIEW main.plan_runs AS
 SELECT run_id, as_of, started_at
 FROM history.runs
 WHERE status = 'succeeded' AND what_if IS NULL
-QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, if(as_of IS NULL, strftime(started_at, '%Y-%m'), ''));
+QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, CASE WHEN as_of IS NULL THEN strftime(started_at, '%Y-%m') END);
 COMMENT ON VIEW main.plan_runs IS 'The run that counts for each as_of, or for each month where none was set: its last good one.';
 COMMENT ON COLUMN main.plan_runs.run_id IS 'The run.';
 COMMENT ON COLUMN main.plan_runs.as_of IS 'The first period of its horizon, where one was set.';
