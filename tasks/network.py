@@ -8,6 +8,7 @@ from ssoa.dictionary.scoring import SCORED_FROM
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
+from ssoa.wording import counted
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:
@@ -24,8 +25,6 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(results: Tables) -> str:
-    from ssoa.wording import counted
-
     designs = results["network_designs"]
     best = designs.filter("recommended").row(0, named=True)
     return (

@@ -6,6 +6,7 @@ from ssoa.dictionary import Tables
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
+from ssoa.wording import counted
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:
@@ -24,8 +25,6 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(totals: dict[str, float]) -> str:
-    from ssoa.wording import counted
-
     if not totals:
         return "no supplier has a risk figure"
     assessed = f"{counted(len(totals), 'supplier')} assessed"

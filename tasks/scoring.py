@@ -7,6 +7,7 @@ from ssoa.dictionary.scoring import SCORING_RESULTS
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
+from ssoa.wording import counted
 
 _READS = ("criteria", "comparisons", "priorities", "ratings")
 
@@ -27,8 +28,6 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(results: Tables) -> str:
-    from ssoa.wording import counted
-
     criteria = counted(len(results["criteria_weights"]), "criterion", "criteria")
     scores = results["supplier_scores"]
     if scores.is_empty():

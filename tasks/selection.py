@@ -6,6 +6,7 @@ from ssoa.dictionary.selection import RESULTS, SELECTED_FROM, SELECTION_COSTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
+from ssoa.wording import counted, quoted
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
@@ -16,8 +17,6 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 
 def _summary(results: Tables) -> str:
-    from ssoa.wording import counted, quoted
-
     selections = results["selections"]
     line = f"{counted(len(selections), 'selection')}; the best scores {selections['score'][0]:,.6g}"
     key = results["selection_suppliers"].filter(share=1)["supplier"]

@@ -20,13 +20,12 @@ from ssoa.pareto import TradeOff, UnreachableLimitsError
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
-from ssoa.wording import listed
+from ssoa.wording import MEASURE_NAMES, listed
 
 # The front's share of the time limit: a little is always kept for checking, and more if other solves follow.
 _ALONE, _WITH_SEQUELS = 0.95, 0.75
 # Figures that differ by less than this share are equal, but for rounding.
 _SAME = 1e-9
-_IN_WORDS = {"co2": "CO₂", "risk": "supplier risk", "late": "late units", "defects": "defective units"}
 _DATA = {"sustainability": "scores", "co2": "co2", "risk": "risks", "late": "on_time_rate", "defects": "defect_rate"}
 
 
@@ -170,7 +169,7 @@ def _reason(settings: Settings, weights: Mapping[str, float], *, transferred: bo
         return "it was adopted"
     within_budget = allocation.max_extra_cost is not None
     aims = [name for name, weight in weights.items() if weight and not (within_budget and name == "cost")] or ["cost"]
-    words = listed([_IN_WORDS.get(name, name) for name in aims], len(aims))
+    words = listed([MEASURE_NAMES.get(name, name) for name in aims], len(aims))
     reason = f"the best weighted sum of {words}" if len(aims) > 1 else f"the best for {words}"
     if allocation.max_extra_cost is not None and aims != ["cost"]:
         reason += f" within {percent(allocation.max_extra_cost)} of the cheapest"

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import value
-from scipy import sparse
 
 from ssoa.allocation.model import Line, OrderModel
 from ssoa.allocation.model.order_model import Expression, Family
@@ -60,15 +59,9 @@ class Trials:
     def least_slack(self, eased: Sequence[Row]) -> float | None:
         """How far these one-sided rows must all give for the whole case to have a plan. None if that is not enough."""
         program, rows = self._program, [self._positions[row] for row in eased]
-        column = np.zeros((program.height, 1))
-        column[rows, 0] = np.where(np.isfinite(program.row_upper[rows]), -1, 1)
-        elastic = replace(
-            program,
-            matrix=sparse.hstack([program.matrix, sparse.csr_array(column)], format="csr"),
-            lower=np.append(program.lower, 0),
-            upper=np.append(program.upper, math.inf),
-            integer=np.append(program.integer, False),
-        )
+        column = np.zeros(program.height)
+        column[rows] = np.where(np.isfinite(program.row_upper[rows]), -1, 1)
+        elastic = program.with_column(column, 0, math.inf)
         found = Solver(elastic).minimize(np.append(np.zeros(program.width), 1), time_limit=self._trial().remaining)
         return found.objective if found.status == "optimal" else None
 

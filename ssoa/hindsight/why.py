@@ -8,6 +8,7 @@ from ssoa.errors import InputError
 from ssoa.hindsight.past_run import Passage, PastRun, cell, lines_of
 from ssoa.hindsight.why_score import score_passage
 from ssoa.report.wording import phrases
+from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, grid
 from ssoa.wording import listed, suggestion
 
@@ -84,8 +85,7 @@ def _standing(run: PastRun, supplier: str, item: str) -> list[str]:
 
 
 def _transfers(run: PastRun, supplier: str, item: str) -> list[str]:
-    chosen = run["plans"].filter("recommended", method="risk_transfer")
-    moves = run["transfers"].filter(item=item) if chosen.height else run["transfers"].clear()
+    moves = transfers_made(run["plans"], run["transfers"]).filter(item=item)
     ways = (("from_supplier", "away from it to safer suppliers"), ("to_supplier", "to it from riskier suppliers"))
     moved = [(float(moves.filter(pl.col(column) == supplier)["quantity"].sum()), way) for column, way in ways]
     return [f"The risk transfer moved {phrases.counted(units, 'unit')} {way}." for units, way in moved if units]

@@ -27,8 +27,7 @@ class Study:
     def resolutions(self) -> Vector:
         """For each traded objective, the share by which two values may differ and be the same."""
         program = self.search.program
-        continuous = ~program.integer & (program.lower < program.upper)
-        return np.where(program.costs[: self.traded, continuous].any(axis=1), RESOLUTION, _ROUNDING_ERROR)
+        return np.where(program.costs[: self.traded, program.continuous].any(axis=1), RESOLUTION, _ROUNDING_ERROR)
 
     def unit(self, objective: int) -> Vector:
         return np.eye(1, len(self.names), objective).ravel()

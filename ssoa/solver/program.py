@@ -36,6 +36,11 @@ class Program:
     def height(self) -> int:
         return len(self.row_lower)
 
+    @property
+    def continuous(self) -> Mask:
+        """The columns that are neither integers nor fixed."""
+        return ~self.integer & (self.lower < self.upper)
+
     def evaluate(self, values: Vector) -> Vector:
         return self.costs @ values + self.offsets
 
@@ -56,6 +61,17 @@ class Program:
             matrix=sparse.vstack([self.matrix, rows], format="csr"),
             row_lower=np.concatenate([self.row_lower, lower]),
             row_upper=np.concatenate([self.row_upper, upper]),
+        )
+
+    def with_column(self, entries: Vector, lower: float, upper: float, *, integer: bool = False) -> "Program":
+        """With one more column, which costs nothing."""
+        return replace(
+            self,
+            matrix=sparse.hstack([self.matrix, sparse.csr_array(entries[:, None])], format="csr"),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, integer),
+            costs=np.pad(self.costs, ((0, 0), (0, 1))),
         )
 
     def part(self, rows: Indices, columns: Indices) -> "Program":

@@ -27,10 +27,10 @@ class Ledger:
     def __init__(
         self, tables: Tables, settings: AllocationSettings, lines: pl.DataFrame, periods: Sequence[str]
     ) -> None:
-        self._items = self.items = _item_terms(tables, settings, lines)
-        self._cells = self._items.join(pl.DataFrame({"period": periods}), how="cross", maintain_order="left_right")
-        self._shape = len(self._items), len(periods)
-        self._initial, self._carried = self._items["initial_stock"].to_numpy(), self._items["carried"].to_numpy()
+        self.items = _item_terms(tables, settings, lines)
+        self._cells = self.items.join(pl.DataFrame({"period": periods}), how="cross", maintain_order="left_right")
+        self._shape = len(self.items), len(periods)
+        self._initial, self._carried = self.items["initial_stock"].to_numpy(), self.items["carried"].to_numpy()
         self._demand = self._on_grid(tables["demand_forecast"], pl.col("quantity"))
         typed = not tables["demand"].is_empty()
         if settings.whole_units:
@@ -38,7 +38,7 @@ class Ledger:
             self._demand = np.where(self._carried[:, None] | (not typed), pooled, np.ceil(self._demand - HAIR)) + 0.0
         self.demand = self._cells.select("item", "period", demand=self._demand.ravel())
         derived = not tables["derived_offers"].is_empty()
-        excused = derived | (~self._items["has_offers"].to_numpy() & (not typed))
+        excused = derived | (~self.items["has_offers"].to_numpy() & (not typed))
         lines = lines.join(self.demand, on=["item", "period"])
         self._least, self._unreachable = self._reach(lines, settings.whole_units, excused)
         self._forced = self._left_over(self._on_grid(lines, pl.col("committed")))
@@ -72,7 +72,7 @@ class Ledger:
     def _flow(self, delivered: Grid) -> _Flow:
         """Demand is served as soon as it can be, from what the least stock, now and later, leaves free."""
         keep = self._least.copy()
-        may_be_short = self._items["shortage_cost"].is_not_null().to_numpy()
+        may_be_short = self.items["shortage_cost"].is_not_null().to_numpy()
         for when in reversed(range(self._shape[1] - 1)):
             for_later = np.where(self._carried & may_be_short, keep[:, when + 1] - delivered[:, when + 1], 0)
             keep[:, when] = np.maximum(keep[:, when], for_later)
@@ -104,7 +104,7 @@ class Ledger:
             lines, pl.col("committed") + pl.when(pl.col("barred_by").is_null()).then(top_up).otherwise(0)
         )
         too_late = self._on_grid(lines, pl.when(pl.col("barred_by") == "lead_time").then(top_up))
-        safety = self._items["safety_stock"].to_numpy()
+        safety = self.items["safety_stock"].to_numpy()
         least, unreachable = np.zeros(self._shape), np.zeros(self._shape)
         floor = best_stock = self._initial
         missed = np.zeros(self._shape[0])

@@ -8,12 +8,11 @@ import numpy as np
 
 from ssoa.allocation.uncertainty.cuts import Cuts, Separator
 from ssoa.errors import InputError
+from ssoa.pareto.search import RESOLUTION
 from ssoa.solver import Deadline, Program, Solution, Solver, Vector
 
 # Cuts are made this far toward the best solution so far, which stops the solutions from jumping between extremes.
 _STEADYING = 0.7
-# Objectives that agree to this share are equal: the solver resolves no more.
-_RESOLUTION = 1e-9
 # A cut that has been slack in this many solutions in a row is left out of the next program.
 _IDLE_SOLVES = 10
 # A cut is tight if it is met within this share of its right-hand side, which is above the solver's own tolerance.
@@ -38,7 +37,7 @@ class Aim:
         return math.inf if values is None else float(self.cost @ values) + self.offset
 
     def tolerance(self, score: float) -> float:
-        return max(self.absolute_gap, (self.gap + _RESOLUTION) * abs(score), _RESOLUTION)
+        return max(self.absolute_gap, (self.gap + RESOLUTION) * abs(score), RESOLUTION)
 
     def run(self, solver: Solver, absolute_gap: float = 0.0, start: Vector | None = None) -> Solution:
         limit = self.deadline.remaining
@@ -128,7 +127,7 @@ class Descent:
         nearer = [_STEADYING * best + (1 - _STEADYING) * values] if steadied and best is not None else []
         for point in [*nearer, values]:
             priced, cuts = self.pool.price(point)
-            best, cuts = self.better(best, priced), cuts.only(cuts.slack(values) < -_RESOLUTION)
+            best, cuts = self.better(best, priced), cuts.only(cuts.slack(values) < -RESOLUTION)
             if len(cuts):
                 break
         return best, cuts

@@ -118,7 +118,7 @@ def _plan_for_mean(checker: Checker, inputs: Tables, settings: Settings) -> tupl
     plans = {name: TABLES[name].frame(rows) for name, rows in allocate(inputs, settings).tables.items()}
     number, gap = plans["plans"].filter("recommended").select("plan", "gap").row(0)
     caveats = []
-    if (gap or 0) > settings.allocation.gap and plans["allocation_summary"]["front_status"].item() == "partial":
+    if gap > settings.allocation.gap and plans["allocation_summary"]["front_status"].item() == "partial":
         message = f"The plan for mean demand, which the gain is measured against, is proved within {percent(gap)}."
         caveats.append(Problem(message, "note", setting="allocation.time_limit"))
     return _try_plans(plans, [number], checker, inputs, settings)[number], caveats

@@ -26,9 +26,8 @@ def in_steps(study: Study) -> tuple[Program, bool]:
     The finest objective is put first. That one is minimised and never capped, so it may be continuous.
     """
     program = study.search.program
-    continuous = ~program.integer & (program.lower < program.upper)
     costs = _over_integers(program, program.costs[: study.traded]) * (program.lower < program.upper)
-    smooth = np.count_nonzero(costs[:, continuous], axis=1) > 0
+    smooth = np.count_nonzero(costs[:, program.continuous], axis=1) > 0
     if smooth.sum() > 1:
         raise InputError(
             f"{' and '.join(np.array(study.names[: study.traded])[smooth])} vary continuously in a model with "
@@ -49,7 +48,7 @@ def in_steps(study: Study) -> tuple[Program, bool]:
 
 def _over_integers(program: Program, costs: Vector) -> Vector:
     """The costs, but for a constant, with each continuous column replaced that an equation defines by integers."""
-    costs, unknown = costs.copy(), ~program.integer & (program.lower < program.upper)
+    costs, unknown = costs.copy(), program.continuous
     equations = program.matrix[program.row_lower == program.row_upper]
     definitions: list[tuple[int, int]] = []
     while len(defining := np.flatnonzero((equations != 0) @ unknown.astype(int) == 1)):

@@ -76,14 +76,7 @@ def _carry_low_digits(
 ) -> tuple[Program, Vector, float, Vector | None]:
     """As in written addition: the low digits get a row of their own, and a whole carry joins the high ones."""
     (high, low), (high_cap, low_cap) = np.divmod(row, _BASE), divmod(cap, _BASE)
-    wider = replace(
-        program,
-        matrix=sparse.hstack([program.matrix, sparse.csr_array((program.height, 1))], format="csr"),
-        lower=np.append(program.lower, -np.inf),
-        upper=np.append(program.upper, np.inf),
-        integer=np.append(program.integer, True),
-        costs=np.pad(program.costs, ((0, 0), (0, 1))),
-    )
+    wider = program.with_column(np.zeros(program.height), -np.inf, np.inf, integer=True)
     carried = None if start is None else np.append(start, np.ceil((low @ start - low_cap) / _BASE))
     return _capped(wider, np.append(low, -_BASE), low_cap), np.append(high, 1), high_cap, carried
 

@@ -123,11 +123,9 @@ def _weights(run: Run) -> Finding:
     return Finding(f"The greatest weight, {percent(heaviest['weight'][0])}, is on {names}.")
 
 
-def transfers_made(run: Run) -> pl.DataFrame:
+def transfers_made(plans: pl.DataFrame, transfers: pl.DataFrame) -> pl.DataFrame:
     """The risk transfer's moves, unless another plan was adopted."""
-    return (
-        run["transfers"] if run["plans"].filter("recommended", method="risk_transfer").height else run["transfers"][:0]
-    )
+    return transfers if plans.filter("recommended", method="risk_transfer").height else transfers.clear()
 
 
 def _risk(run: Run) -> Finding:
@@ -141,7 +139,7 @@ def _risk(run: Run) -> Finding:
     )
     grave = run["risk_indices"].filter(band="unacceptable").sort(-pl.col("risk_index"), "supplier", "risk")
     named = [f"{risk} at {supplier}" for risk, supplier in grave.select("risk", "supplier").iter_rows()]
-    moved = float(transfers_made(run)["quantity"].sum())
+    moved = float(transfers_made(run["plans"], run["transfers"])["quantity"].sum())
     details = [
         f"Rated unacceptable: {listed(named, 3)}." if named else "",
         f"The risk transfer moves {counted(moved, 'unit')} to safer suppliers." if moved else "",

@@ -5,20 +5,13 @@ from collections.abc import Sequence
 
 from ssoa import periods
 from ssoa.report.wording.grid import Row
-from ssoa.wording import listed
+from ssoa.wording import MEASURE_NAMES, listed
 
 MISSING = "–"
 HALF_A_CENT = 0.005
 NO_ANALYSIS = "The input is in order, but its tables call for no analysis."
 MAXIMISED = ("sustainability", "jobs")
 
-_MEASURES = {
-    "co2": "CO₂",
-    "late": "late units",
-    "defects": "defective units",
-    "quantity": "units ordered",
-    "risk": "supplier risk",
-}
 _COMPONENTS = {
     "purchase": "Purchases",
     "order": "Ordering",
@@ -89,7 +82,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def measure(name: str) -> str:
-    return _MEASURES.get(name, name)
+    return MEASURE_NAMES.get(name, name)
 
 
 def heading(name: str) -> str:

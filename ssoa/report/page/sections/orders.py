@@ -103,7 +103,9 @@ def _shortages(run: Run, decision: Decision) -> Iterator[Block]:
 
 
 def _transfers(run: Run) -> Iterator[Block]:
-    moves = transfers_made(run).group_by("from_supplier", "to_supplier").agg(pl.sum("quantity"))
+    moves = (
+        transfers_made(run["plans"], run["transfers"]).group_by("from_supplier", "to_supplier").agg(pl.sum("quantity"))
+    )
     if moves.height:
         largest = moves.sort(-pl.col("quantity"), "from_supplier", "to_supplier").head(MOST_ROWS)
         rows = [[source, target, number(units)] for source, target, units in largest.iter_rows()]
