@@ -161,7 +161,9 @@ def _shifted_weights(old: PastRun, new: PastRun) -> list[str]:
 
 
 def _rates(run: PastRun) -> dict[str, float]:
-    """The cost that the weighted sum accepts for a unit of each other objective."""
+    """The cost that the weighted sum accepts for a unit of each other objective. Under a budget there is none."""
+    if run.settings["allocation"]["max_extra_cost"] is not None:
+        return {}
     normalized = run.settings["allocation"]["normalize"]
     factors = {
         name: weight / abs(best - worst) if normalized else weight

@@ -1,5 +1,8 @@
 """A run's headline figures beside those of the what-ifs that were run on the same files."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import polars as pl
 
 from ssoa.dictionary import RESULTS
@@ -21,12 +24,7 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
         .unique("what_if", keep="last")
         .sort("what_if")
     )
-    # A what-if that built on a plan which has since been replaced is out of date, though its files are not.
-    current = [
-        run["previous_run"] == history.previous_run(run["as_of"]) if run["as_of"] and not run["error"] else True
-        for run in what_ifs.iter_rows(named=True)
-    ]
-    what_ifs = what_ifs.filter(current)
+    what_ifs = what_ifs.filter([not _is_outdated(history, run) for run in what_ifs.iter_rows(named=True)])
     if what_ifs.is_empty():
         return RESULTS["comparison"].frame()
     base = headline_figures(history, base_run)
@@ -35,6 +33,13 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
         failed = [{"what_if": name, "compared_run": run_id, "analysis": "run", "error": error or _NO_FIGURES}]
         rows += _rows(name, run_id, headline_figures(history, run_id), base) or failed
     return RESULTS["comparison"].frame(rows)
+
+
+def _is_outdated(history: History, run: Mapping[str, Any]) -> bool:
+    """Whether its orders built on a plan that has since been replaced."""
+    if not run["as_of"] or history.table("plans", run["run_id"]).is_empty():
+        return False
+    return bool(run["previous_run"] != history.previous_run(run["as_of"]))
 
 
 def _rows(what_if: str | None, run_id: int, figures: Figures, base: Figures) -> list[dict[str, object]]:

@@ -268,3 +268,9 @@ def test_awkward_folder_names_work(tmp_path):
 def test_settings_are_recorded(tmp_path):
     run = ssoa.run(bolts(tmp_path), overrides={"seed": 7})
     assert json.loads(query(run.out, "SELECT settings FROM runs")[0][0])["seed"] == 7
+
+
+def test_what_ifs_of_a_case_without_orders_are_compared_in_later_months_too(tmp_path):
+    case = bolts(tmp_path, case="allocation: false\nwhat_if: {other: {seed: 1}}\n")
+    ssoa.run(case, overrides={"as_of": "2027-01"})
+    assert "other" in run_all(Request(case, overrides={"as_of": "2027-02"}))["comparison"]["what_if"]

@@ -67,3 +67,13 @@ def test_a_past_runs_inputs_come_back_as_a_case_with_the_same_plan(tmp_path, cli
     assert again["orders"].equals(past["orders"])
     for name in INPUTS:
         assert again[f"input_{name}"].drop(SOURCE_COLUMNS).equals(past[f"input_{name}"].drop(SOURCE_COLUMNS))
+
+
+def test_the_weight_of_cost_is_not_blamed_where_a_budget_decides(tmp_path, cli):
+    case = bolts(tmp_path)
+    ssoa.run(case, overrides={"allocation.max_extra_cost": 0.1})
+    edit(case / "offers.csv", "Green,bolt,20", "Green,bolt,10.1")
+    ssoa.run(case, overrides={"allocation.max_extra_cost": 0.1})
+    printed = cli("diff", case)[1]
+    assert "bolt: Cheap -" in printed
+    assert "the weights now pay" not in printed
