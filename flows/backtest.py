@@ -27,7 +27,8 @@ def backtest(
     overrides: dict[str, Any] | None = None,
     what_if: str | None = None,
     force: bool = False,
+    confined: bool = False,
 ) -> tuple[pl.DataFrame, Tables]:
     """Replay the monthly re-planning from one month to another, and compare it with what was really bought."""
-    request = Request.of(case, out, overrides, what_if, force)
+    request = Request.of(case, out, overrides, what_if, force, confined)
     return replay_months(request, first, last, PrefectRunner())

@@ -16,6 +16,12 @@ def _run_name() -> str:
 
 
 @flow(name="ssoa-compare", flow_run_name=_run_name, persist_result=False)
-def compare(case: str, out: str | None = None, overrides: dict[str, Any] | None = None, force: bool = False) -> Run:
+def compare(
+    case: str,
+    out: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    force: bool = False,
+    confined: bool = False,
+) -> Run:
     """Run every what-if of a case, and set them beside the base plan."""
-    return run_all(Request.of(case, out, overrides, force=force), run_flow)
+    return run_all(Request.of(case, out, overrides, force=force, confined=confined), run_flow)

@@ -17,10 +17,10 @@ def month_at(moment: datetime, timezone: str) -> str:
     return periods.month_of(moment.astimezone(ZoneInfo(timezone)).date())
 
 
-def _scheduled_month(case: str, overrides: dict[str, Any] | None) -> str:
+def _scheduled_month(case: str, overrides: dict[str, Any] | None, confined: bool) -> str:
     """From the scheduled time, not the clock, so that a late or repeated run still plans its own month."""
     try:
-        timezone = Request.of(case, None, overrides).open().settings.replan.timezone
+        timezone = Request.of(case, None, overrides, confined=confined).open().settings.replan.timezone
     except SsoaError:  # the pipeline meets the same fault, and records it
         timezone = "UTC"
     return month_at(flow_run.get_scheduled_start_time(), timezone)
@@ -28,11 +28,12 @@ def _scheduled_month(case: str, overrides: dict[str, Any] | None) -> str:
 
 def _run_name() -> str:
     given = flow_run.get_parameters()
-    return f"{case_label(given['case'])}, as of {_scheduled_month(given['case'], given['overrides'])}"
+    month = _scheduled_month(given["case"], given["overrides"], given["confined"])
+    return f"{case_label(given['case'])}, as of {month}"
 
 
 @flow(name="ssoa-monthly", flow_run_name=_run_name, persist_result=False)
-def monthly(case: str, out: str | None = None, overrides: dict[str, Any] | None = None) -> int:
+def monthly(case: str, out: str | None = None, overrides: dict[str, Any] | None = None, confined: bool = False) -> int:
     """Plan from the scheduled month on, keeping to last month's plan as the case's `replan` settings say."""
-    rolled = {**(overrides or {}), "as_of": _scheduled_month(case, overrides)}
-    return run_as_tasks(Request.of(case, out, rolled)).run_id
+    rolled = {**(overrides or {}), "as_of": _scheduled_month(case, overrides, confined)}
+    return run_as_tasks(Request.of(case, out, rolled, confined=confined)).run_id

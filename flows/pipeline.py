@@ -37,6 +37,8 @@ class Request:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     what_if: str | None = None
     force: bool = False
+    confined: bool = False
+    """The case may read nothing outside itself. Set it for any case that comes from someone else."""
 
     @classmethod
     def of(
@@ -46,9 +48,11 @@ class Request:
         overrides: Mapping[str, Any] | None,
         what_if: str | None = None,
         force: bool = False,
+        confined: bool = False,
     ) -> "Request":
         """From paths as they were typed."""
-        return cls(Path(case).expanduser(), Path(out).expanduser() if out else None, overrides or {}, what_if, force)
+        out = Path(out).expanduser() if out else None
+        return cls(Path(case).expanduser(), out, overrides or {}, what_if, force, confined)
 
     @property
     def out_folder(self) -> Path:
@@ -56,7 +60,7 @@ class Request:
         return (self.out or beside / "results").absolute()
 
     def open(self) -> Case:
-        return open_case(self.case, self.overrides, self.what_if)
+        return open_case(self.case, self.overrides, self.what_if, confined=self.confined)
 
 
 class Runner(Protocol):

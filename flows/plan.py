@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
@@ -13,6 +13,15 @@ from ssoa.flows.pipeline import Request, run_pipeline
 from ssoa.report import as_markdown
 from ssoa.store.run import Run
 from ssoa.tasks.prefect_runner import PrefectRunner
+
+
+class FlowArguments(TypedDict):
+    """The parameters that every flow takes."""
+
+    case: str
+    out: str
+    overrides: dict[str, Any]
+    confined: bool
 
 
 def case_label(case: str) -> str:
@@ -34,17 +43,19 @@ def plan(
     overrides: dict[str, Any] | None = None,
     what_if: str | None = None,
     force: bool = False,
+    confined: bool = False,
 ) -> Run:
     """Validate a case, score its suppliers, draw demand, optimise, and publish the results."""
-    return run_as_tasks(Request.of(case, out, overrides, what_if, force))
+    return run_as_tasks(Request.of(case, out, overrides, what_if, force, confined))
 
 
 def run_flow(request: Request) -> Run:
-    return plan(*flow_arguments(request), request.what_if, request.force)
+    return plan(**flow_arguments(request), what_if=request.what_if, force=request.force)
 
 
-def flow_arguments(request: Request) -> tuple[str, str, dict[str, Any]]:
-    return str(request.case.absolute()), str(request.out_folder), dict(request.overrides)
+def flow_arguments(request: Request) -> FlowArguments:
+    case, out = str(request.case.absolute()), str(request.out_folder)
+    return FlowArguments(case=case, out=out, overrides=dict(request.overrides), confined=request.confined)
 
 
 def run_as_tasks(request: Request) -> Run:

@@ -37,7 +37,7 @@ def serve_schedule(request: Request, case: Case, when_ready: Callable[[], None])
         monthly,
         name=deployment_name(case),
         schedule=schedule_of(case),
-        parameters=dict(zip(("case", "out", "overrides"), flow_arguments(request), strict=True)),
+        parameters=dict(flow_arguments(request)),
         concurrency_limit=1,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ssoa.case.boundary import SUITES, Boundary
 from ssoa.case.configuration.document import Document, read_settings_sheet, read_yaml
 from ssoa.case.configuration.resolving import Origins, resolve
 from ssoa.case.formats.grid import UnreadableError
@@ -36,15 +37,23 @@ class Case:
     origins: Origins = field(repr=False)
     notices: tuple[Problem, ...] = ()
     """Warnings and notes about its files."""
+    outside: tuple[str, ...] = ()
+    """The files outside the case that it reads."""
 
     def locate_setting(self, dotted: str) -> tuple[str, int] | None:
         return self.origins.locate(dotted)
 
 
-def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what_if: str | None = None) -> Case:
-    """Raises `InputError` with every problem of the settings, or else with every file that cannot be found."""
+def open_case(
+    path: str | Path, overrides: Mapping[str, Any] | None = None, what_if: str | None = None, *, confined: bool = False
+) -> Case:
+    """Raises `InputError` with every problem of the settings, or else with every file that cannot be found.
+
+    A case that is `confined` may read nothing outside itself, by a path or through a link.
+    """
     path = _existing(Path(path).expanduser())
-    snapshot = Snapshot(path if path.is_dir() else path.parent)
+    boundary = Boundary(path, confined)
+    snapshot = Snapshot(boundary)
     try:
         workbook = _workbook(path, snapshot)
         document = _document(path, snapshot, workbook)
@@ -54,27 +63,29 @@ def open_case(path: str | Path, overrides: Mapping[str, Any] | None = None, what
         workbook = None if is_export and path.is_dir() else workbook
         with _reading(workbook):
             sources, problems = find_sources(snapshot, workbook, settings.tables)
-        suites = sorted(snapshot.folder.glob("expectations/*"))
+        suites = sorted(snapshot.folder.glob(f"{SUITES}/*"))
         suite_files = tuple(snapshot.take(file) for file in suites if file.suffix.lower() in _SUITE_SUFFIXES)
     except OSError as error:
         raise InputError(f"The case {path} cannot be read: {error.strerror}.") from None
     problems += [replace(problem, file=document.file) for problem in document.problems]
-    problems += _unread_settings(path, document)
+    problems = [*boundary.warnings(), *problems, *_unread_settings(path, document)]
     if any(problem.severity == "error" for problem in problems):
         raise InputError("The case's files cannot be read.", map(origins.place, problems))
     # A file that is only warned about counts by its name.
-    warned = {problem.file: hashlib.sha256().hexdigest() for problem in problems if problem.file}
+    warned = [problem.file for problem in problems if problem.file and "[" not in problem.file]
+    named = dict.fromkeys([*warned, *boundary.outside.values()], hashlib.sha256().hexdigest())
     return Case(
         name=path.name if path.is_dir() else path.stem,
         path=path,
         settings=settings,
         what_if=what_if,
-        fingerprint={name: digest for name, digest in warned.items() if "[" not in name} | snapshot.hashes(),
+        fingerprint=named | snapshot.hashes(),
         sources=sources,
         suites=suite_files,
         contents=snapshot.contents,
         origins=origins,
         notices=tuple(problems),
+        outside=tuple(boundary.outside.values()),
     )
 
 

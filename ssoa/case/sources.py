@@ -1,13 +1,13 @@
 """Finds the file, sheet or query of each table, and reads each file's bytes once."""
 
 import hashlib
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from pathlib import Path
 
 from ssoa.case import limits
+from ssoa.case.boundary import Boundary
 from ssoa.case.formats.columnar import files_in, run_query
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook
@@ -38,16 +38,18 @@ class Source:
 class Snapshot:
     """The bytes of each file as they were when it was first asked for."""
 
-    folder: Path
+    boundary: Boundary
     contents: dict[str, bytes] = field(default_factory=dict, repr=False)
 
-    def take(self, path: Path) -> str:
+    @property
+    def folder(self) -> Path:
+        return self.boundary.folder
+
+    def take(self, given: Path) -> str:
         """Reads the file unless it has been read, and gives its name."""
-        absolute = Path(os.path.normpath(self.folder / path.expanduser()))
-        same_drive = absolute.anchor == self.folder.anchor
-        name = Path(os.path.relpath(absolute, self.folder) if same_drive else absolute).as_posix()
+        path, name = self.boundary.admit(given)
         if name not in self.contents:
-            self.contents[name] = read_file(self.folder / path.expanduser(), name)
+            self.contents[name] = read_file(path, name)
         return name
 
     def hashes(self) -> dict[str, str]:
@@ -126,7 +128,8 @@ def _source_of(
     table: str, own: list[Source], stated: TableSource | None, snapshot: Snapshot, workbook: str | None
 ) -> Source | None:
     if stated and stated.query:
-        database = snapshot.folder / Path(stated.path).expanduser() if stated.path else None
+        database = snapshot.boundary.admit(stated.path)[0] if stated.path else None
+        snapshot.boundary.admit(snapshot.folder)  # a query can read any file there
         name = f"{stated.path or 'query'}[{table}]"
         snapshot.contents[name] = run_query(stated.query, database, snapshot.folder)
         return Source(name)

@@ -22,6 +22,7 @@ def check(
     what_if: options.WhatIf = None,
     as_of: options.AsOf = None,
     force: options.Force = False,
+    confined: options.Confined = False,
 ) -> None:
     """Price your own orders, list the limits that they break, and show what the optimum would save."""
     from ssoa.allocation import review_orders
@@ -30,7 +31,7 @@ def check(
     from ssoa.flows.preview import prepared_for_allocation
     from ssoa.hindsight.own_orders import describe_review
 
-    request = options.request(case, out, sets, what_if, as_of, force)
+    request = options.request(case, out, sets, what_if, as_of, force, confined)
     with showing_progress(stages=set()), prepared_for_allocation(request) as prepared:
         lines, problems = read_orders(orders, prepared.case)
         if errors := [problem for problem in problems if problem.severity == "error"]:
@@ -49,13 +50,16 @@ def export(
     sets: options.Set = None,
     what_if: options.WhatIf = None,
     as_of: options.AsOf = None,
+    confined: options.Confined = False,
 ) -> None:
     """Write the allocation model with readable names, for another solver."""
     from ssoa.allocation import export_model
+    from ssoa.cli.live import showing_progress
     from ssoa.flows.preview import prepared_for_allocation
     from ssoa.store.files import replacing
 
-    with prepared_for_allocation(options.request(case, out, sets, what_if, as_of)) as prepared:
+    request = options.request(case, out, sets, what_if, as_of, confined=confined)
+    with showing_progress(stages=set()), prepared_for_allocation(request) as prepared:
         try:
             with replacing(file) as draft:
                 export_model(prepared.tables, prepared.case.settings, draft, objective)

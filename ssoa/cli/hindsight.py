@@ -74,12 +74,13 @@ def backtest(
     force: options.Force = False,
     direct: options.Direct = False,
     dask: options.Dask = None,
+    confined: options.Confined = False,
 ) -> None:
     """Replay the monthly re-planning over past months, and compare it with what was really bought."""
     from ssoa.flows.replay import replay_months
     from ssoa.hindsight.backtest import describe_backtest
 
-    request = options.request(case, out, sets, what_if, None, force)
+    request = options.request(case, out, sets, what_if, None, force, confined)
     with working(direct, dask, stages={"replay", "allocation"}):
         if direct:
             outcome, inputs = replay_months(request, first, last)
@@ -87,7 +88,7 @@ def backtest(
             from ssoa.flows.backtest import backtest as backtest_flow
             from ssoa.flows.plan import flow_arguments
 
-            outcome, inputs = backtest_flow(first, last, *flow_arguments(request), what_if, force)
+            outcome, inputs = backtest_flow(first, last, **flow_arguments(request), what_if=what_if, force=force)
     show_passages(describe_backtest(outcome, inputs))
     table = "history.backtest" if what_if else "backtest"
     console.print(plain(f"\nEach item and month is in the table {table} of {request.out_folder / 'ssoa.duckdb'}."))

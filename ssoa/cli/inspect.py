@@ -20,11 +20,12 @@ def validate(
     what_if: options.WhatIf = None,
     as_of: options.AsOf = None,
     force: options.Force = False,
+    confined: options.Confined = False,
 ) -> None:
     """List every problem in the input. Solves nothing and writes nothing."""
     from ssoa.flows.preview import list_problems
 
-    problems = list_problems(options.request(case, out, sets, what_if, as_of, force))
+    problems = list_problems(options.request(case, out, sets, what_if, as_of, force, confined))
     show_problems(problems, console, every=True)
     if count := sum(problem.severity == "error" for problem in problems):
         raise InputError(f"The input has {counted(count, 'error')}.")
@@ -38,11 +39,15 @@ def status(
     what_if: options.WhatIf = None,
     as_of: options.AsOf = None,
     force: options.Force = False,
+    confined: options.Confined = False,
 ) -> None:
     """Say which stages would run again, and why."""
+    from ssoa.cli.live import showing_progress
     from ssoa.flows.preview import forecast_stages
 
-    for forecast in forecast_stages(options.request(case, out, sets, what_if, as_of, force)):
+    with showing_progress(stages=set()):
+        forecasts = forecast_stages(options.request(case, out, sets, what_if, as_of, force, confined))
+    for forecast in forecasts:
         verdict, style = _VERDICTS[forecast.runs]
         console.print(Text.assemble(f"{forecast.stage:<14}", (f"{verdict:<10}", style), plain(forecast.reason)))
 

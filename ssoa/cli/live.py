@@ -19,6 +19,7 @@ class _Display:
         self._bar = bar
         self._task = bar.add_task("starting", total=None)
         self._stage = ""
+        self._named: set[str] = set()
 
     def advance(self, activity: str, done: int, total: int | None) -> None:
         count = f" {done:,} of {total:,}" if total else f" {done:,}" if done else ""
@@ -28,6 +29,10 @@ class _Display:
     def stage_started(self, record: Record, stage: str) -> None:
         if stage == "ingest" and self._shown is None and (record.what_if or self._stage):
             errors.print(plain(f"what-if {record.what_if}" if record.what_if else "base case", "bold"))
+        for file in record.case.outside if record.case else ():
+            if file not in self._named:
+                self._named.add(file)
+                errors.print(plain(f"Reading {file}, which is outside the case.", "yellow"))
         self._stage = stage
         self._bar.remove_task(self._task)
         self._task = self._bar.add_task(stage, total=None)

@@ -17,6 +17,7 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="a.b=VALUE", hel
 WhatIf = Annotated[str | None, typer.Option(metavar="NAME", help="Apply this what-if of the case.")]
 AsOf = Annotated[str | None, typer.Option(metavar="PERIOD", help="Start the horizon at this period, such as 2027-05.")]
 Force = Annotated[bool, typer.Option("--force", help="Ignore the cache.")]
+Confined = Annotated[bool, typer.Option("--confined", help="Refuse a case that reads any file outside itself.")]
 Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages without starting Prefect.")]
 Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")]
 
@@ -28,9 +29,10 @@ def request(
     what_if: str | None = None,
     as_of: str | None = None,
     force: bool = False,
+    confined: bool = False,
 ) -> "Request":
     from ssoa.case import parse_overrides
     from ssoa.flows.pipeline import Request
 
     overrides = {**parse_overrides(sets or []), **({} if as_of is None else {"as_of": as_of})}
-    return Request.of(case, out, overrides, what_if, force)
+    return Request.of(case, out, overrides, what_if, force, confined)

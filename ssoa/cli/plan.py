@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ssoa.cli import options
-from ssoa.cli.terminal import console, plain
+from ssoa.cli.terminal import console, plain, show_problems
 
 
 def run(
@@ -19,12 +19,13 @@ def run(
     force: options.Force = False,
     direct: options.Direct = False,
     dask: options.Dask = None,
+    confined: options.Confined = False,
 ) -> None:
     """Plan a case, publish the results, and print the recommendation."""
     from ssoa.flows.pipeline import run_pipeline
     from ssoa.report import print_summary
 
-    request = options.request(case, out, sets, what_if, as_of, force)
+    request = options.request(case, out, sets, what_if, as_of, force, confined)
     with working(direct, dask):
         if direct:
             finished = run_pipeline(request)
@@ -43,12 +44,13 @@ def compare(
     force: options.Force = False,
     direct: options.Direct = False,
     dask: options.Dask = None,
+    confined: options.Confined = False,
 ) -> None:
     """Run every what-if of a case, and set them beside the base plan."""
     from ssoa.flows.what_ifs import run_all
     from ssoa.report import print_summary
 
-    request = options.request(case, out, sets, None, as_of, force)
+    request = options.request(case, out, sets, None, as_of, force, confined)
     with working(direct, dask):
         if direct:
             finished = run_all(request)
@@ -56,7 +58,7 @@ def compare(
             from ssoa.flows.compare import compare as compare_flow
             from ssoa.flows.plan import flow_arguments
 
-            finished = compare_flow(*flow_arguments(request), force)
+            finished = compare_flow(**flow_arguments(request), force=force)
     print_summary(finished, console)
 
 
@@ -67,12 +69,14 @@ def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="The UI's port on 127.0.0.1, if no server is set.")
     ] = 4200,
+    confined: options.Confined = False,
 ) -> None:
     """Re-plan on the case's schedule until stopped, and start the Prefect UI if no server is set."""
     from ssoa.flows.server import prefect_server, without_password
 
-    request = options.request(case, out, sets)
+    request = options.request(case, out, sets, confined=confined)
     opened = request.open()
+    show_problems(opened.notices, console)
     console.print("Starting Prefect ...")
     with prefect_server(ui_port=port) as url:
         from ssoa.flows.serving import serve_schedule

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -95,9 +96,10 @@ def run_query(query: str, database: Path | None, folder: Path) -> bytes:
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
+        "python_enable_replacements": False,
     }
     try:
-        with duckdb.connect(config=config) as connection:
+        with TemporaryDirectory() as spill, duckdb.connect(config=config | {"temp_directory": spill}) as connection:
             statements = connection.extract_statements(query)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise UnreadableError.because("The query must be one SELECT statement.")
@@ -105,6 +107,8 @@ def run_query(query: str, database: Path | None, folder: Path) -> bytes:
                 connection.execute(f"attach {_literal(database)} as source (read_only); use source")
             connection.execute(f"set allowed_directories = [{_literal(folder)}]")
             connection.execute("set enable_external_access = false; set enable_progress_bar = false")
+            # A SELECT could otherwise turn on a log or a profile, and so write over the case's files.
+            connection.execute("set lock_configuration = true")
             frame = _with_days(connection.sql(_with_whole_paths(query, folder))).limit(limits.TABLE_ROWS + 1).pl()
     except UnreadableError:
         raise
