@@ -11,6 +11,9 @@ EXPANDED_WORKBOOK_BYTES = 2_000 * MEGABYTE
 TABLE_CELLS = 50_000_000
 """For a sheet, counted from A1 to its last filled cell: one stray cell far away makes the reader hold all between."""
 
+SHEET_COLUMNS = 16_384
+"""As in Excel."""
+
 TABLE_ROWS = 10_000_000
 
 SETTINGS_BYTES = 1 * MEGABYTE

@@ -12,18 +12,16 @@ from ssoa.case.formats.columnar import ParquetGrid
 from ssoa.case.formats.delimited import read_delimited
 from ssoa.case.formats.encoding import find_encoding
 from ssoa.case.formats.grid import Grid, UnreadableError
-from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook
+from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook, is_workbook
 from ssoa.case.layout.headings import named_columns
 from ssoa.case.layout.wide import KnownNames
-from ssoa.case.sources import WORKBOOK_SUFFIXES, Source
+from ssoa.case.sources import Source
 from ssoa.case.table import empty_table, read_table
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Table, Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.settings.sources import Conventions, TableSource
 from ssoa.wording import heading_key, quoted, suggestion
-
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def load_table(
@@ -55,7 +53,7 @@ def _grid(
     """The format is told by the content, because exports often carry the wrong extension."""
     suffix = Path(source.file).suffix.lower()
     _refuse_other_formats(data, dialect)
-    if data.startswith(b"PK\x03\x04") or suffix in WORKBOOK_SUFFIXES:
+    if is_workbook(data) or suffix in (".xlsx", ".xlsm"):
         book = Workbook(data)
         sheet = book.sheet_named(source.sheet or table.name)
         if source.sheet and sheet is None:
@@ -77,8 +75,6 @@ def _grid(
 def _refuse_other_formats(data: bytes, dialect: Dialect) -> None:
     if not data:
         raise UnreadableError.because("The file is empty. Export it again, or remove it.")
-    if data.startswith(_OLD_WORKBOOK):
-        raise UnreadableError.because("This workbook is in the old .xls format, or has a password. Save it as .xlsx.")
     if data[8:12] == b"DUCK":
         raise UnreadableError.because(f"This is a database. Say what to take from it with {dialect.setting}.query.")
     if re.match(rb"(?i)\W*<(\?xml|!doctype|html|table)", data[:100]):

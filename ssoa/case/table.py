@@ -12,6 +12,7 @@ from ssoa.case.formats.grid import Grid, text_of
 from ssoa.case.layout.asides import total_lines, units_line
 from ssoa.case.layout.header import Header, doubts, find_header, strays
 from ssoa.case.layout.headings import split_unit
+from ssoa.case.layout.merges import sheet_problems
 from ssoa.case.layout.records import read_records
 from ssoa.case.layout.wide import KnownNames
 from ssoa.dictionary import Column, Table
@@ -29,7 +30,7 @@ def read_table(
     """Every column of the table, and `source_line`. A cell that cannot be read is empty, and has a problem."""
     header = find_header(grid.top, table, source, known)
     records, problems = read_records(grid, header, table, source)
-    problems += [*strays(grid.top, header), *doubts(header, table, source)]
+    problems += [*strays(grid.top, header), *doubts(header, table, source), *sheet_problems(grid, header, table)]
     columns = {name: table.column(name) for name in table.schema if name in records.columns}
     parsed = parse_columns({name: records[name] for name in columns}, columns, dialect)
     problems += _read_percents(parsed, records, header, table)

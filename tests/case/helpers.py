@@ -1,5 +1,8 @@
 """Shortcuts for reading a few lines of text as a case."""
 
+import io
+import zipfile
+
 import openpyxl
 import pytest
 
@@ -46,3 +49,12 @@ def write_book(path, **sheets):
             sheet.append(line)
     book.save(path)
     return book
+
+
+def rewritten(data, change):
+    """A zip file with `change` made to the bytes of each of its parts."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(copy, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, change(source.read(name)))
+    return copy.getvalue()

@@ -280,12 +280,12 @@ def test_a_query_reads_files_by_pattern_from_the_case_and_not_the_working_direct
 
 
 def test_formats_that_are_not_read_say_so(tmp_path):
-    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
-        archive.writestr("content.xml", "")
+    with zipfile.ZipFile(tmp_path / "a.xlsb", "w") as archive:
+        archive.writestr("xl/workbook.bin", "")
     (tmp_path / "b.xls").write_bytes(b"\xd0\xcf\x11\xe0")
     (tmp_path / "c.xls").write_text("<html><table></table></html>")
-    for name in ("a.ods", "b.xls", "c.xls"):
-        assert "Save it as .xlsx" in only(read(tmp_path, {"tables.offers.path": name}).problems).message
+    for name in ("a.xlsb", "b.xls", "c.xls"):
+        assert " as .xlsx" in only(read(tmp_path, {"tables.offers.path": name}).problems).message
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])

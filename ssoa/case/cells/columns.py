@@ -22,7 +22,7 @@ _CONVENTION_NAMES = {
     "mdy": "the month first",
     "ymd": "the year first",
 }
-_SPREADSHEET_ERRORS = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|=formula)$"
+_SPREADSHEET_ERRORS = r"^(#(N/A|GETTING_DATA|[A-Z/0_]{3,12}[!?])|=formula)$"
 _LARGEST_WHOLE = 2**53  # beyond it a float no longer holds every whole number
 
 

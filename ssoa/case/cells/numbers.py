@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
-from ssoa.case.formats.sheet_xml import NO_RESULT
+from ssoa.case.formats.survey import NO_RESULT
 from ssoa.dictionary import Column
 from ssoa.wording import heading_key, quoted
 

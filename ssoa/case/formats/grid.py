@@ -41,6 +41,14 @@ class Row:
         return max((position + 1 for position, cell in enumerate(self.cells) if cell), default=0)
 
 
+@dataclass(frozen=True)
+class Area:
+    """Cells of a sheet that are merged into one."""
+
+    lines: range
+    positions: range
+
+
 class Grid(Protocol):
     @property
     def top(self) -> Sequence[Row]:
@@ -54,11 +62,12 @@ class Grid(Protocol):
         """The rows under `header`: their `line`, and a column of `cell`s for each position, named by it."""
 
 
-def cell(text: pl.Expr, number: pl.Expr | None = None) -> pl.Expr:
-    """A cell's `text`, null where it is empty, and its `number` where the format stores it as one."""
+def cell(text: pl.Expr, number: pl.Expr | None = None, sign: pl.Expr | None = None) -> pl.Expr:
+    """A cell's `text`, null where it is empty; its `number` if it is stored as one, and the `sign` shown with that."""
     stripped = text.cast(pl.String).str.strip_chars(OUTER_SPACE)
     stored = pl.lit(None, pl.Float64) if number is None else number
-    return pl.struct(text=stripped.replace("", None), number=stored)
+    shown = pl.lit(None, pl.Categorical) if sign is None else sign.cast(pl.Categorical)
+    return pl.struct(text=stripped.replace("", None), number=stored, sign=shown)
 
 
 def text_of(column: str) -> pl.Expr:
@@ -72,6 +81,9 @@ class FrameGrid:
     frame: pl.DataFrame
     usual_decimal: DecimalMark | None = None
     remarks: tuple[Problem, ...] = ()
+    merged: tuple[Area, ...] = ()
+    hidden_columns: tuple[range, ...] = ()
+    counts_from_1904: bool = False
 
     @cached_property
     def top(self) -> Sequence[Row]:
