@@ -160,7 +160,8 @@ def naming_lines(record: Record) -> Iterator[None]:
     try:
         yield
     except SsoaError as failure:
-        raise type(failure)(failure.message, record.locate(failure.problems)) from failure
+        failure.problems = tuple(record.locate(failure.problems))
+        raise
 
 
 @contextmanager

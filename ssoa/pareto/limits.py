@@ -25,8 +25,8 @@ class UnreachableLimitsError(InfeasibleError):
         ]
         super().__init__("No plan meets the limits on the objectives.", problems)
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), (self.limits, self.reachable)
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.limits, self.reachable), vars(self)
 
 
 def explain_failure(study: Study, failed: Solution, signs: Vector) -> SsoaError:
