@@ -8,14 +8,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from ssoa.dictionary import TABLES
+from ssoa.flows.transport import Json, send
 from ssoa.tasks.record import Record, describe
 from ssoa.tasks.step import StageResult
 
 EVENTS_FILE = "openlineage.jsonl"
-Json = dict[str, Any]
 
 _NAMESPACE = "ssoa"
 _PRODUCER = "urn:ssoa"
@@ -31,7 +30,8 @@ _FACET_VERSIONS = {
 class LineageEvents:
     """Gathers a run's events, and sends them when it ends. Lineage that cannot be sent never fails a run."""
 
-    def __init__(self, out: Path) -> None:
+    def __init__(self, out: Path, *, within_case: bool) -> None:
+        self._within_case = within_case
         self._out = out
         self._events: list[Json] = []
         self._running: str | None = None
@@ -57,14 +57,25 @@ class LineageEvents:
         end = _event(ending, _job(record), record.uuid, why)
         end["inputs"] = _datasets(record, record.case.fingerprint if record.case else {})
         events = [start, *self._events, end]
-        if not (_transport_may_be_configured() and _sent(events)):
+        if not self._sent(events):
             with suppress(OSError), (self._out / EVENTS_FILE).open("ab", buffering=0) as file:
                 # One write, so that the lines of two runs never mix.
                 file.write("".join(json.dumps(event) + "\n" for event in events).encode())
 
+    def _sent(self, events: list[Json]) -> bool:
+        try:
+            return send(events, within_case=self._within_case)
+        except Exception as error:  # each transport has errors of its own
+            warnings.warn(f"OpenLineage events could not be sent, and went to {EVENTS_FILE}: {error}", stacklevel=1)
+            return False
+
 
 def _job(record: Record) -> str:
     return record.case_name if record.what_if is None else f"{record.case_name} (what if {record.what_if})"
+
+
+def _named(job: str) -> Json:
+    return {"namespace": os.environ.get("OPENLINEAGE_NAMESPACE") or _NAMESPACE, "name": job}
 
 
 def _event(kind: str, job: str, run_id: str, facets: Json) -> Json:
@@ -73,7 +84,7 @@ def _event(kind: str, job: str, run_id: str, facets: Json) -> Json:
         "eventTime": datetime.now(UTC).isoformat(),
         "producer": _PRODUCER,
         "schemaURL": f"{_SPEC}/2-0-2/OpenLineage.json#/$defs/RunEvent",
-        "job": {"namespace": _NAMESPACE, "name": job},
+        "job": _named(job),
         "run": {"runId": run_id, "facets": facets},
         "inputs": [],
         "outputs": [],
@@ -81,7 +92,7 @@ def _event(kind: str, job: str, run_id: str, facets: Json) -> Json:
 
 
 def _stage_event(kind: str, record: Record, stage: str, facets: Json | None = None) -> Json:
-    parent = _facet("ParentRunFacet", run={"runId": record.uuid}, job={"namespace": _NAMESPACE, "name": _job(record)})
+    parent = _facet("ParentRunFacet", run={"runId": record.uuid}, job=_named(_job(record)))
     run_id = str(uuid.uuid5(uuid.UUID(record.uuid), stage))
     return _event(kind, f"{_job(record)}.{stage}", run_id, {"parent": parent, **(facets or {})})
 
@@ -104,37 +115,3 @@ def _error_facet(failure: BaseException) -> Json:
 def _facet(kind: str, **content: object) -> Json:
     schema = f"{_SPEC}/facets/{_FACET_VERSIONS[kind]}/{kind}.json#/$defs/{kind}"
     return {"_producer": _PRODUCER, "_schemaURL": schema, **content}
-
-
-def _transport_may_be_configured() -> bool:
-    """The client takes half a second to import, so it is loaded only if there is something for it to read."""
-    files = (Path("openlineage.yml"), Path.home() / ".openlineage" / "openlineage.yml")
-    in_environment = any(name.startswith("OPENLINEAGE_") for name in os.environ)
-    return in_environment or any(file.exists() for file in files)
-
-
-def _sent(events: list[Json]) -> bool:
-    from openlineage.client import OpenLineageClient
-    from openlineage.client.event_v2 import InputDataset, Job, OutputDataset, Run, RunEvent, RunState
-
-    try:
-        client = OpenLineageClient()
-        if client.transport.kind == "console" and not client.config.transport:
-            return False  # the client's stand-in where no transport is set
-        for event in events:
-            client.emit(
-                RunEvent(
-                    eventType=RunState(event["eventType"]),
-                    eventTime=event["eventTime"],
-                    producer=_PRODUCER,
-                    job=Job(**event["job"]),
-                    run=Run(**event["run"]),
-                    inputs=[InputDataset(**dataset) for dataset in event["inputs"]],
-                    outputs=[OutputDataset(**dataset) for dataset in event["outputs"]],
-                )
-            )
-        client.close()
-    except Exception as error:  # each transport has errors of its own
-        warnings.warn(f"OpenLineage events could not be sent, and went to {EVENTS_FILE}: {error}", stacklevel=1)
-        return False
-    return True

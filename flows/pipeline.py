@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -12,7 +13,9 @@ from ssoa.errors import InputError, SsoaError, StorageError
 from ssoa.flows.observers import observed_by, observers
 from ssoa.flows.open_lineage import LineageEvents
 from ssoa.store.cache import Cache
+from ssoa.store.files import storing
 from ssoa.store.hashing import hash_code, hash_value
+from ssoa.store.links import refuse_links
 from ssoa.store.run import Run
 from ssoa.store.warehouse import DATABASE
 from ssoa.tasks import allocation
@@ -51,13 +54,27 @@ class Request:
         confined: bool = False,
     ) -> "Request":
         """From paths as they were typed."""
-        out = Path(out).expanduser() if out else None
-        return cls(Path(case).expanduser(), out, overrides or {}, what_if, force, confined)
+        out = Path(out).expanduser().absolute() if out else None
+        return cls(Path(case).expanduser().absolute(), out, overrides or {}, what_if, force, confined)
 
     @property
+    def case_folder(self) -> Path:
+        return self.case.parent if self.case.is_file() else self.case
+
+    @property
+    def works_within_case(self) -> bool:
+        """Libraries take their settings from files in the working folder, which are then the case's."""
+        return Path.cwd().is_relative_to(self.case_folder.resolve())
+
+    @cached_property
     def out_folder(self) -> Path:
-        beside = self.case.parent if self.case.is_file() else self.case
-        return (self.out or beside / "results").absolute()
+        """Every command comes by its results here, so here they are checked for links."""
+        out = (self.out or self.case_folder / "results").absolute()
+        if self.out is None and out.is_symlink():
+            raise InputError(f"{out} is a link, and a case cannot choose where results go. Name the folder with --out.")
+        with storing("the results", out):
+            refuse_links(out)
+        return out
 
     def open(self) -> Case:
         return open_case(self.case, self.overrides, self.what_if, confined=self.confined)
@@ -142,7 +159,7 @@ def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
     """Compute and publish. A failure is recorded and raised, and leaves the last good results as they are."""
     out = request.out_folder
     record = Record(request.case.absolute().stem, request.what_if)
-    with observed_by(LineageEvents(out)), _recording(record, out):
+    with observed_by(LineageEvents(out, within_case=request.works_within_case)), _recording(record, out):
         case = record.case = request.open()
         record.case_name = case.name
         record.basis = hash_value([case.fingerprint, dict(request.overrides), hash_code()])

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from ssoa.errors import InputError
@@ -47,6 +48,11 @@ def configure_prefect() -> None:
     """No telemetry and no log lines on the terminal. Prefect reads these as it is imported."""
     os.environ.update(_NO_TELEMETRY)
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+
+
+def settings_files() -> list[str]:
+    """The files in the working folder that Prefect would take settings from."""
+    return [name for name in (".env", "prefect.toml", "pyproject.toml") if Path(name).exists()]
 
 
 def without_password(url: str) -> str:

@@ -19,7 +19,7 @@ from ssoa.store.files import unfinished_name
 from ssoa.store.history import History
 from ssoa.store.run import Run
 from ssoa.store.schema import PUBLISHED, input_name
-from ssoa.store.warehouse import as_files, keep_for_later, locked, publishing
+from ssoa.store.warehouse import keep_for_later, locked, publishing
 from ssoa.tasks.record import Record
 
 
@@ -35,10 +35,10 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
     own = record.tables()
     with locked(out), _scratch(out) as scratch:
         with publishing(out) as draft:
-            run_id = draft.add_run({name: table.path for name, table in results.items()} | as_files(own, scratch))
+            run_id = draft.add_run(tables | own)
             if record.what_if is None and settings.what_if:
                 own["comparison"] = comparison(History(draft.db), run_id, record.basis)
-                draft.add_tables(run_id, as_files({"comparison": own["comparison"]}, scratch))
+                draft.add_tables(run_id, {"comparison": own["comparison"]})
             own["runs"] = own["runs"].with_columns(run_id=pl.lit(run_id, pl.Int64))
             run = Run(run_id, out, settings, tables | own)
             # Written before the run becomes visible, so that a full disk leaves the old results whole.
@@ -55,9 +55,9 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
 
 def publish_tables(record: Record, tables: Tables, out: Path) -> None:
     """Publish a run that has these results and no report, with the inputs that it read."""
-    inputs = {input_name(name): table.path for name, table in record.inputs.items()}
-    with locked(out), _scratch(out) as scratch, publishing(out) as draft:
-        draft.add_run(inputs | as_files({**tables, **record.tables()}, scratch))
+    inputs = {input_name(name): table.load() for name, table in record.inputs.items()}
+    with locked(out), publishing(out) as draft:
+        draft.add_run({**inputs, **tables, **record.tables()})
 
 
 def publish_failure(record: Record, failure: BaseException, out: Path, *, defer: bool) -> None:

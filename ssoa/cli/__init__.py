@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -58,6 +59,10 @@ def main() -> None:
     # Python would otherwise search the libraries' many objects for garbage as they load, and again on its way out.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A letter that the terminal lacks is shown by its code, so that two names never look the same.
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="ssoa")
     except SsoaError as failure:

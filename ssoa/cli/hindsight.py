@@ -81,7 +81,7 @@ def backtest(
     from ssoa.hindsight.backtest import describe_backtest
 
     request = options.request(case, out, sets, what_if, None, force, confined)
-    with working(direct, dask, stages={"replay", "allocation"}):
+    with working(request, direct, dask, stages={"replay", "allocation"}):
         if direct:
             outcome, inputs = replay_months(request, first, last)
         else:

@@ -1,13 +1,17 @@
 """`ssoa run`, `ssoa compare` and `ssoa serve`."""
 
 from collections.abc import Iterator, Set
-from contextlib import ExitStack, contextmanager
-from typing import Annotated
+from contextlib import ExitStack, chdir, contextmanager, nullcontext
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ssoa.cli import options
-from ssoa.cli.terminal import console, plain, show_problems
+from ssoa.cli.terminal import console, errors, plain, show_problems
+
+if TYPE_CHECKING:
+    from ssoa.flows.pipeline import Request
 
 
 def run(
@@ -26,7 +30,7 @@ def run(
     from ssoa.report import print_summary
 
     request = options.request(case, out, sets, what_if, as_of, force, confined)
-    with working(direct, dask):
+    with working(request, direct, dask):
         if direct:
             finished = run_pipeline(request)
         else:
@@ -51,7 +55,7 @@ def compare(
     from ssoa.report import print_summary
 
     request = options.request(case, out, sets, None, as_of, force, confined)
-    with working(direct, dask):
+    with working(request, direct, dask):
         if direct:
             finished = run_all(request)
         else:
@@ -78,7 +82,8 @@ def serve(
     opened = request.open()
     show_problems(opened.notices, console)
     console.print("Starting Prefect ...")
-    with prefect_server(ui_port=port) as url:
+    # Prefect's runner would also import modules from the working folder.
+    with _out_of_the_case() if request.works_within_case else nullcontext(), prefect_server(ui_port=port) as url:
         from ssoa.flows.serving import serve_schedule
 
         replan = opened.settings.replan
@@ -95,15 +100,28 @@ def serve(
 
 
 @contextmanager
-def working(direct: bool, dask: str | None, stages: Set[str] | None = None) -> Iterator[None]:
+def working(request: "Request", direct: bool, dask: str | None, stages: Set[str] | None = None) -> Iterator[None]:
     """Progress on the terminal, a Prefect server unless `direct`, and the cluster if one is named."""
     from ssoa.cli.live import showing_progress
     from ssoa.flows.cluster import dask_cluster
-    from ssoa.flows.server import prefect_server
+    from ssoa.flows.server import prefect_server, settings_files
 
     with showing_progress(stages), ExitStack() as stack:
+        if (dask or not direct) and request.works_within_case and settings_files():
+            stack.enter_context(_out_of_the_case())
         if not direct:
             stack.enter_context(prefect_server())
         if dask:
             stack.enter_context(dask_cluster(dask))
+        yield
+
+
+@contextmanager
+def _out_of_the_case() -> Iterator[None]:
+    """A case must not choose the server that its runs report to, or have Prefect run its code."""
+    from ssoa.flows.server import settings_files
+
+    for name in settings_files():
+        errors.print(plain(f"{name} is in the case, so Prefect does not read it.", "yellow"))
+    with TemporaryDirectory(prefix="ssoa-") as empty, chdir(empty):
         yield

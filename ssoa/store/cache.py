@@ -10,7 +10,7 @@ from pathlib import Path
 
 import polars as pl
 
-from ssoa.dictionary import Tables
+from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem
 from ssoa.store.files import UNFINISHED, storing, unfinished_name, write_parquet
 from ssoa.store.hashing import hash_file, hash_value
@@ -140,7 +140,7 @@ def _read_entry(home: Path) -> Entry:
         raise ValueError("the manifest was altered")
     tables = {}
     for name, listed in body["tables"].items():
-        path = home / f"{name}.parquet"
+        path = home / f"{TABLES[name].name}.parquet"  # only a declared name may become a path
         if hash_file(path) != listed["file_hash"]:
             raise ValueError(f"{path.name} was altered")
         tables[name] = TableRef(path, listed["content_hash"], listed["rows"], tuple(listed["filled_columns"]))

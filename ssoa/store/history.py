@@ -12,7 +12,7 @@ from ssoa import periods
 from ssoa.dictionary import RESULTS
 from ssoa.errors import InputError
 from ssoa.store.connection import opened
-from ssoa.store.schema import PUBLISHED, stored_format
+from ssoa.store.schema import PUBLISHED, stored_format, stored_name
 from ssoa.store.warehouse import DATABASE
 
 
@@ -31,7 +31,7 @@ class History:
 
     def table(self, name: str, run_id: int) -> pl.DataFrame:
         try:
-            stored = self.db.sql(f"SELECT * FROM history.{PUBLISHED[name].name} WHERE run_id = {int(run_id)}")
+            stored = self.db.sql(f"SELECT * FROM {stored_name(name)} WHERE run_id = {int(run_id)}")
         except duckdb.CatalogException:  # a table that is newer than the file
             return PUBLISHED[name].frame()
         return _as_declared(name, pl.DataFrame(stored))

@@ -9,6 +9,7 @@ import duckdb
 from ssoa.dictionary import INPUTS, RESULTS, Column, Table
 from ssoa.errors import InputError
 from ssoa.store.hashing import hash_value
+from ssoa.store.sql import literal, quoted
 
 FORMAT_VERSION = 1
 
@@ -46,12 +47,9 @@ PUBLISHED: dict[str, Table] = RESULTS | {
 }
 
 
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
+def stored_name(table: str) -> str:
+    """A table of `history`, for a statement. Only a declared one has a name."""
+    return quoted("history", PUBLISHED[table].name)
 
 
 def stored_format(db: duckdb.DuckDBPyConnection) -> tuple[int, str] | None:
@@ -111,26 +109,27 @@ def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
             for column in _columns("history", table)
             if (table.name, column.name) not in present
         ]
+        stored = stored_name(table.name)
         if (table.name, _RUN_ID.name) in present:
-            yield from (f"ALTER TABLE history.{table.name} ADD COLUMN {column}" for column in missing)
+            yield from (f"ALTER TABLE {stored} ADD COLUMN {column}" for column in missing)
         else:
-            yield f"CREATE TABLE history.{table.name} ({', '.join(missing)})"
+            yield f"CREATE TABLE {stored} ({', '.join(missing)})"
 
 
 def _view(table: Table) -> Iterator[str]:
     names = ", ".join(quoted(column.name) for column in _columns("main", table))
     latest = _LATEST_BACKTEST if table.name == "backtest" else _LATEST_RUN
-    rows = f"SELECT {names} FROM history.{table.name} WHERE run_id = ({latest})"
-    yield f"CREATE OR REPLACE VIEW main.{table.name} AS {rows}"
+    rows = f"SELECT {names} FROM {stored_name(table.name)} WHERE run_id = ({latest})"
+    yield f"CREATE OR REPLACE VIEW {quoted('main', table.name)} AS {rows}"
     yield from _comments("VIEW", "main", table)
 
 
 def _comments(kind: str, schema: str, table: Table) -> Iterator[str]:
     scope = "Of every run." if schema == "history" else "Of the latest good run."
-    yield f"COMMENT ON {kind} {schema}.{table.name} IS {literal(f'{table.meaning} {scope}')}"
+    yield f"COMMENT ON {kind} {quoted(schema, table.name)} IS {literal(f'{table.meaning} {scope}')}"
     for column in _columns(schema, table):
         meaning = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning
-        yield f"COMMENT ON COLUMN {schema}.{table.name}.{quoted(column.name)} IS {literal(meaning)}"
+        yield f"COMMENT ON COLUMN {quoted(schema, table.name, column.name)} IS {literal(meaning)}"
 
 
 def _columns(schema: str, table: Table) -> tuple[Column, ...]:

@@ -6,21 +6,23 @@ and a rename puts it in the old one's place. Connected readers keep the state th
 
 import shutil
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
+import polars as pl
 from filelock import FileLock
 
-from ssoa.dictionary import Tables
-from ssoa.store.connection import opened
+from ssoa.dictionary import RESULTS, Tables
+from ssoa.store.connection import log_of, opened
 from ssoa.store.files import UNFINISHED, replacing, storing, unfinished_name, write_parquet
-from ssoa.store.schema import bring_up_to_date, literal
+from ssoa.store.schema import bring_up_to_date, stored_name
 
 DATABASE = "ssoa.duckdb"
 _WAITING = ".unrecorded"
+_RECORD_TABLES = ("runs", "stage_runs", "lineage", "problems")
 
 
 @dataclass(frozen=True)
@@ -29,16 +31,18 @@ class Draft:
 
     db: duckdb.DuckDBPyConnection
 
-    def add_run(self, files: Mapping[str, Path]) -> int:
-        """Append a run from a Parquet file for each table, and give its number."""
+    def add_run(self, tables: Tables) -> int:
+        """Append a run, and give its number."""
         run_id = int(self.db.execute("SELECT coalesce(max(run_id), 0) + 1 FROM history.runs").fetchall()[0][0])
-        self.add_tables(run_id, files)
+        self.add_tables(run_id, tables)
         return run_id
 
-    def add_tables(self, run_id: int, files: Mapping[str, Path]) -> None:
-        for name, path in files.items():
-            source = f"read_parquet({literal(_no_pattern(path))}, hive_partitioning = false)"
-            self.db.execute(f"INSERT INTO history.{name} BY NAME SELECT {run_id} AS run_id, * FROM {source}")
+    def add_tables(self, run_id: int, tables: Tables) -> None:
+        for name, rows in tables.items():
+            if rows.height:
+                self.db.register("incoming", rows)
+                self.db.execute(f"INSERT INTO {stored_name(name)} BY NAME SELECT {run_id} AS run_id, * FROM incoming")
+                self.db.unregister("incoming")
 
 
 @contextmanager
@@ -59,7 +63,7 @@ def locked(out: Path) -> Iterator[None]:
 def publishing(out: Path) -> Iterator[Draft]:
     """All that the block adds becomes visible at once, or not at all. The caller holds `locked(out)`."""
     path = out / DATABASE
-    waiting = sorted(folder for folder in (out / _WAITING).glob("*") if not folder.name.startswith(UNFINISHED))
+    waiting = dict(_waiting_runs(out))
     with ExitStack() as guard, replacing(path) as copy:
         if path.exists():
             _copy_guarded(path, copy, guard)
@@ -68,14 +72,14 @@ def publishing(out: Path) -> Iterator[Draft]:
                 bring_up_to_date(db)
                 db.execute("BEGIN")
                 draft = Draft(db)
-                for folder in waiting:
-                    _add_waiting_run(draft, folder)
+                for record in waiting.values():
+                    _add_waiting_run(draft, record)
                 yield draft
                 db.execute("COMMIT; CHECKPOINT")
         except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
             raise OSError(str(error)) from error
         finally:
-            _log_of(copy).unlink(missing_ok=True)
+            log_of(copy).unlink(missing_ok=True)
     for folder in waiting:
         shutil.rmtree(folder)
 
@@ -85,20 +89,14 @@ def keep_for_later(out: Path, tables: Tables) -> None:
     home = out / _WAITING / str(time.time_ns())
     draft = unfinished_name(home)
     draft.mkdir(parents=True)
-    as_files(tables, draft)
+    for name in _RECORD_TABLES:
+        write_parquet(tables[name], draft / f"{name}.parquet")
     draft.rename(home)
-
-
-def as_files(tables: Tables, folder: Path) -> dict[str, Path]:
-    files = {name: folder / f"{name}.parquet" for name, frame in tables.items() if frame.height}
-    for name, path in files.items():
-        write_parquet(tables[name], path)
-    return files
 
 
 def _copy_guarded(path: Path, copy: Path, guard: ExitStack) -> None:
     """Copy the file, and keep writers out of it until `guard` closes, so that nothing they save can be lost."""
-    if _log_of(path).exists():
+    if log_of(path).exists():
         # An analyst's last changes are still in the log, which DuckDB would replay onto the new file.
         with opened(path, write=True) as db:
             db.execute("CHECKPOINT")
@@ -110,22 +108,19 @@ def _copy_guarded(path: Path, copy: Path, guard: ExitStack) -> None:
     shutil.copymode(path, copy)
 
 
-def _add_waiting_run(draft: Draft, folder: Path) -> None:
-    files = {file.stem: file for file in folder.glob("*.parquet")}
-    if "runs" not in files:
-        return
+def _waiting_runs(out: Path) -> Iterator[tuple[Path, Tables]]:
+    """Only the record of a failed run is taken from the disk. Anything else that lies there is left alone."""
+    for folder in sorted((out / _WAITING).glob("[0-9]*")):
+        files = {name: file for name in _RECORD_TABLES if (file := folder / f"{name}.parquet").is_file()}
+        try:
+            record = {name: RESULTS[name].frame(pl.read_parquet(file, glob=False)) for name, file in files.items()}
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, KeyError, OSError):
+            continue
+        if "runs" in record and record["runs"]["status"].to_list() == ["failed"]:
+            yield folder, record
+
+
+def _add_waiting_run(draft: Draft, record: Tables) -> None:
     # A crash between publishing and tidying up leaves the record of a run that is already in.
-    known = draft.db.execute(
-        "SELECT count(*) FROM history.runs SEMI JOIN read_parquet(?) USING (uuid)", [_no_pattern(files["runs"])]
-    ).fetchall()[0][0]
-    if not known:
-        draft.add_run(files)
-
-
-def _log_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}.wal")
-
-
-def _no_pattern(path: Path) -> str:
-    """DuckDB reads `*`, `?` and `[` in a path as a pattern."""
-    return "".join(f"[{character}]" if character in "*?[" else character for character in str(path))
+    if not draft.db.execute("SELECT 1 FROM history.runs WHERE uuid = ?", [record["runs"]["uuid"].item()]).fetchall():
+        draft.add_run(record)

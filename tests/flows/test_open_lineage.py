@@ -1,4 +1,6 @@
 import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -59,3 +61,51 @@ def test_a_broken_transport_does_not_fail_the_run(tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="could not be sent"):
         run = ssoa.run(bolts(tmp_path))
     assert story(events_in(run.out / "openlineage.jsonl"))[-1] == ("bolts", "COMPLETE")
+
+
+@pytest.fixture
+def backend():
+    """A stand-in for a lineage server on loopback. It keeps what it is sent, and answers with its `status`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.events.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(server.status)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    class Server(ThreadingHTTPServer):
+        request_queue_size = 100
+
+    with Server(("127.0.0.1", 0), Handler) as server:
+        server.events = []
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.mark.parametrize("status", [200, 401])
+@pytest.mark.parametrize("kind", ["http", "async_http", "composite"])
+def test_the_file_is_written_exactly_when_the_server_refuses(tmp_path, monkeypatch, recwarn, backend, kind, status):
+    backend.status = status
+    transport = {"type": kind, "url": f"http://127.0.0.1:{backend.server_port}"}
+    if kind == "composite":
+        transport = {"type": kind, "transports": [transport | {"type": "async_http"}]}
+    monkeypatch.setenv("OPENLINEAGE__TRANSPORT", json.dumps(transport))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    run = ssoa.run(bolts(tmp_path))
+    file, refused = run.out / "openlineage.jsonl", status == 401
+    assert file.exists() == any("401" in str(warning.message) for warning in recwarn) == refused
+    assert len(events_in(file) if refused else backend.events) == 2 * (run["stage_runs"].height + 2)
+
+
+def test_the_console_transport_prints_the_events_in_the_namespace_that_is_set(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("OPENLINEAGE__TRANSPORT__TYPE", "console")
+    monkeypatch.setenv("OPENLINEAGE_NAMESPACE", "purchasing")
+    run = ssoa.run(bolts(tmp_path))
+    events = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert len(events) == 2 * (run["stage_runs"].height + 2)
+    jobs = [event["job"] for event in events] + [event["run"]["facets"]["parent"]["job"] for event in events[1:-1]]
+    assert {job["namespace"] for job in jobs} == {"purchasing"}
