@@ -7,14 +7,13 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-import ssoa.allocation  # noqa: F401 (the stage would import it while it is timed)
 from benchmarks.cases import CASES
 from benchmarks.measure import Measured, measure, report, verdict
 from benchmarks.rivals.race import Found, race, speedup
+from ssoa.allocation import allocate
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
 from ssoa.solver import Vector
-from ssoa.tasks.allocation import STAGE
 
 # The seconds after which each rival is stopped. Only the baseline on `usual` finishes in minutes.
 RIVALS = {"usual": {"baseline": 240, "pyaugmecon": 60}, "heavy": {"baseline": 60}, "contracts": {"baseline": 60}}
@@ -23,7 +22,7 @@ REPEATS = {"usual": 3, "whole": 3}
 
 
 def plans(tables: Tables, settings: Settings) -> pl.DataFrame:
-    return STAGE.run(tables, settings).tables["plans"].sort("cost")
+    return allocate(tables, settings).tables["plans"].sort("cost")
 
 
 @cache

@@ -4,11 +4,11 @@ from typing import Any
 
 import polars as pl
 
-import ssoa.allocation  # noqa: F401  # The stage imports it late, and importing is not what is timed.
 from benchmarks.cases import DEMAND_CV, Case
 from benchmarks.measure import measure, report, verdict
+from ssoa.allocation import allocate
 from ssoa.settings import Settings
-from ssoa.tasks import allocation, demand
+from ssoa.tasks import demand
 
 SECONDS, MEGABYTES = 60, 4000
 CHEAPEST = {"objectives": {"cost": 1}}
@@ -35,7 +35,7 @@ def plan(options: dict[str, Any]) -> str:
     """Draws the scenarios, plans in whole units, and checks the plans."""
     settings = Settings.model_validate({"allocation": {"plan_for": "scenarios", "rush_premium": 0.25, **options}})
     tables = uncertain_case()
-    outcome = allocation.STAGE.run({**tables, **demand.STAGE.run(tables, settings).tables}, settings)
+    outcome = allocate({**tables, **demand.STAGE.run(tables, settings).tables}, settings)
     return f"{outcome.summary}; all proved within {outcome.tables['plans'].select(pl.max('gap')).item():.2%}"
 
 

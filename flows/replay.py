@@ -8,11 +8,11 @@ from ssoa import periods
 from ssoa.dictionary import Tables
 from ssoa.errors import InputError
 from ssoa.flows.pipeline import CACHE, Direct, Pipeline, Request, Runner, naming_lines
-from ssoa.hindsight.replay import Replay
+from ssoa.history.replay import Replay
 from ssoa.store.cache import Cache
 from ssoa.store.history import with_idle_periods
 from ssoa.store.schema import BACKTEST
-from ssoa.tasks import allocation
+from ssoa.tasks import allocation, recommendation
 from ssoa.tasks.publish import publish_tables
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Outcome, content_of
@@ -53,6 +53,7 @@ def _plan(pipeline: Pipeline, situation: Tables) -> Tables:
         pipeline.compute(until=allocation.STAGE)
         pipeline.run_step("replay", lambda: Step("replay", hashes, {}, lambda: Outcome(situation, summary)), [])
         pipeline.run_stage(allocation.STAGE)
+        pipeline.run_stage(recommendation.STAGE)
     return load_tables(pipeline.record.results)
 
 

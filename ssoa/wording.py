@@ -5,13 +5,6 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-MEASURE_NAMES = {
-    "co2": "CO₂",
-    "late": "late units",
-    "defects": "defective units",
-    "quantity": "units ordered",
-    "risk": "supplier risk",
-}
 # difflib's ratio for one wrong letter in a word of four.
 _SIMILAR = 0.75
 

@@ -1,18 +1,19 @@
-"""The allocation stage: the front of order plans, and the recommended orders."""
+"""The allocation stage: the front of order plans."""
 
 from collections.abc import Sequence
 
 from ssoa.dictionary import Tables
-from ssoa.dictionary.allocation import PLANNED_FROM, PREVIOUS_ORDERS, RESULTS
+from ssoa.dictionary.allocation import PLANNED_FROM, SOLVED
 from ssoa.errors import Problem
 from ssoa.settings import Settings
+from ssoa.settings.allocation import AllocationSettings
 from ssoa.tasks.stage import Outcome, Stage
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
-    from ssoa.allocation import allocate
+    from ssoa.allocation.api import find_plans
 
-    result = allocate(tables, settings)
+    result = find_plans(tables, settings)
     return Outcome(result.tables, result.summary, result.problems)
 
 
@@ -25,9 +26,9 @@ def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
 STAGE = Stage(
     name="allocation",
     reads=PLANNED_FROM,
-    writes=tuple(table.name for table in RESULTS if table is not PREVIOUS_ORDERS),
+    writes=tuple(table.name for table in SOLVED),
     settings=(
-        "allocation",
+        *(f"allocation.{name}" for name in AllocationSettings.model_fields if name != "adopt"),
         "as_of",
         "seed",
         "demand.scenarios",

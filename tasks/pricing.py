@@ -4,12 +4,11 @@ from collections.abc import Set
 
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
-from ssoa.settings.allocation import AllocationSettings
 from ssoa.tasks import allocation
 from ssoa.tasks.stage import Outcome, Stage
 
 # These choose among plans, and cannot change what the cheapest one within a selection costs.
-_CHOOSING = {"enabled", "objectives", "normalize", "bounds", "points", "max_extra_cost", "adopt", "within_selection"}
+_CHOOSING = {"enabled", "objectives", "normalize", "bounds", "points", "max_extra_cost", "within_selection", "transfer"}
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:
@@ -31,10 +30,7 @@ STAGE = Stage(
     name="pricing",
     reads=(*allocation.STAGE.reads, "selections"),
     writes=("selection_costs",),
-    settings=(
-        *(f"allocation.{name}" for name in AllocationSettings.model_fields if name not in _CHOOSING),
-        *(name for name in allocation.STAGE.settings if name not in ("allocation", "risk.transfer")),
-    ),
+    settings=tuple(name for name in allocation.STAGE.settings if name.partition(".")[2] not in _CHOOSING),
     applies=_applies,
     compute=_compute,
 )

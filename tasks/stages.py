@@ -1,17 +1,15 @@
 """The one list of stages. It drives the flow, `--direct`, `status`, the cache keys and the lineage."""
 
 from collections.abc import Mapping
+from importlib import import_module
 
 from ssoa.settings import Settings
 from ssoa.store.cache import TableRef
-from ssoa.tasks import allocation, demand, history, network, portfolio, pricing, risk, scoring, selection, simulation
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED
 
-STAGES = tuple(
-    module.STAGE
-    for module in (history, scoring, risk, demand, selection, allocation, simulation, pricing, portfolio, network)
-)
+_NAMES = "history scoring risk demand selection allocation recommendation simulation pricing portfolio network"
+STAGES: tuple[Stage, ...] = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES.split())
 
 
 def stages_for(given: Mapping[str, TableRef], settings: Settings) -> list[Stage]:

@@ -1,17 +1,20 @@
 """The ways in. Each takes whatever tables a case has, in any order, with or without their source columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
-from ssoa.allocation.checker import LINE, Audit, Checker
-from ssoa.allocation.planning import make_plans, new_planner, require_plannable, solve_or_explain
-from ssoa.allocation.remarks import remarks, summary
-from ssoa.allocation.results import result_tables
+from ssoa.allocation.evaluator import LINE, Audit, Evaluator
+from ssoa.allocation.input_checks import require_plannable
+from ssoa.allocation.notices.front import front_notices, front_summary
+from ssoa.allocation.notices.plan import plan_notices, reason_for
+from ssoa.allocation.recommend import recommend, recommended_tables
+from ssoa.allocation.results import solved_tables
+from ssoa.allocation.solve import new_planner, solve_front, solve_or_explain
 from ssoa.allocation.wording import amount, place
-from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Tables
+from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Rows, Tables
 from ssoa.dictionary.allocation import PLANNED_FROM
 from ssoa.errors import InputError, Problem
 from ssoa.scoring import normalized_risk
@@ -23,7 +26,7 @@ from ssoa.solver import Deadline
 class Allocation:
     tables: Tables
     summary: str
-    problems: Sequence[Problem]
+    problems: Sequence[Problem] = ()
     """Warnings and notes."""
 
 
@@ -46,11 +49,33 @@ class Review:
         return saving if self.own.breaches else max(saving, 0.0)
 
 
-def allocate(tables: Tables, settings: Settings) -> Allocation:
-    """The front of checked order plans, and all result tables."""
+def find_plans(tables: Tables, settings: Settings) -> Allocation:
+    """The front of checked order plans."""
     tables = complete_tables(tables)
-    planning = make_plans(tables, settings)
-    return Allocation(result_tables(planning, tables), summary(planning), remarks(planning, tables, settings))
+    solved = solve_front(tables, settings)
+    return Allocation(_framed(solved_tables(solved)), front_summary(solved), [*front_notices(solved, tables, settings)])
+
+
+def recommend_plan(tables: Tables, settings: Settings) -> Allocation:
+    """`tables` are those that the plans were made from, with those of `find_plans`."""
+    tables = {**tables, **complete_tables(tables)}
+    chosen = recommend(tables, settings)
+    written = _framed(recommended_tables(chosen, reason_for(chosen, tables, settings.allocation), tables))
+    summary = f"plan {chosen.plan['plan']} is recommended, at {chosen.plan['cost']:,.2f}"
+    return Allocation(written, summary, [*plan_notices(chosen, tables, settings)])
+
+
+def allocate(tables: Tables, settings: Settings) -> Allocation:
+    """Both of those in turn."""
+    found = find_plans(tables, settings)
+    chosen = recommend_plan({**tables, **found.tables}, settings)
+    return Allocation(
+        {**found.tables, **chosen.tables}, f"{found.summary}; {chosen.summary}", [*found.problems, *chosen.problems]
+    )
+
+
+def _framed(tables: Mapping[str, Rows]) -> Tables:
+    return {name: TABLES[name].frame(rows) for name, rows in tables.items()}
 
 
 def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Audit:
@@ -64,7 +89,7 @@ def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Au
         for *key, size in orders.filter((pl.col("quantity") < 0) | ~pl.col("quantity").is_finite()).iter_rows()
     ]:
         raise InputError("An order's quantity must be zero or more.", problems)
-    return Checker(tables, settings).audit(orders)
+    return Evaluator(tables, settings).audit(orders)
 
 
 def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Review:
@@ -89,7 +114,7 @@ def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:
 def export_model(tables: Tables, settings: Settings, path: Path, objective: str = "cost") -> None:
     """Writes the model to an `.lp` or `.mps` file, with one objective and with `allocation.limits` as constraints."""
     # Only this needs Pyomo's writers, which take as long to load as the rest of it.
-    from ssoa.allocation.export import write_model
+    from ssoa.allocation.model.export import write_model
 
     weights = dict.fromkeys([*settings.allocation.objectives, objective], 1.0)
     planner = new_planner(complete_tables(tables), settings.with_allocation(objectives=weights))

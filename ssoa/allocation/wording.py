@@ -1,6 +1,13 @@
-"""Figures and places as they appear in messages."""
+"""Figures, places and input rows as they appear in messages."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import polars as pl
+
+from ssoa.dictionary import TABLES, Tables
+from ssoa.errors import Problem
 
 
 def amount(value: float) -> str:
@@ -24,3 +31,28 @@ def in_a_row(names: Iterable[str], most: int = 5) -> str:
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
     return "; ".join(distinct[:most]) + more
+
+
+def each_row(table: str, rows: pl.DataFrame, column: str) -> Iterator[tuple[dict[str, Any], Callable[..., Problem]]]:
+    """Each row, with a function that makes a problem about its cell from a message and a severity."""
+    for row in rows.iter_rows(named=True):
+        yield row, partial(Problem, table=table, row={key: row[key] for key in TABLES[table].key}, column=column)
+
+
+def lots_above_capacity(tables: Tables, column: str, noun: str) -> Iterator[Problem]:
+    overall = tables["suppliers"].select("supplier", overall="capacity")
+    offers = tables["offers"].join(overall, on="supplier", how="left", maintain_order="left")
+    offers = offers.with_columns(capacity=pl.min_horizontal("capacity", "overall"))
+    for row, blame in each_row(
+        "offers", offers.filter(pl.col("capacity") > 0, pl.col(column) > pl.col("capacity")), column
+    ):
+        above = f"The {noun} of {amount(row[column])} is above the capacity of {amount(row['capacity'])}"
+        yield blame(f"{above}, so nothing can be ordered from this offer. Lower the one or raise the other.", "warning")
+
+
+def missing_sizes(items: pl.DataFrame, column: str, fills: str) -> Iterator[Problem]:
+    if items[column].count() == 0:
+        yield Problem(f"No item has a {column}, so each unit counts as 1 in {fills}.", "note", "items")
+    elif len(empty := items.filter(pl.col(column).is_null())["item"]):
+        message = f"These items have no {column}, so they take no room in {fills}: {in_a_row(empty)}."
+        yield Problem(message, "warning", "items", {"item": empty[0]}, column)

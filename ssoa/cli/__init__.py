@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ssoa.cli import buyer, examples, hindsight, inspect, plan
+from ssoa.cli import buyer, examples, history, inspect, plan
 from ssoa.cli.terminal import show_failure
 from ssoa.errors import SsoaError
 
@@ -24,12 +24,12 @@ for _command in (
     inspect.status,
     plan.compare,
     buyer.check,
-    hindsight.why,
-    hindsight.diff,
-    hindsight.backtest,
+    history.why,
+    history.diff,
+    history.backtest,
     plan.serve,
     buyer.export,
-    hindsight.restore,
+    history.restore,
     inspect.prune,
 ):
     app.command()(_command)

@@ -29,7 +29,7 @@ def check(
     from ssoa.case import read_orders
     from ssoa.cli.live import showing_progress
     from ssoa.flows.preview import prepared_for_allocation
-    from ssoa.hindsight.own_orders import describe_review
+    from ssoa.history.own_orders import describe_review
 
     request = options.request(case, out, sets, what_if, as_of, force, confined)
     with showing_progress(stages=set()), prepared_for_allocation(request) as prepared:

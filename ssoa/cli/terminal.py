@@ -10,7 +10,7 @@ from rich.text import Text
 from ssoa.errors import Problem, SsoaError
 
 if TYPE_CHECKING:
-    from ssoa.hindsight.past_run import Passage
+    from ssoa.history.past_run import Passage
 
 # Markup is off, so that a name such as `[red]` or `:smile:` stays as typed.
 console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)

@@ -4,7 +4,7 @@ It drives the readers, the expectation suites, the workbook template, the databa
 """
 
 from ssoa.dictionary import allocation, demand, network, portfolio, runs, scoring, selection, sourcing
-from ssoa.dictionary.schema import SOURCE_COLUMNS, Column, Rows, Table, Tables
+from ssoa.dictionary.schema import SOURCE_COLUMNS, Column, Rows, Table, Tables, fills_any
 
 _TOPICS = (sourcing, demand, allocation, scoring, portfolio, selection, network, runs)
 
@@ -12,4 +12,4 @@ INPUTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in 
 RESULTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.RESULTS}
 TABLES = INPUTS | RESULTS
 
-__all__ = ["INPUTS", "RESULTS", "SOURCE_COLUMNS", "TABLES", "Column", "Rows", "Table", "Tables"]
+__all__ = ["INPUTS", "RESULTS", "SOURCE_COLUMNS", "TABLES", "Column", "Rows", "Table", "Tables", "fills_any"]

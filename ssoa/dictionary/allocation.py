@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
+from ssoa.objectives import OBJECTIVES
 
 _QUANTITY = Column("quantity", "number", "Units delivered in the period.", unit="units", required=True, minimum=0)
 
@@ -61,7 +62,7 @@ PREVIOUS_ORDERS = Table(
 _PLAN = Column("plan", "whole", "The plan's number in `plans`.")
 _SPEND = Column("spend", "number", "What the units cost, after price breaks.", unit="money")
 _UNIT_PRICE = Column("unit_price", "number", "Spend over quantity.", unit="money a unit")
-_OBJECTIVE = Column("objective", "text", "cost, sustainability, co2, risk, late or defects.")
+_OBJECTIVE = Column("objective", "text", f"One of {', '.join(OBJECTIVES)}.")
 _ANY_SUPPLIER = replace(SUPPLIER, required=False, meaning="The supplier, if it concerns one.")
 _ANY_ITEM = replace(ITEM, required=False, meaning="The item, if it concerns one.")
 _OFFER_PERIOD = Column("offer_period", "period", "The `period` cell of the row of `offers` that it comes from.")
@@ -72,12 +73,7 @@ PLANS = Table(
     (
         replace(_PLAN, meaning="The front from the cheapest up, then the weighted sum, then the risk transfer."),
         Column("method", "text", "How it was found.", choices=("front", "weighted_sum", "risk_transfer")),
-        Column("cost", "number", "The sum of its `plan_costs`.", unit="money"),
-        Column("sustainability", "number", "Score × quantity, less surplus at the item's best score."),
-        Column("co2", "number", "Emissions. Unmet demand counts at the item's worst figure, as for the next three."),
-        Column("risk", "number", "Supplier risk × quantity."),
-        Column("late", "number", "Units expected late.", unit="units"),
-        Column("defects", "number", "Units expected defective.", unit="units"),
+        *(Column(each.name, "number", each.meaning, unit=each.unit) for each in OBJECTIVES.values()),
         Column("tvsp", "number", "Total value of sustainable purchasing: 1 is the best of every objective at once."),
         Column("gap", "number", "It is proved within this fraction of the best possible for its method."),
         Column("recommended", "flag", "Whether it is the plan in `orders`."),
@@ -86,11 +82,20 @@ PLANS = Table(
     key=("plan",),
 )
 
+_FRONT_STATUS = Column("front_status", "text", "`complete`, `sampled`, or `partial` if the time limit cut it short.")
+
+FOUND_PLANS = Table(
+    "found_plans",
+    "The rows of `plans` as the solver left them, before one was recommended.",
+    (*(column for column in PLANS.columns if column.name != "recommended"), _FRONT_STATUS),
+    key=("plan",),
+)
+
 ALLOCATION_SUMMARY = Table(
     "allocation_summary",
     "One row on the front and the recommendation.",
     (
-        Column("front_status", "text", "`complete`, `sampled`, or `partial` if the time limit cut it short."),
+        _FRONT_STATUS,
         replace(_PLAN, meaning="The recommended plan."),
         Column("reason", "text", "Why that plan is recommended."),
         Column("cost", "number", "The recommended plan's cost.", unit="money"),
@@ -287,20 +292,6 @@ PLANNED_FROM = (
 """The tables that a plan depends on."""
 
 INPUTS = (PRICE_BREAKS, OPEN_ORDERS, RULES)
-RESULTS = (
-    PREVIOUS_ORDERS,
-    PLANS,
-    ALLOCATION_SUMMARY,
-    ALLOCATION_OBJECTIVES,
-    PAYOFF_TABLE,
-    PLAN_ORDERS,
-    PLAN_COSTS,
-    PLAN_STOCK,
-    ORDERS,
-    OFFER_TERMS,
-    CAPACITY_USE,
-    BINDING_LIMITS,
-    TRANSFERS,
-    RULE_COSTS,
-    PLAN_CHANGES,
-)
+SOLVED = (FOUND_PLANS, ALLOCATION_OBJECTIVES, PAYOFF_TABLE, PLAN_ORDERS, PLAN_COSTS, PLAN_STOCK, TRANSFERS, RULE_COSTS)
+RECOMMENDED = (PLANS, ALLOCATION_SUMMARY, ORDERS, OFFER_TERMS, CAPACITY_USE, BINDING_LIMITS, PLAN_CHANGES)
+RESULTS = (PREVIOUS_ORDERS, *RECOMMENDED, *SOLVED)

@@ -115,6 +115,11 @@ class Table:
         return given.with_columns(missing).select(pl.col(name).cast(dtype) for name, dtype in self.schema.items())
 
 
+def fills_any(tables: Tables, columns: Iterable[str]) -> bool:
+    """Whether any of these, each written `table.column`, has a filled cell."""
+    return any(tables[table][column].count() for table, column in (name.split(".") for name in columns))
+
+
 SUPPLIER = Column("supplier", "text", "The supplier's name.", required=True, refers_to="suppliers")
 ITEM = Column("item", "text", "The item's name.", required=True, refers_to="items")
 PERIOD = Column("period", "period", "A whole number, a month (2027-05) or a date.", required=True)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import polars as pl
+
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 
 # In days. A far longer lead time would put the day of the order before the calendar begins.
@@ -72,6 +74,15 @@ OFFERS = Table(
     ),
     key=("supplier", "item", "period"),
 )
+
+
+def with_standing_terms(offers: pl.DataFrame) -> pl.DataFrame:
+    """Each row of `offers` that has a period, with its empty cells filled from the row without one."""
+    if not offers["period"].count():
+        return offers
+    terms = pl.exclude(OFFERS.key)
+    return offers.with_columns(terms.fill_null(terms.filter(pl.col("period").is_null()).first().over(OFFERS.key[:2])))
+
 
 INPUTS = (SUPPLIERS, ITEMS, OFFERS)
 RESULTS: tuple[Table, ...] = ()

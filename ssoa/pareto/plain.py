@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -40,11 +40,8 @@ class PlainSearch(Search):
         if len(bounds) < 2:
             return [self.minimize_above(bound, goal, deadline) for goal, bound in bounds.items()]
         seconds = deadline.remaining * min(core_count() / len(bounds), 1)
-        tasks = [
-            _Task(self.program, goal, bound, (self.best_known(goal)[1], self._nearest_miss(goal)), seconds, deadline)
-            for goal, bound in bounds.items()
-        ]
-        solutions = parallel_map(_minimize_apart, tasks)
+        tasks = [(goal, bound, (self.best_known(goal)[1], self._nearest_miss(goal))) for goal, bound in bounds.items()]
+        solutions = parallel_map(partial(_minimize_apart, self.program, seconds, deadline), tasks)
         for solution in solutions:
             if solution.values is not None:
                 self.remember(solution.values)
@@ -71,21 +68,12 @@ class PlainSearch(Search):
 
     def _solve(self, bound: float, goal: Goal, deadline: Deadline, start: Vector | None) -> Solution:
         solver, caps = self._solver, goal.caps - self.program.offsets
+        request = goal.request(self.program, deadline, start)
+        self._set_caps(solver if isinstance(solver, Solver) else solver.relaxation, caps)
         if isinstance(solver, Solver):
-            self._set_caps(solver, caps)
-            solve = partial(solver.minimize)
-        else:
-            self._set_caps(solver.relaxation, caps)
-            effort = Effort() if goal.needs_proof else Effort(nodes=1, exact_quantities=False)
-            solve = partial(solver.minimize, hint=self._nearest_miss(goal), bound=bound, effort=effort)
-        return solve(
-            goal.weights @ self.program.costs,
-            offset=goal.score(self.program.offsets),
-            gap=goal.gap,
-            absolute_gap=goal.absolute_gap,
-            time_limit=deadline.remaining,
-            start=start,
-        )
+            return solver.solve(request)
+        effort = Effort() if goal.needs_proof else Effort(nodes=1, exact_quantities=False)
+        return solver.solve(request, hint=self._nearest_miss(goal), bound=bound, effort=effort)
 
     def _set_caps(self, solver: Solver, caps: Vector) -> None:
         for objective, cap in enumerate(caps):
@@ -95,20 +83,12 @@ class PlainSearch(Search):
                 self._cap_rows[objective] = solver.add_row(self.program.costs[objective], upper=cap)
 
 
-@dataclass(frozen=True, eq=False)
-class _Task:
-    program: Program
-    goal: Goal
-    bound: float
-    known: Sequence[Vector | None]
-    seconds: float
-    """From when a core takes it up."""
-    deadline: Deadline
-
-
-def _minimize_apart(task: _Task) -> Solution:
-    search = PlainSearch(task.program)
-    for values in task.known:
+def _minimize_apart(
+    program: Program, seconds: float, deadline: Deadline, task: tuple[Goal, float, Sequence[Vector | None]]
+) -> Solution:
+    """One goal, with its bound and the solutions to start from. `seconds` count from when a core takes it up."""
+    (goal, bound, known), search = task, PlainSearch(program)
+    for values in known:
         if values is not None:
             search.remember(values)
-    return search.minimize_above(task.bound, task.goal, Deadline.after(min(task.seconds, task.deadline.remaining)))
+    return search.minimize_above(bound, goal, Deadline.after(min(seconds, deadline.remaining)))

@@ -10,10 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssoa.solver import Deadline, Program, Solution, Vector
+from ssoa.solver import RESOLUTION, Deadline, Program, Request, Solution, Vector
 
-# Objective values that agree to nine digits are the same value: the solver resolves no more.
-RESOLUTION = 1e-9
 _SMALL = 500
 
 
@@ -41,6 +39,11 @@ class Goal:
 
     def tolerance(self, score: float) -> float:
         return max(self.absolute_gap, self.gap * abs(score))
+
+    def request(self, program: Program, deadline: Deadline, start: Vector | None) -> Request:
+        """What a solver is asked once the caps are among its rows."""
+        cost, offset = self.weights @ program.costs, self.score(program.offsets)
+        return Request(cost, offset, self.gap, self.absolute_gap, deadline, start)
 
 
 @dataclass(frozen=True, eq=False)

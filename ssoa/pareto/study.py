@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssoa.errors import InputError
-from ssoa.pareto.search import RESOLUTION, Candidate, Goal, Search
-from ssoa.solver import Deadline, Solution, Vector
+from ssoa.pareto.search import Candidate, Goal, Search
+from ssoa.solver import RESOLUTION, Deadline, Solution, Vector
 
 # An objective over integers alone is exact, but for adding it up.
 _ROUNDING_ERROR = 1e-13

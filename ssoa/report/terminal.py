@@ -14,7 +14,7 @@ from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import Finding, findings_of
 from ssoa.report.wording.grid import Grid
 from ssoa.report.wording.phrases import NO_ANALYSIS, counted
-from ssoa.report.wording.problems import remarks
+from ssoa.report.wording.problems import messages
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.store.run import Run
 
@@ -100,8 +100,8 @@ def _what_ifs(run: Run) -> Paragraph:
 
 
 def _warnings(run: Run) -> Paragraph:
-    warnings, more = remarks(run, "warning", _WARNINGS)
-    _, notes = remarks(run, "note", 0)
+    warnings, more = messages(run, "warning", _WARNINGS)
+    _, notes = messages(run, "note", 0)
     lines: Paragraph = [Text.assemble(("warning: ", "yellow"), _text(warning)) for warning in warnings]
     rest = [counted(count, noun) for count, noun in ((more, "more warning"), (notes, "note")) if count]
     if rest:

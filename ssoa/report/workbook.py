@@ -10,11 +10,12 @@ from typing import Any
 import polars as pl
 from xlsxwriter import Workbook
 
+from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import MEASURES, Decision, in_time_order, run_title, supplier_totals
+from ssoa.report.wording.decision import Decision, in_time_order, run_title, supplier_totals
 from ssoa.report.wording.grid import first_rows
-from ssoa.report.wording.problems import remarks
+from ssoa.report.wording.problems import messages
 from ssoa.store.run import Run
 
 SHEET_ROWS = 1_048_575
@@ -90,7 +91,7 @@ def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
     for at, width in enumerate(_SUMMARY_WIDTHS):
         sheet.cells.set_column(at, at, width)
     changes = changes_of(run, 0)
-    warnings, more = remarks(run, "warning", 5)
+    warnings, more = messages(run, "warning", 5)
     rest = f"The report has {phrases.counted(more, 'more warning')}." if more else ""
     cut = first_rows(SHEET_ROWS, run["orders"].height, "orders")
     sheet.paragraph(run_title(run), font_color="#5b6875")
@@ -118,7 +119,7 @@ def _suppliers(run: Run) -> list[_Column]:
 
 
 def _against_the_cheapest(decision: Decision) -> list[_Column]:
-    known = [name for name in MEASURES if decision.plan[name] is not None]
+    known = [name for name in OBJECTIVES if decision.plan[name] is not None]
     chosen, cheapest = (
         pl.Series([plan[name] for name in known], dtype=pl.Float64) for plan in (decision.plan, decision.cheapest)
     )

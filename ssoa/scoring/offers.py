@@ -5,6 +5,7 @@ from collections.abc import Set
 import polars as pl
 
 from ssoa.dictionary import TABLES, Tables
+from ssoa.dictionary.sourcing import with_standing_terms
 from ssoa.errors import Problem
 from ssoa.wording import quoted
 
@@ -16,16 +17,14 @@ def offer_scores(tables: Tables) -> pl.DataFrame:
 
     The offer's own `sustainability` wins, then that of its row without a period, the supplier's, and the computed one.
     """
-    offers = _columns(tables, "offers", *_OFFER, "sustainability")
-    standing = offers.filter(pl.col("period").is_null()).select("supplier", "item", standing="sustainability")
+    offers = with_standing_terms(_columns(tables, "offers", *_OFFER, "sustainability"))
     typed = _columns(tables, "suppliers", "supplier", "sustainability").rename({"sustainability": "typed"})
     return (
-        offers.join(standing, on=["supplier", "item"], how="left", maintain_order="left")
-        .join(typed, on="supplier", how="left", maintain_order="left")
+        offers.join(typed, on="supplier", how="left", maintain_order="left")
         .join(
             _columns(tables, "supplier_scores", "supplier", "score"), on="supplier", how="left", maintain_order="left"
         )
-        .select(*_OFFER, score=pl.coalesce("sustainability", "standing", "typed", "score"))
+        .select(*_OFFER, score=pl.coalesce("sustainability", "typed", "score"))
     )
 
 

@@ -5,9 +5,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
+from ssoa.objectives import OBJECTIVES, ObjectiveName
 from ssoa.settings.base import Section, Strict
-
-Objective = Literal["cost", "sustainability", "co2", "risk", "late", "defects"]
 
 
 class CvarSettings(Strict):
@@ -16,16 +15,16 @@ class CvarSettings(Strict):
 
 
 class AllocationSettings(Section):
-    objectives: dict[Objective, Annotated[float, Field(ge=0)]] = Field(
+    objectives: dict[ObjectiveName, Annotated[float, Field(ge=0)]] = Field(
         default={"cost": 0.5, "sustainability": 0.5},
         description="What is traded off, with weights: cost, sustainability, co2, risk, late, defects. "
         "Without scores, sustainability is left out.",
     )
     normalize: bool = Field(default=True, description="Weigh objectives by their range, not in their own units.")
-    bounds: dict[Objective, tuple[float, float]] = Field(
+    bounds: dict[ObjectiveName, tuple[float, float]] = Field(
         default={}, description="An objective's `[best, worst]`, instead of the payoff table's."
     )
-    limits: dict[Objective, float] = Field(
+    limits: dict[ObjectiveName, float] = Field(
         default={}, description="The worst value allowed for an objective: a budget, a CO2 cap, a sustainability floor."
     )
     points: int = Field(default=20, ge=2, description="The levels of each objective at which the front is sampled.")
@@ -68,8 +67,8 @@ class AllocationSettings(Section):
         if not any(self.objectives.values()):
             raise ValueError("give at least one objective a weight above 0, such as objectives: {cost: 1}")
         for name, (best, worst) in self.bounds.items():
-            if best <= worst if name == "sustainability" else best >= worst:
-                better = "higher" if name == "sustainability" else "lower"
+            if OBJECTIVES[name].sign * (worst - best) <= 0:
+                better = "higher" if OBJECTIVES[name].maximized else "lower"
                 raise ValueError(f"bounds are [best, worst], so for {name} the first must be the {better}")
         return self
 

@@ -19,23 +19,28 @@ between solves. A `Solution` is `optimal`, `time_limit` (with or without values)
 """
 
 from ssoa.solver.blocks import Decomposition, decompose
-from ssoa.solver.clash import Clash, Shift, find_clashes
+from ssoa.solver.clash import Clash, ClashFinder, Labels, Shift, find_clashes
 from ssoa.solver.compiler import CompiledModel, compile_model
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import Indices, Mask, Program, Vector
+from ssoa.solver.request import RESOLUTION, Request
 from ssoa.solver.solver import LEAN, Solution, Solver
 from ssoa.solver.staged import Effort, StagedSolver
 
 __all__ = [
     "LEAN",
+    "RESOLUTION",
     "Clash",
+    "ClashFinder",
     "CompiledModel",
     "Deadline",
     "Decomposition",
     "Effort",
     "Indices",
+    "Labels",
     "Mask",
     "Program",
+    "Request",
     "Shift",
     "Solution",
     "Solver",

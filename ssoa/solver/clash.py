@@ -1,22 +1,33 @@
 """Why a model has no solution: limits that cannot all hold, and how far each would have to give."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from pyomo.core import value
 
 from ssoa.solver.compiler import compile_model
 from ssoa.solver.deadline import Deadline
-from ssoa.solver.program import FEASIBILITY, Indices, Program, Vector
+from ssoa.solver.request import Request
 from ssoa.solver.solver import Solver
-
-Key = TypeVar("Key", bound=Hashable)
+from ssoa.solver.trials import Key, Trials, briefly
 
 # A clash of hundreds of limits is mended at its first few; each mend costs a solve.
 _MOST_MENDS = 12
+# This many limits, or the limits of this many subjects, can be tried one by one.
+_FEW_LIMITS, _FEW_SUBJECTS = 40, 6
+
+
+class Labels(NamedTuple):
+    """Naming a smallest clash takes dozens of solves a limit, so among thousands, whole groups are cleared first."""
+
+    period: Hashable
+    kind: Hashable
+    subject: Hashable
 
 
 @dataclass(frozen=True)
@@ -30,101 +41,86 @@ class Shift:
 class Clash(Generic[Key]):
     members: tuple[Key, ...]
     """In the caller's order. Empty if the constraints that are not negotiable clash by themselves."""
+    groups: Sequence[Sequence[Key]]
+    """Large kinds of limit that take part as wholes."""
     mends: Mapping[Key, tuple[Shift, ...]]
     """For each of the first dozen members, the least change to it alone that ends this clash."""
     irreducible: bool
     """Without any one member the others can hold. False if time ran out before that was proved."""
 
+    @property
+    def involved(self) -> set[Key]:
+        return set(self.members).union(*self.groups)
+
 
 def find_clashes(
     model: Any, negotiable: Mapping[Key, Iterable[Any]], *, most: int = 1, time_limit: float | None = None
 ) -> list[Clash[Key]]:
-    """Up to `most` clashes that share no member; none if the model has a solution or time runs out first.
+    """Up to `most` clashes that share no member; none if the model has a solution or time runs out first."""
+    return list(islice(ClashFinder(model, negotiable, Deadline.after(time_limit)).clashes(), most))
 
-    `negotiable` gives each limit that may be blamed its Pyomo constraints (single rows, each under one key). Where
-    there is a choice, earlier keys are blamed. Other constraints and the variables' bounds always hold.
+
+class ClashFinder(Generic[Key]):
+    """`negotiable` gives each limit that may be blamed its Pyomo constraints (single rows, each under one key).
+
+    Where there is a choice, earlier keys are blamed. Other constraints and the variables' bounds always hold.
     """
-    compiled = compile_model(model, [])
-    row_by_id = {id(constraint): row for row, constraint in enumerate(compiled.constraints)}
-    keys = list(negotiable)
-    groups = [np.array([row_by_id[id(each)] for each in negotiable[key]], dtype=np.intp) for key in keys]
-    deadline = Deadline.after(time_limit)
-    relaxed, whole = _Trials(compiled.program.relaxed(), groups, deadline), _Trials(compiled.program, groups, deadline)
-    clashes: list[Clash[Key]] = []
-    suspects = list(range(len(keys)))
-    while len(clashes) < most:
+
+    def __init__(self, model: Any, negotiable: Mapping[Key, Iterable[Any]], deadline: Deadline) -> None:
+        self._compiled, self._deadline = compile_model(model, []), deadline
+        self._row_of = {id(constraint): row for row, constraint in enumerate(self._compiled.constraints)}
+        self._rows = {key: [self._row_of[id(each)] for each in own] for key, own in negotiable.items()}
+        self._relaxed = Trials(self._compiled.program.relaxed(), self._rows, deadline)
+        self._whole = Trials(self._compiled.program, self._rows, deadline)
+
+    def clashes(self, labels: Callable[[Key], Labels] | None = None) -> Iterator[Clash[Key]]:
+        left, whole = list(self._rows), self._whole
         # What clashes without integers clashes with them, and is far quicker to narrow down.
-        if relaxed.clash(suspects):
-            members = whole.narrow(relaxed.narrow(suspects))
-        elif whole.clash(suspects):
-            members = whole.narrow(suspects)
-        else:
-            break
-        mends = {
-            keys[member]: tuple(Shift(compiled.constraints[row], amount) for row, amount in shifts.items())
-            for member in members[:_MOST_MENDS]
-            if (shifts := whole.least_change(member, members))
-        }
-        clashes.append(Clash(tuple(keys[member] for member in members), mends, not deadline.passed))
-        if not members:
-            break
-        suspects = sorted(set(suspects) - set(members))
-    return clashes
+        while trials := next((each for each in (self._relaxed, whole) if each.clash(left)), None):
+            members, groups = _localize(trials, left, labels) if labels and len(left) > _FEW_LIMITS else (left, [])
+            assumed = [key for group in groups for key in group]
+            if self._relaxed.clash([*members, *assumed]):
+                members = self._relaxed.narrow(members, assumed)
+            members = whole.narrow(members, assumed)
+            mends = {
+                member: tuple(Shift(self._compiled.constraints[row], amount) for row, amount in shifts.items())
+                for member in members[:_MOST_MENDS]
+                if (shifts := whole.least_change(member, [*members, *assumed]))
+            }
+            yield Clash(tuple(members), groups, mends, not self._deadline.passed)
+            if not (involved := {*members, *assumed}):
+                return
+            left = [key for key in left if key not in involved]
 
+    def least_slack(self, eased: Iterable[Key]) -> float | None:
+        """How far these one-sided limits must all give for the model to have a solution. None if that is not enough."""
+        program, rows = self._compiled.program, [row for key in eased for row in self._rows[key]]
+        column = np.zeros(program.height)
+        column[rows] = np.where(np.isfinite(program.row_upper[rows]), -1, 1)
+        request = Request(np.append(np.zeros(program.width), 1), deadline=briefly(self._deadline))
+        found = Solver(program.with_column(column, 0, math.inf)).solve(request)
+        return found.objective if found.status == "optimal" else None
 
-class _Trials:
-    """Solves the model with only some of the negotiable groups of rows in force."""
-
-    def __init__(self, program: Program, groups: Sequence[Indices], deadline: Deadline) -> None:
-        self._program, self._groups, self._deadline = program, groups, deadline
-        self._solver = Solver(program)
-        self._in_force = set(range(len(groups)))
-
-    def clash(self, members: Iterable[int]) -> bool:
-        if self._deadline.passed:
-            return False
-        self._enforce(set(members))
-        found = self._solver.minimize(np.zeros(self._program.width), time_limit=self._deadline.remaining)
-        return found.status == "infeasible"
-
-    def narrow(self, suspects: list[int], assumed: Sequence[int] = (), untried: bool = True) -> list[int]:
-        """Junker's QuickXplain: an irreducible part of `suspects` that clashes, together with `assumed`."""
-        if untried and self.clash(assumed):
-            return []
-        if len(suspects) <= 1 or self._deadline.passed:
-            return suspects
-        early, late = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
-        late = self.narrow(late, [*assumed, *early])
-        return self.narrow(early, [*assumed, *late], untried=bool(late)) + late
-
-    def least_change(self, member: int, members: Sequence[int]) -> dict[int, float]:
-        self._enforce(set(members))
-        rows, width = self._groups[member], self._program.width
-        cost = np.concatenate([np.zeros(width), np.ones(2 * len(rows))])
-        found = Solver(_elastic(self._solver.program, rows)).minimize(cost, time_limit=self._deadline.remaining)
+    def when_mended(self, clash: Clash[Key], shift: Shift, expression: Any) -> float | None:
+        """The expression's value in a solution that keeps the clashing limits once the shift is made."""
+        solver, row = Solver(self._whole.with_only(clash.involved).program), self._row_of[id(shift.constraint)]
+        lower, upper = (side[row] for side in (self._compiled.program.row_lower, self._compiled.program.row_upper))
+        solver.set_row_bounds(row, lower + min(shift.amount, 0), upper + max(shift.amount, 0))
+        found = solver.solve(Request(np.zeros(solver.program.width), deadline=briefly(self._deadline)))
         if found.values is None:
-            return {}
-        over, under = found.values[width:].reshape(2, -1)
-        shifts = zip(rows.tolist(), (over - under).tolist(), strict=True)
-        return {row: amount for row, amount in shifts if abs(amount) > FEASIBILITY / 100}
-
-    def _enforce(self, members: set[int]) -> None:
-        for member in members ^ self._in_force:
-            for row in self._groups[member].tolist():
-                bounds = self._program.row_lower[row], self._program.row_upper[row]
-                self._solver.set_row_bounds(row, *(bounds if member in members else (-math.inf, math.inf)))
-        self._in_force = members
+            return None
+        self._compiled.load(found.values)
+        return float(value(expression))
 
 
-def _elastic(program: Program, rows: Indices) -> Program:
-    """With two more columns for each of the rows: how far it goes over, and how far under."""
-    count = len(rows)
-    picks = sparse.csr_array((np.ones(count), (rows, np.arange(count))), shape=(program.height, count))
-    zeros: Vector = np.zeros(2 * count)
-    return replace(
-        program,
-        matrix=sparse.hstack([program.matrix, -picks, picks], format="csr"),
-        lower=np.concatenate([program.lower, zeros]),
-        upper=np.concatenate([program.upper, zeros + np.inf]),
-        integer=np.concatenate([program.integer, zeros.astype(bool)]),
-    )
+def _localize(
+    trials: Trials[Key], keys: list[Key], labels: Callable[[Key], Labels]
+) -> tuple[list[Key], list[list[Key]]]:
+    """The limits to try one by one, and the large groups that take part as wholes."""
+    keys = trials.thin(trials.thin(keys, lambda key: labels(key).period), lambda key: labels(key).kind)
+    local = trials.thin(keys, lambda key: labels(key).subject)
+    if len({labels(key).subject for key in local} - {None}) <= _FEW_SUBJECTS:
+        return local, []
+    kinds = {key: labels(key).kind for key in keys}
+    large = [kind for kind, count in Counter(kinds.values()).items() if count > _FEW_SUBJECTS]
+    return [key for key in keys if kinds[key] not in large], [[key for key in keys if kinds[key] == k] for k in large]

@@ -15,6 +15,7 @@ from scipy import sparse
 from ssoa.errors import InputError
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import Indices, Program, Vector
+from ssoa.solver.request import Request
 from ssoa.solver.scaling import typical_size, without_noise
 
 Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
@@ -23,8 +24,6 @@ _Model = highspy.HighsModelStatus
 
 # With a typical cost of 100, the dual tolerance of 1e-7 still tells apart costs that differ in the ninth digit.
 _TYPICAL_COST = 100.0
-# Rounding integers may move the objective by this share without a second look: it is below every usable gap.
-_NEGLIGIBLE = 1e-9
 _OPTIONS: Mapping[str, Option] = {"output_flag": False, "parallel": "off"}
 _STOPPED = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kObjectiveTarget)
 _UNBOUNDED = (_Model.kUnbounded, _Model.kUnboundedOrInfeasible)
@@ -54,22 +53,8 @@ class Solution:
     """No solution has a lower objective."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Request:
-    """What to minimise, in the solver's units."""
-
-    cost: Vector
-    offset: float
-    gap: float
-    absolute_gap: float
-    deadline: Deadline
-
-    def solution(self, status: Status, values: Vector, bound: float) -> Solution:
-        return Solution(status, values, float(self.cost @ values) + self.offset, bound)
-
-    def is_met_by(self, solution: Solution) -> bool:
-        allowed = max(self.absolute_gap, (self.gap + _NEGLIGIBLE) * abs(solution.objective))
-        return solution.values is not None and solution.objective - solution.bound <= allowed
+class SolverGaveUpError(InputError):
+    """HiGHS could tell neither that there is a solution nor that there is none."""
 
 
 class Solver:
@@ -127,32 +112,25 @@ class Solver:
             self.set_bounds(columns, *before)
 
     def minimize(
-        self,
-        cost: Vector,
-        *,
-        offset: float = 0.0,
-        gap: float = 0.0,
-        absolute_gap: float = 0.0,
-        time_limit: float | None = None,
-        start: Vector | None = None,
-        good_enough: float = -math.inf,
+        self, cost: Vector, *, gap: float = 0.0, time_limit: float | None = None, start: Vector | None = None
     ) -> Solution:
-        """Minimise `cost @ x + offset` until either gap is proved, or a solution is `good_enough`.
+        """Short for the plainest `Request`."""
+        return self.solve(Request(cost, gap=gap, deadline=Deadline.after(time_limit), start=start))
 
-        A `start` that is not feasible does no harm.
-        """
-        unit = self._cost_unit = typical_size(cost) / _TYPICAL_COST
-        deadline = Deadline.after(time_limit)
-        request = _Request(without_noise(cost / unit), offset / unit, gap, absolute_gap / unit, deadline)
+    def solve(self, asked: Request) -> Solution:
+        """A `start` that is not feasible does no harm."""
+        unit = self._cost_unit = typical_size(asked.cost) / _TYPICAL_COST
+        cost = without_noise(asked.cost / unit)
+        request = replace(asked, cost=cost, offset=asked.offset / unit, absolute_gap=asked.absolute_gap / unit)
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), request.cost)
         self._highs.changeObjectiveOffset(request.offset)
-        self._highs.setOptionValue("mip_rel_gap", gap)
+        self._highs.setOptionValue("mip_rel_gap", request.gap)
         self._highs.setOptionValue("mip_abs_gap", request.absolute_gap)
-        self._highs.setOptionValue("objective_target", good_enough / unit if len(self._integers) else -math.inf)
-        found = self._solve(request, start)
+        self._highs.setOptionValue("objective_target", asked.good_enough / unit if len(self._integers) else -math.inf)
+        found = self._solve(request)
         if found.values is None:
             return replace(found, bound=found.bound * unit)
-        objective = float(cost @ found.values) + offset
+        objective = asked.score(found.values)
         return Solution(found.status, found.values, objective, objective - max(found.objective - found.bound, 0) * unit)
 
     def row_prices(self) -> Vector:
@@ -160,24 +138,24 @@ class Solver:
         prices: Vector = np.array(self._highs.getSolution().row_dual) * self._cost_unit / self._row_units
         return prices
 
-    def _solve(self, request: _Request, start: Vector | None) -> Solution:
-        found = self._run(request, start)
+    def _solve(self, request: Request) -> Solution:
+        found = self._run(request)
         if found.values is None or not len(self._integers):
             return found
         whole = found.values.copy()
         whole[self._integers] = np.round(whole[self._integers]) + 0.0
         if np.array_equal(whole, found.values) or not self.program.broken_rows(whole).any():
-            return request.solution(found.status, whole, found.bound)
+            return Solution(found.status, whole, request.score(whole), found.bound)
         return self._make_whole(request, found, whole)
 
-    def _make_whole(self, request: _Request, found: Solution, whole: Vector) -> Solution:
+    def _make_whole(self, request: Request, found: Solution, whole: Vector) -> Solution:
         """The solver takes 1e-7 for zero, which times a capacity of 1e9 is an order that pays no fixed cost."""
         assert found.values is not None
         with self.bounded(self._integers, whole[self._integers], whole[self._integers]):
-            fixed = self._run(replace(request, deadline=Deadline()), None)
+            fixed = self._run(replace(request, deadline=Deadline(), start=None))
         values = None if fixed.values is None else np.where(self.program.integer, whole, fixed.values)
         best = replace(fixed, values=values, bound=found.bound)
-        if request.is_met_by(best):
+        if request.is_met(best.objective, best.bound):
             return best
         if found.status == "time_limit":
             return replace(best, status="time_limit")
@@ -190,34 +168,32 @@ class Solver:
         for least, most in ((lower, near - 1), (near, near), (near + 1, upper)):
             if lower <= least <= most <= upper:
                 with self.bounded(column, least, most):
-                    branches.append(self._solve(request, None))
+                    branches.append(self._solve(replace(request, start=None)))
         best = min([*branches, best], key=lambda branch: branch.objective)
         stopped = any(branch.status == "time_limit" for branch in branches)
         bound = max(found.bound, min(branch.bound for branch in branches))
         return replace(best, status="time_limit" if stopped else best.status, bound=bound)
 
-    def _run(self, request: _Request, start: Vector | None) -> Solution:
+    def _run(self, request: Request) -> Solution:
         if not self.program.width:
             nothing = np.zeros(0)
             feasible = not self.program.broken_rows(nothing).any()
-            return request.solution("optimal", nothing, request.offset) if feasible else _INFEASIBLE
-        status = self._call_highs(request, start)
+            return Solution("optimal", nothing, request.offset, request.offset) if feasible else _INFEASIBLE
+        status = self._call_highs(request)
         confirmed = status == _Model.kInfeasible and self._highs.getOptionValue("presolve")[1] == "off"
         if not confirmed and status not in (_Model.kOptimal, _Model.kUnbounded, *_STOPPED):
             # Presolve can mistake a tight model for an infeasible one, and a stale basis can stall the simplex.
-            status = self._call_afresh(request, start, {"presolve": "off"})
+            status = self._call_afresh(request, {"presolve": "off"})
         if status not in (_Model.kOptimal, _Model.kInfeasible, *_UNBOUNDED, *_STOPPED):
             # The dual simplex gives up on costs of very different sizes, which the primal does not mind.
-            status = self._call_afresh(request, start, {"presolve": "off", "simplex_strategy": _PRIMAL_SIMPLEX})
+            status = self._call_afresh(request, {"presolve": "off", "simplex_strategy": _PRIMAL_SIMPLEX})
         return self._read(request, status)
 
-    def _call_afresh(
-        self, request: _Request, start: Vector | None, options: Mapping[str, Option]
-    ) -> highspy.HighsModelStatus:
+    def _call_afresh(self, request: Request, options: Mapping[str, Option]) -> highspy.HighsModelStatus:
         before = {name: self._highs.getOptionValue(name)[1] for name in options}
         self._highs.clearSolver()
         self._set_options(options)
-        status = self._call_highs(request, start)
+        status = self._call_highs(request)
         self._set_options(before)
         return status
 
@@ -225,16 +201,16 @@ class Solver:
         for name, setting in options.items():
             self._highs.setOptionValue(name, setting)
 
-    def _call_highs(self, request: _Request, start: Vector | None) -> highspy.HighsModelStatus:
+    def _call_highs(self, request: Request) -> highspy.HighsModelStatus:
         # For a linear program HiGHS holds the limit against the time of all runs so far.
         spent = 0.0 if len(self._integers) else self._highs.getRunTime()
         self._highs.setOptionValue("time_limit", spent + request.deadline.remaining)
-        if start is not None and len(self._integers):
+        if (start := request.start) is not None and len(self._integers):
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         self._highs.run()
         return self._highs.getModelStatus()
 
-    def _read(self, request: _Request, status: highspy.HighsModelStatus) -> Solution:
+    def _read(self, request: Request, status: highspy.HighsModelStatus) -> Solution:
         if status == _Model.kInfeasible:
             return _INFEASIBLE
         if status in _UNBOUNDED:
@@ -243,7 +219,7 @@ class Solver:
             )
             return anything if anything.values is None else Solution("unbounded", objective=-math.inf)
         if status not in (_Model.kOptimal, *_STOPPED):
-            raise InputError(
+            raise SolverGaveUpError(
                 f"The solver gave up ({self._highs.modelStatusToString(status)}). "
                 "Look for figures that are many orders of magnitude larger or smaller than the rest."
             )
@@ -255,7 +231,7 @@ class Solver:
         values = np.array(self._highs.getSolution().col_value)
         # An integer a hair outside its bounds stays there, for `_solve` to see whether a row depends on that.
         values = np.where(self.program.integer, values, np.clip(values, self.program.lower, self.program.upper))
-        return request.solution("optimal" if finished else "time_limit", values, bound)
+        return Solution("optimal" if finished else "time_limit", values, request.score(values), bound)
 
 
 _INFEASIBLE = Solution("infeasible", bound=math.inf)

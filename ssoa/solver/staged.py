@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Mask, Program, Vector
+from ssoa.solver.request import Request
 from ssoa.solver.solver import LEAN, Option, Solution, Solver, Status
 from ssoa.solver.whole_units import round_groups, solve_in_parts
 
@@ -30,37 +30,24 @@ class Effort:
 
 
 @dataclass(eq=False)
-class _Attempt:
+class _Incumbent:
     """The best solution and the best bound so far."""
 
-    cost: Vector
-    offset: float
-    gap: float
-    absolute_gap: float
-    deadline: Deadline
+    request: Request
     bound: float
     values: Vector | None = None
-    objective: float = field(default=math.inf, init=False)
+    objective: float = math.inf
 
     def offer(self, values: Vector | None) -> None:
-        if values is not None and (objective := self.score(values)) < self.objective:
+        if (objective := self.request.score(values)) < self.objective:
             self.values, self.objective = values, objective
 
-    def score(self, values: Vector) -> float:
-        return float(self.cost @ values) + self.offset
-
-    def tolerance(self, objective: float) -> float:
-        return max(self.absolute_gap, self.gap * abs(objective))
-
-    def accepts(self, objective: float) -> bool:
-        return objective < math.inf and objective - self.bound <= self.tolerance(objective)
+    def accepts(self, values: Vector | None) -> bool:
+        return self.request.is_met(self.request.score(values), self.bound)
 
     @property
     def proved(self) -> bool:
-        return self.accepts(self.objective)
-
-    def run(self, solver: Solver) -> Solution:
-        return solver.minimize(self.cost, offset=self.offset, time_limit=self.deadline.remaining)
+        return self.request.is_met(self.objective, self.bound)
 
 
 class StagedSolver:
@@ -82,53 +69,43 @@ class StagedSolver:
     def _program(self) -> Program:
         return replace(self.relaxation.program, integer=self._integer)
 
-    def minimize(
-        self,
-        cost: Vector,
-        *,
-        offset: float = 0.0,
-        gap: float = 0.0,
-        absolute_gap: float = 0.0,
-        time_limit: float | None = None,
-        start: Vector | None = None,
-        hint: Vector | None = None,
-        bound: float = -math.inf,
-        effort: Effort = Effort(),
+    def solve(
+        self, request: Request, *, hint: Vector | None = None, bound: float = -math.inf, effort: Effort = Effort()
     ) -> Solution:
-        """As `Solver.minimize`, but `start` must be feasible, and `bound` is one that is already proved.
+        """As `Solver.solve`, but the start must be feasible, and `bound` is one that is already proved.
 
         `hint` is a solution under other row bounds, whose switches may serve here too.
         """
-        attempt = _Attempt(cost, offset, gap, absolute_gap, Deadline.after(time_limit), bound)
-        relaxed = attempt.run(self.relaxation)
+        best, start = _Incumbent(request, bound), request.start
+        relaxed = self.relaxation.solve(request.within())
         if relaxed.status == "unbounded":
-            return Solver(self._program).minimize(cost, time_limit=time_limit)
+            return Solver(self._program).solve(request.within())
         if relaxed.status == "infeasible" or (relaxed.status == "optimal" and not self._integer.any()):
             return relaxed
-        attempt.bound = max(bound, relaxed.bound)
+        best.bound = max(bound, relaxed.bound)
         switched = None
         if relaxed.status == "optimal" and relaxed.values is not None:
-            switched = self._set_switches(attempt, relaxed.values, [each for each in (start, hint) if each is not None])
-            attempt.offer(None if switched is None else self._make_whole(attempt, switched))
-        attempt.offer(start)
-        status: Status = "optimal" if attempt.proved else self._close_gap(attempt, switched, effort)
-        if attempt.values is None:
-            return Solution(status, bound=attempt.bound)
-        status = "optimal" if attempt.proved or status == "optimal" else "time_limit"
-        return Solution(status, attempt.values, attempt.objective, min(attempt.bound, attempt.objective))
+            switched = self._set_switches(best, relaxed.values, [each for each in (start, hint) if each is not None])
+            best.offer(None if switched is None else self._make_whole(best, switched))
+        best.offer(start)
+        status: Status = "optimal" if best.proved else self._close_gap(best, switched, effort)
+        if best.values is None:
+            return Solution(status, bound=best.bound)
+        status = "optimal" if best.proved or status == "optimal" else "time_limit"
+        return Solution(status, best.values, best.objective, min(best.bound, best.objective))
 
-    def _close_gap(self, attempt: _Attempt, switched: Vector | None, effort: Effort) -> Status:
+    def _close_gap(self, best: _Incumbent, switched: Vector | None, effort: Effort) -> Status:
         narrow = self._integer & ~self._wide
         if not self._wide.any():
-            return self._branch(attempt, narrow, effort).status if narrow.any() else "time_limit"
-        only_rounding_is_open = switched is not None and attempt.accepts(attempt.score(switched))
-        if narrow.any() and not only_rounding_is_open and self._branch(attempt, narrow, effort).status == "infeasible":
+            return self._branch(best, narrow, effort).status if narrow.any() else "time_limit"
+        only_rounding_is_open = best.accepts(switched)
+        if narrow.any() and not only_rounding_is_open and self._branch(best, narrow, effort).status == "infeasible":
             return "infeasible"
-        if not attempt.proved and (effort.exact_quantities or attempt.values is None):
-            return self._branch(attempt, self._integer, effort).status
+        if not best.proved and (effort.exact_quantities or best.values is None):
+            return self._branch(best, self._integer, effort).status
         return "time_limit"
 
-    def _set_switches(self, attempt: _Attempt, relaxed: Vector, others: Sequence[Vector]) -> Vector | None:
+    def _set_switches(self, best: _Incumbent, relaxed: Vector, others: Sequence[Vector]) -> Vector | None:
         """The best values found with whole switches: the relaxation's rounded, or those of the others."""
         program = self.relaxation.program
         safe_side = np.where(self._rounds_down, np.floor(relaxed + FEASIBILITY), np.ceil(relaxed - FEASIBILITY))
@@ -138,18 +115,18 @@ class StagedSolver:
         settings = [] if broken[: len(self._among_switches)][self._among_switches].any() else [rounded]
         switches = np.flatnonzero(self._switch)
         for setting in [*settings, *others]:
-            if not len(switches) or any(attempt.accepts(attempt.score(values)) for values in found):
+            if not len(switches) or any(map(best.accepts, found)):
                 break
             with self.relaxation.bounded(switches, setting[switches], setting[switches]):
-                if (values := attempt.run(self.relaxation).values) is not None:
+                if (values := self.relaxation.solve(best.request.within()).values) is not None:
                     found.append(values)
-        return min(found, key=attempt.score, default=None)
+        return min(found, key=best.request.score, default=None)
 
-    def _make_whole(self, attempt: _Attempt, values: Vector) -> Vector | None:
-        program = self._program
+    def _make_whole(self, best: _Incumbent, values: Vector) -> Vector | None:
+        program, request = self._program, best.request
         if not (values[program.integer] % 1).any():
             return values
-        rounded, settled = round_groups(program, attempt.cost, values)
+        rounded, settled = round_groups(program, request.cost, values)
         unsettled = program.integer & (rounded % 1 != 0)
         if not unsettled.any() and not program.broken_rows(rounded).any():
             return rounded
@@ -160,29 +137,23 @@ class StagedSolver:
             reach = np.where(program.integer, _REACH * (free & ~self._switch), np.inf)
             lower, upper = np.floor(rounded) - reach, np.ceil(rounded) + reach
             near = replace(program, lower=np.maximum(program.lower, lower), upper=np.minimum(program.upper, upper))
-            found = solve_in_parts(near, attempt.cost, attempt.tolerance(attempt.score(values)) / 10, attempt.deadline)
+            found = solve_in_parts(near, request.cost, request.tolerance(request.score(values)) / 10, request.deadline)
             if found is not None:
                 return found
         return None
 
-    def _branch(self, attempt: _Attempt, integer: Mask, effort: Effort) -> Solution:
+    def _branch(self, best: _Incumbent, integer: Mask, effort: Effort) -> Solution:
         program = replace(self._program, integer=integer)
         share = 1.0 if np.array_equal(integer, self._integer) else _BEFORE_ROUNDING
+        request = best.request
         # The gap is a share of the objective, which can be nearer to zero than its bound is.
-        slack = share * attempt.tolerance(attempt.bound / (1 + attempt.gap)) if attempt.bound > -math.inf else 0.0
+        slack = share * request.tolerance(best.bound / (1 + request.gap)) if best.bound > -math.inf else 0.0
+        step = replace(request, gap=share * request.gap, absolute_gap=share * request.absolute_gap)
         for nodes in dict.fromkeys([effort.nodes, None]):
             solver = Solver(program, {**self._options, **({"mip_max_nodes": nodes} if nodes else {})})
-            found = solver.minimize(
-                attempt.cost,
-                offset=attempt.offset,
-                gap=share * attempt.gap,
-                absolute_gap=share * attempt.absolute_gap,
-                time_limit=attempt.deadline.remaining,
-                start=attempt.values,
-                good_enough=attempt.bound + slack,
-            )
-            if found.values is not None or found.status != "time_limit" or attempt.deadline.passed:
+            found = solver.solve(replace(step, start=best.values, good_enough=best.bound + slack))
+            if found.values is not None or found.status != "time_limit" or request.deadline.passed:
                 break
-        attempt.bound = max(attempt.bound, found.bound)
-        attempt.offer(None if found.values is None else self._make_whole(attempt, found.values))
+        best.bound = max(best.bound, found.bound)
+        best.offer(None if found.values is None else self._make_whole(best, found.values))
         return found

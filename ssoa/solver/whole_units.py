@@ -13,6 +13,7 @@ from scipy import sparse
 from ssoa.solver.blocks import components
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Indices, Mask, Program, Vector
+from ssoa.solver.request import Request
 from ssoa.solver.solver import LEAN, Solver
 
 # Steps from the whole number below, by the size of the group: a few hundred combinations at most. Where three
@@ -77,7 +78,7 @@ def solve_in_parts(program: Program, cost: Vector, absolute_gap: float, deadline
         columns = free[part_of[column_labels] == part]
         solver = Solver(rest.part(rows[part_of[row_labels] == part], columns), _REPAIR)
         share = absolute_gap * len(columns) / len(free)
-        found = solver.minimize(cost[columns], absolute_gap=share, time_limit=deadline.remaining)
+        found = solver.solve(Request(cost[columns], absolute_gap=share, deadline=deadline))
         if found.values is None:
             return None
         values[columns] = found.values

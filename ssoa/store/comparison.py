@@ -6,13 +6,14 @@ from typing import Any
 import polars as pl
 
 from ssoa.dictionary import RESULTS
+from ssoa.objectives import OBJECTIVES
 from ssoa.store.history import History
 
 Figures = dict[tuple[str, str], float]
 
 _NO_FIGURES = "It runs no analysis that has a figure to compare."
 _HEADLINES = {
-    "allocation": ("plans", ("cost", "sustainability", "co2", "risk", "late", "defects")),
+    "allocation": ("plans", tuple(OBJECTIVES)),
     "network": ("network_designs", ("cost", "co2", "jobs", "sustainability")),
 }
 

@@ -42,7 +42,7 @@ def test_the_ends_of_the_front_are_the_best_of_all_plans(seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 120))
-def test_the_checker_judges_any_orders_as_plain_arithmetic_does(seed):
+def test_the_evaluator_judges_any_orders_as_plain_arithmetic_does(seed):
     tiny = TinyCase(seed)
     sound = [plan for plan, _ in tiny.feasible_plans()] or [dict.fromkeys(tiny.lines, 1)]
     plans = [tiny.random.choice(sound) for _ in range(3)]

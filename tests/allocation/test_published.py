@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ssoa.case import open_case, read_tables
-from ssoa.tasks import allocation, demand, risk, scoring
+from ssoa.tasks import allocation, demand, recommendation, risk, scoring
 from tests.allocation.cases import Case, offer
 from tests.support import PUBLIC, ROOT
 
@@ -11,7 +11,7 @@ from tests.support import PUBLIC, ROOT
 def run_example(name, *stages):
     case = open_case(ROOT / "data" / name)
     tables = dict(read_tables(case).tables)
-    for stage in (*stages, demand, allocation):
+    for stage in (*stages, demand, allocation, recommendation):
         tables |= stage.STAGE.run(tables, case.settings).tables
     return tables
 

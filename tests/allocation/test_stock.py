@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from ssoa.allocation.api import complete_tables
-from ssoa.allocation.planning import new_planner
+from ssoa.allocation.solve import new_planner
 from ssoa.solver import Deadline
 from tests.allocation.cases import Case, offer, order
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ssoa.allocation.model import order_model
+from ssoa.allocation.model import core
 from ssoa.errors import InfeasibleError, InputError
 from tests.allocation.cases import Solved
 from tests.allocation.wild_cases import WildCase
@@ -43,5 +43,5 @@ def test_the_ceilings_on_orders_cut_off_no_cheaper_plan(seed, monkeypatch):
     wild.sections["risk"] = {}
     case = wild.case(objectives={"cost": 1}, limits={})
     tight = least_cost(case)
-    monkeypatch.setattr(order_model, "order_ceilings", generous)
+    monkeypatch.setattr(core, "order_ceilings", generous)
     assert least_cost(case) == (tight and pytest.approx(tight))

@@ -45,6 +45,7 @@ def test_run_prints_the_recommendation_and_no_library_noise(tmp_path):
         "scoring",
         "demand",
         "allocation",
+        "recommendation",
     ]
     for expected in ("5,250", "150", "ssoa.duckdb", "report.html", "orders.xlsx"):
         assert expected in done.stdout
@@ -176,4 +177,4 @@ def test_prune_says_what_it_removed(tmp_path, cli):
     assert cli("prune", case)[0] == 2
     ssoa.run(case)
     ssoa.run(case, overrides={"allocation.points": 2})
-    assert "Removed 2 cache entries" in cli("prune", case, "--keep-days", 0)[1]
+    assert "Removed 3 cache entries" in cli("prune", case, "--keep-days", 0)[1]

@@ -89,7 +89,7 @@ def test_no_analyst_can_start_writing_while_the_file_is_being_replaced(case, out
     assert b"lock" in attempts[0].stderr
 
 
-@pytest.mark.parametrize("file", ["orders.parquet", "manifest.json"])
+@pytest.mark.parametrize("file", ["plan_orders.parquet", "manifest.json"])
 @pytest.mark.parametrize("damage", [lambda path: path.write_bytes(path.read_bytes()[:-9]), lambda path: path.unlink()])
 def test_a_damaged_cache_entry_is_computed_again(tmp_path, file, damage):
     case = bolts(tmp_path)

@@ -24,8 +24,8 @@ def test_a_run_and_each_stage_start_and_complete(tmp_path):
     ]
     assert story(events) == [("bolts", "START"), *stages, ("bolts", "COMPLETE")]
     assert {event["run"]["facets"]["parent"]["run"]["runId"] for event in events[1:-1]} == set(run["runs"]["uuid"])
-    allocation = events[story(events).index(("bolts.allocation", "COMPLETE"))]
-    orders = next(dataset for dataset in allocation["outputs"] if dataset["name"] == "bolts/orders")
+    chosen = events[story(events).index(("bolts.recommendation", "COMPLETE"))]
+    orders = next(dataset for dataset in chosen["outputs"] if dataset["name"] == "bolts/orders")
     assert (
         orders["facets"]["version"]["datasetVersion"] == run["lineage"].filter(dataset="orders")["content_hash"].item()
     )

@@ -11,7 +11,7 @@ from ssoa.store.cache import Cache
 from tests.cases import BOLTS, BOLTS_COST, WHAT_IFS, bolts, computed, edit, query
 from tests.support import write_case
 
-EVERY_STAGE = ["ingest", "validate", "scoring", "demand", "allocation"]
+EVERY_STAGE = ["ingest", "validate", "scoring", "demand", "allocation", "recommendation"]
 
 
 def reasons(run):
@@ -33,14 +33,22 @@ def test_only_the_stages_that_a_change_reaches_run_again(tmp_path):
 
     edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
     run = ssoa.run(case)
-    assert computed(run) == ["ingest", "validate", "allocation"]
+    assert computed(run) == ["ingest", "validate", "allocation", "recommendation"]
     assert reasons(run)["allocation"] == "offers changed"
 
     run = ssoa.run(case, overrides={"allocation.points": 4})
-    assert computed(run) == ["validate", "allocation"]
+    assert computed(run) == ["validate", "allocation", "recommendation"]
     assert reasons(run)["allocation"] == "setting allocation.points changed"
 
     assert computed(run_pipeline(Request(case, force=True))) == EVERY_STAGE
+
+
+def test_adopting_another_plan_solves_nothing(tmp_path):
+    case = bolts(tmp_path)
+    first, adopted = ssoa.run(case), ssoa.run(case, overrides={"allocation.adopt": 2})
+    assert computed(adopted) == ["validate", "recommendation"]
+    assert adopted["plans"].drop("recommended").equals(first["plans"].drop("recommended"))
+    assert adopted["orders"]["spend"].sum() == pytest.approx(first["plan_orders"].filter(plan=2)["spend"].sum())
 
 
 def test_a_new_setting_does_not_run_the_expectations_again(tmp_path, monkeypatch):
@@ -138,10 +146,17 @@ def test_status_foretells_the_next_run(tmp_path):
     ssoa.run(case)
     assert verdicts() == dict.fromkeys(EVERY_STAGE, False)
     edit(case / "ratings.csv", "Cheap,Energy,0.2", "Cheap,Energy,0.3")
-    assert verdicts() == {"ingest": True, "validate": True, "scoring": True, "demand": False, "allocation": None}
+    assert verdicts() == {
+        "ingest": True,
+        "validate": True,
+        "scoring": True,
+        "demand": False,
+        "allocation": None,
+        "recommendation": None,
+    }
     edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
     assert verdicts()["allocation"] is True
-    assert computed(ssoa.run(case)) == ["ingest", "validate", "scoring", "allocation"]
+    assert computed(ssoa.run(case)) == ["ingest", "validate", "scoring", "allocation", "recommendation"]
 
 
 def test_what_ifs_stand_beside_the_base_plan_and_never_replace_it(tmp_path):
@@ -247,7 +262,7 @@ def test_pruning_keeps_what_the_latest_run_used(tmp_path):
     edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
     cache = Cache(ssoa.run(case).out / "cache")
     assert cache.prune(keep_days=1) == (0, 0)
-    assert cache.prune(keep_days=0)[0] == 4  # ingest, validate, its expectations, and allocation
+    assert cache.prune(keep_days=0)[0] == 5  # ingest, validate, its expectations, allocation, recommendation
     assert computed(ssoa.run(case)) == []
 
 

@@ -16,7 +16,7 @@ import pytest
 from tests.cases import BOLTS, BOLTS_COST, WHAT_IFS, bolts, command, command_line, edit, query
 from tests.support import ROOT
 
-STAGES = ["ingest", "validate", "scoring", "demand", "allocation", "publish"]
+STAGES = ["ingest", "validate", "scoring", "demand", "allocation", "recommendation", "publish"]
 QUIET = {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
 
 
@@ -141,7 +141,7 @@ class TestOnAServer:
         first, second, third = server.flow_runs("watched")
         assert first["name"] == "watched, as of 2027-01"
         tasks = server.tasks(second, len(STAGES))
-        assert [task["state_name"] for task in tasks.values()] == ["Cached"] * 5 + ["Completed"]
+        assert [task["state_name"] for task in tasks.values()] == ["Cached"] * 6 + ["Completed"]
         names = {task["id"]: name for name, task in tasks.items()}
         assert {names[edge["id"]] for edge in tasks["allocation"]["task_inputs"]["after"]} == {
             "validate",

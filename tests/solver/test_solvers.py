@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ssoa.solver import Deadline, Program, Solver, StagedSolver, decompose
+from ssoa.solver import Deadline, Program, Request, Solver, StagedSolver, decompose
 from ssoa.solver.enumeration import enumerate_near_relaxation
 from ssoa.solver.whole_units import solve_in_parts
 
@@ -54,7 +54,7 @@ def assert_true_to(found, program, gap=0.0):
 def test_switches_narrow_and_wide_integers(solver, gap):
     for seed in range(25):
         program = random_program(seed, [1, 1, 3, 24, 24])
-        found = solver(program).minimize(program.costs[0], gap=gap)
+        found = solver(program).solve(Request(program.costs[0], gap=gap))
         assert found.status != "time_limit"
         assert_true_to(found, program, gap)
 
@@ -82,7 +82,7 @@ def test_rows_and_bounds_change_between_solves_and_prices_keep_their_units():
     with solver.bounded(np.array([1]), 0, 5):
         assert solver.minimize(cost).status == "infeasible"
     solver.set_row_bounds(row)
-    assert solver.minimize(cost, offset=1).objective == 2e7 + 1
+    assert solver.solve(Request(cost, offset=1)).objective == 2e7 + 1
 
 
 def test_one_prohibitive_cost_does_not_hide_the_small_ones():

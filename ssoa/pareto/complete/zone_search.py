@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ssoa.solver import LEAN, Deadline, Program, Solution, Solver, Vector
+from ssoa.solver import LEAN, Deadline, Program, Request, Solution, Solver, Vector
 from ssoa.solver.enumeration import can_enumerate, enumerate_near_relaxation
 
 # The solver's tolerance is a millionth of a coefficient, so beyond this size it could overlook a step.
@@ -65,8 +65,8 @@ def _minimize(task: ZoneTask, cost: Vector, caps: Vector, start: Vector | None, 
         while (task.stepped or objective) and np.abs(row).max() > _LARGEST_SAFE:
             program, row, cap, start = _carry_low_digits(program, row, cap, start)
         program = _capped(program, row, cap)
-    found = Solver(program, LEAN).minimize(
-        np.pad(cost, (0, program.width - width)), absolute_gap=within, time_limit=task.deadline.remaining, start=start
+    found = Solver(program, LEAN).solve(
+        Request(np.pad(cost, (0, program.width - width)), absolute_gap=within, deadline=task.deadline, start=start)
     )
     return found if found.values is None else replace(found, values=found.values[:width])
 

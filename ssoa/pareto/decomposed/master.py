@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ssoa.pareto.search import noise
-from ssoa.solver import Indices, Program, Solver, Vector
+from ssoa.solver import Indices, Program, Request, Solver, Vector
 
 # Pairs of exchanges are tried among this many solutions, those nearest to being best at the mix's prices.
 _SHORTLIST = 96
@@ -53,7 +53,7 @@ class Master:
         for row, cap in zip(self._cap_rows, caps + noise(caps) / 2 - self._origin, strict=True):
             self._solver.set_row_bounds(row, upper=cap)
         with self._solver.bounded(np.array([len(self._blocks)]), 0, 0):
-            found = self._solver.minimize(weights @ self._extra, offset=float(weights @ self._origin))
+            found = self._solver.solve(Request(weights @ self._extra, float(weights @ self._origin)))
             if found.values is not None:
                 return Mix(found.values[:-1], weights + self._cap_prices(), found.objective)
         self._solver.minimize(self._miss)

@@ -12,7 +12,7 @@ from ssoa.solver import Decomposition, Indices, Program, Solver, Vector
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Approximation:
     master: Master
     proved: OuterBound
     explored: OuterBound
@@ -49,7 +49,7 @@ class Pool:
                     self._outcomes.append(outcome)
                     self._values.append(solution.values)
 
-    def survey(self) -> Survey:
+    def approximation(self) -> Approximation:
         outcomes, blocks = np.array(self._outcomes), np.array(self._blocks)
         sizes = np.abs(outcomes).sum(axis=0) * len(self._costs) / len(blocks) + np.abs(self._program.offsets)
         sizes[sizes == 0] = 1.0
@@ -58,7 +58,7 @@ class Pool:
         master = Master(outcomes, blocks, self._program.offsets + reserve, sizes)
         weights, bounds = map(np.array, zip(*self._passes, strict=True))
         reached = np.array([each @ master.totals(master.best_at(each)) for each in weights])
-        return Survey(master, OuterBound(weights, bounds, sizes), OuterBound(weights, reached, sizes), sizes)
+        return Approximation(master, OuterBound(weights, bounds, sizes), OuterBound(weights, reached, sizes), sizes)
 
     def solutions(self, choice: Indices) -> Sequence[Vector]:
         return [self._values[index] for index in choice]

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ssoa.parallel import parallel_map
-from ssoa.solver import Deadline, Decomposition, Effort, Program, Solution, Solver, StagedSolver, Vector
+from ssoa.solver import Deadline, Decomposition, Effort, Program, Request, Solution, Solver, StagedSolver, Vector
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class Weighting:
+    """The weights of a pass, and how well each block is to be solved under them."""
+
     weights: Vector
     effort: Effort
     gap: float = 0.0
@@ -35,7 +37,7 @@ class _Task:
 
     index: int
     program: Program
-    requests: Sequence[Request]
+    weightings: Sequence[Weighting]
     link_costs: Sequence[Vector]
     deadline: Deadline
 
@@ -53,17 +55,19 @@ class Pricing:
         self.link_program = program.part(decomposition.link_rows, self._links)
         self._relaxation = Solver(program.relaxed()) if len(self._links) else None
 
-    def run(self, requests: Sequence[Request], deadline: Deadline) -> list[Pass]:
-        shares, rests = zip(*(self._share_links(request.weights, deadline) for request in requests), strict=True)
+    def run(self, weightings: Sequence[Weighting], deadline: Deadline) -> list[Pass]:
+        shares, rests = zip(*(self._share_links(weighting.weights, deadline) for weighting in weightings), strict=True)
         tasks = [
-            _Task(index, part, [_for_block(each, index) for each in requests], [own[index] for own in shares], deadline)
+            _Task(
+                index, part, [_for_block(each, index) for each in weightings], [own[index] for own in shares], deadline
+            )
             for index, part in enumerate(self._parts)
         ]
         passes = []
-        by_request = zip(*parallel_map(_solve_block, tasks), strict=True)
-        for request, rest, solutions in zip(requests, rests, by_request, strict=True):
-            bound = sum(solution.bound for solution in solutions) + rest + request.weights @ self._program.offsets
-            passes.append(Pass(request.weights, solutions, -math.inf if math.isnan(bound) else float(bound)))
+        by_weighting = zip(*parallel_map(_solve_block, tasks), strict=True)
+        for weighting, rest, solutions in zip(weightings, rests, by_weighting, strict=True):
+            bound = sum(solution.bound for solution in solutions) + rest + weighting.weights @ self._program.offsets
+            passes.append(Pass(weighting.weights, solutions, -math.inf if math.isnan(bound) else float(bound)))
         return passes
 
     def _share_links(self, weights: Vector, deadline: Deadline) -> tuple[list[Vector], float]:
@@ -84,26 +88,22 @@ class Pricing:
         return [share + unpaid[block.links] for block, share in zip(self._blocks, shares, strict=True)], rest.bound
 
 
-def _for_block(request: Request, index: int) -> Request:
-    return replace(request, starts=request.starts and [request.starts[index]])
+def _for_block(weighting: Weighting, index: int) -> Weighting:
+    return replace(weighting, starts=weighting.starts and [weighting.starts[index]])
 
 
 def _solve_block(task: _Task) -> list[Solution]:
     if task.deadline.passed:
-        return [Solution("time_limit")] * len(task.requests)
+        return [Solution("time_limit")] * len(task.weightings)
     solver = StagedSolver(task.program)
     solutions: list[Solution] = []
-    for request, link_costs in zip(task.requests, task.link_costs, strict=True):
-        cost = request.weights @ task.program.costs
+    for weighting, link_costs in zip(task.weightings, task.link_costs, strict=True):
+        cost = weighting.weights @ task.program.costs
         cost[len(cost) - len(link_costs) :] = link_costs
-        starts = [*(request.starts or ()), *(found.values for found in solutions if found.values is not None)]
-        found = solver.minimize(
-            cost,
-            gap=request.gap,
-            absolute_gap=0.0 if request.absolute_gaps is None else request.absolute_gaps[task.index],
-            time_limit=task.deadline.remaining,
-            start=min(starts, key=cost.dot, default=None),
-            effort=request.effort,
+        starts = [*(weighting.starts or ()), *(found.values for found in solutions if found.values is not None)]
+        absolute_gap = 0.0 if weighting.absolute_gaps is None else weighting.absolute_gaps[task.index]
+        request = Request(
+            cost, 0.0, weighting.gap, absolute_gap, task.deadline, min(starts, key=cost.dot, default=None)
         )
-        solutions.append(found)
+        solutions.append(solver.solve(request, effort=weighting.effort))
     return solutions

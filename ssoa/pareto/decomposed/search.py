@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssoa.pareto.decomposed.pool import Pool, Survey
-from ssoa.pareto.decomposed.pricing import Pricing, Request
+from ssoa.pareto.decomposed.pool import Approximation, Pool
+from ssoa.pareto.decomposed.pricing import Pricing, Weighting
 from ssoa.pareto.plain import PlainSearch
 from ssoa.pareto.search import Goal, noise
 from ssoa.progress import report_progress
@@ -31,7 +31,7 @@ _HOPELESS = 3
 
 
 @dataclass(eq=False)
-class _Pursuit:
+class _Progress:
     goal: Goal
     rounds: int = 0
     stalls: int = 0
@@ -46,15 +46,15 @@ class BlockSearch(PlainSearch):
         self._pricing = Pricing(program, decomposition)
         self._pool = Pool(program, decomposition, self._pricing.link_program)
         self._linked = len(decomposition.links) > 0
-        self._survey: Survey | None = None
-        self._pursued: set[Goal] = set()
+        self._approximation: Approximation | None = None
+        self._tried: set[Goal] = set()
         self._usable = True
         """False once a block is infeasible or unbounded, which the whole model then confirms."""
         self._hard = False
         """True once a block has stopped short of its gap."""
 
     def minimize_all(self, goals: Sequence[Goal], deadline: Deadline) -> list[Solution]:
-        if new := [goal for goal in goals if goal not in self._pursued]:
+        if new := [goal for goal in goals if goal not in self._tried]:
             self.prepare(new, deadline)
         found = {goal: self._from_blocks(goal) for goal in goals}
         unproved = {goal: solution.bound for goal, solution in found.items() if solution.status == "time_limit"}
@@ -65,113 +65,113 @@ class BlockSearch(PlainSearch):
         # Blocks solved apart can only come close to a capped optimum, so an exact goal has no use for them.
         inexact = [goal for goal in _spread(goals) if (goal.gap or goal.absolute_gap) and goal.weights.any()]
         if self._hard and len(goals) > 1:
-            self._pursue([replace(goal, gap=_ROUGH_GAP) for goal in inexact if goal.gap < _ROUGH_GAP / 2], deadline)
-        self._pursue(inexact, deadline)
+            self._prove([replace(goal, gap=_ROUGH_GAP) for goal in inexact if goal.gap < _ROUGH_GAP / 2], deadline)
+        self._prove(inexact, deadline)
         if not deadline.passed:
-            self._pursued.update(goals)
+            self._tried.update(goals)
 
     def _from_blocks(self, goal: Goal) -> Solution:
-        if self._survey is None:
+        if self._approximation is None:
             return Solution("time_limit")
-        bound = self._bound(goal, self._survey)
+        bound = self._bound(goal, self._approximation)
         if bound == math.inf:
             return Solution("infeasible", bound=bound)
         if not self._is_proved(goal, bound):
-            self._recombine(goal, self._survey)
+            self._recombine(goal, self._approximation)
         score, values = self.best_known(goal)
         settled = self._is_proved(goal, bound) or (values is not None and not goal.needs_proof)
         return Solution("optimal" if settled else "time_limit", values, score, min(bound, score))
 
-    def _pursue(self, goals: Sequence[Goal], deadline: Deadline) -> None:
-        pursuits = [_Pursuit(goal) for goal in goals]
-        while pursuits and self._usable and not deadline.passed:
+    def _prove(self, goals: Sequence[Goal], deadline: Deadline) -> None:
+        unproved = [_Progress(goal) for goal in goals]
+        while unproved and self._usable and not deadline.passed:
             if len(goals) > 1:
-                report_progress("Solving the parts of the model", len(goals) - len(pursuits), len(goals))
-            requests, pursuits = self._plan_round(pursuits)
-            if requests:
-                self._run(requests, deadline)
+                report_progress("Solving the parts of the model", len(goals) - len(unproved), len(goals))
+            weightings, unproved = self._plan_round(unproved)
+            if weightings:
+                self._run(weightings, deadline)
 
-    def _plan_round(self, pursuits: list[_Pursuit]) -> tuple[list[Request], list[_Pursuit]]:
-        if self._survey is None:
-            goal = pursuits[0].goal
-            return [Request(goal.weights, _EFFORTS[0], gap=_BLOCKS_SHARE * goal.gap or _FIRST_GAP)], pursuits
-        requests: list[Request] = []
+    def _plan_round(self, unproved: list[_Progress]) -> tuple[list[Weighting], list[_Progress]]:
+        if self._approximation is None:
+            goal = unproved[0].goal
+            return [Weighting(goal.weights, _EFFORTS[0], gap=_BLOCKS_SHARE * goal.gap or _FIRST_GAP)], unproved
+        weightings: list[Weighting] = []
         still_open = []
-        for pursuit in pursuits:
-            if len(requests) < _PASSES_A_ROUND:
-                if (request := self._next_request(pursuit, self._survey)) is None:
+        for progress in unproved:
+            if len(weightings) < _PASSES_A_ROUND:
+                if (weighting := self._next_weighting(progress, self._approximation)) is None:
                     continue
-                if not any(_is_near(request, other, self._survey.sizes) for other in requests):
-                    requests.append(request)
-                    pursuit.rounds, pursuit.stalls = pursuit.rounds + 1, _EFFORTS.index(request.effort)
-            still_open.append(pursuit)
-        sizes = self._survey.sizes
+                if not any(_is_near(weighting, other, self._approximation.sizes) for other in weightings):
+                    weightings.append(weighting)
+                    progress.rounds, progress.stalls = progress.rounds + 1, _EFFORTS.index(weighting.effort)
+            still_open.append(progress)
+        sizes = self._approximation.sizes
         # Neighbouring weights follow each other, so that each relaxation starts from a basis that is nearly right.
-        return sorted(requests, key=lambda each: tuple(_direction(each, sizes))), still_open
+        return sorted(weightings, key=lambda each: tuple(_direction(each, sizes))), still_open
 
-    def _next_request(self, pursuit: _Pursuit, survey: Survey) -> Request | None:
+    def _next_weighting(self, progress: _Progress, approximation: Approximation) -> Weighting | None:
         """The pass that would help this goal most. None if it is settled, or the blocks can do no more for it."""
-        goal = pursuit.goal
-        bound = self._bound(goal, survey)
-        if bound == math.inf or pursuit.rounds >= (_MOST_ROUNDS if goal.needs_proof else 1):
+        goal = progress.goal
+        bound = self._bound(goal, approximation)
+        if bound == math.inf or progress.rounds >= (_MOST_ROUNDS if goal.needs_proof else 1):
             return None
-        mix = survey.master.mix(goal.weights, goal.caps)
+        mix = approximation.master.mix(goal.weights, goal.caps)
         if mix.score == math.inf and not goal.needs_proof:  # the one try is not spent on reaching the caps
-            mix = survey.master.mix(goal.weights, np.full(len(goal.caps), math.inf))
-        choice = survey.master.best_at(mix.weights)
+            mix = approximation.master.mix(goal.weights, np.full(len(goal.caps), math.inf))
+        choice = approximation.master.best_at(mix.weights)
         if mix.score < math.inf:
             tolerance = goal.tolerance(mix.score + goal.offset)
         else:
-            tolerance = (goal.gap or _FIRST_GAP) * float(mix.weights @ survey.sizes)
+            tolerance = (goal.gap or _FIRST_GAP) * float(mix.weights @ approximation.sizes)
         # Without links no recombination betters the blend, so it is of use only once the blend is close enough.
         promising = self._linked or mix.score + goal.offset - bound <= tolerance
         if goal.needs_proof and promising and not self._is_proved(goal, bound):
-            self._recombine(goal, survey)
+            self._recombine(goal, approximation)
         if goal.needs_proof and self._is_proved(goal, bound):
             return None
-        stalled = goal.needs_proof and survey.unexplored(mix.weights) <= _EXPLORED * tolerance
+        stalled = goal.needs_proof and approximation.unexplored(mix.weights) <= _EXPLORED * tolerance
         hopeless = self._linked and not self._hard and self.best_known(goal)[0] - bound > _HOPELESS * tolerance
-        stalls = pursuit.stalls + stalled
+        stalls = progress.stalls + stalled
         if stalls >= len(_EFFORTS) or (stalled and hopeless) or not mix.weights.any():
             return None
         shares = self._pool.block_sizes(choice, goal.weights)
         shares = shares / shares.sum() if shares.any() else np.full(len(shares), 1 / len(shares))
         gaps = _BLOCKS_SHARE * _TIGHTENING**stalls * tolerance * shares
-        return Request(mix.weights, _EFFORTS[stalls], absolute_gaps=gaps, starts=self._pool.solutions(choice))
+        return Weighting(mix.weights, _EFFORTS[stalls], absolute_gaps=gaps, starts=self._pool.solutions(choice))
 
-    def _run(self, requests: Sequence[Request], deadline: Deadline) -> None:
-        for found in self._pricing.run(requests, deadline):
+    def _run(self, weightings: Sequence[Weighting], deadline: Deadline) -> None:
+        for found in self._pricing.run(weightings, deadline):
             self._usable &= all(each.status in ("optimal", "time_limit") for each in found.solutions)
             self._hard |= any(each.status == "time_limit" for each in found.solutions)
             self._pool.add(found)
-        self._survey = self._pool.survey() if self._usable and self._pool.covers_every_block else None
+        self._approximation = self._pool.approximation() if self._usable and self._pool.covers_every_block else None
 
-    def _bound(self, goal: Goal, survey: Survey) -> float:
-        bound = survey.proved.least(goal.weights, goal.caps) + goal.offset
+    def _bound(self, goal: Goal, approximation: Approximation) -> float:
+        bound = approximation.proved.least(goal.weights, goal.caps) + goal.offset
         if bound == math.inf:  # a cap at the very edge of what is possible must not be ruled out by rounding
-            return survey.proved.least(goal.weights, goal.caps + noise(goal.caps)) + goal.offset
+            return approximation.proved.least(goal.weights, goal.caps + noise(goal.caps)) + goal.offset
         return bound
 
     def _is_proved(self, goal: Goal, bound: float) -> bool:
         score, values = self.best_known(goal)
         return values is not None and score - bound <= goal.tolerance(score)
 
-    def _recombine(self, goal: Goal, survey: Survey) -> None:
-        mix = survey.master.mix(goal.weights, goal.caps)
-        choice = survey.master.choose(mix, goal.weights, goal.caps) if mix.score < math.inf else None
+    def _recombine(self, goal: Goal, approximation: Approximation) -> None:
+        mix = approximation.master.mix(goal.weights, goal.caps)
+        choice = approximation.master.choose(mix, goal.weights, goal.caps) if mix.score < math.inf else None
         values = None if choice is None else self._pool.assemble(choice, mix.weights)
         if values is not None and goal.score(self.program.evaluate(values)) < self.best_known(goal)[0]:
             self.remember(values)
 
 
-def _direction(request: Request, sizes: Vector) -> Vector:
-    stakes = request.weights * sizes
+def _direction(weighting: Weighting, sizes: Vector) -> Vector:
+    stakes = weighting.weights * sizes
     return stakes / float(stakes.sum())
 
 
-def _is_near(request: Request, other: Request, sizes: Vector) -> bool:
+def _is_near(weighting: Weighting, other: Weighting, sizes: Vector) -> bool:
     """So near that the other's pass may well serve both."""
-    return np.allclose(_direction(request, sizes), _direction(other, sizes), rtol=0.15, atol=1e-3)
+    return np.allclose(_direction(weighting, sizes), _direction(other, sizes), rtol=0.15, atol=1e-3)
 
 
 def _spread(goals: Sequence[Goal]) -> list[Goal]:

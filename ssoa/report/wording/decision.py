@@ -12,8 +12,6 @@ from ssoa.report.wording.phrases import counted, money, number, percent, ratio
 from ssoa.store.run import Run
 from ssoa.wording import listed
 
-MEASURES = ("cost", "sustainability", "co2", "risk", "late", "defects")
-
 _NOISE = 1e-6
 
 

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 
 from ssoa import periods
+from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording.grid import Row
-from ssoa.wording import MEASURE_NAMES, listed
+from ssoa.wording import listed
 
 MISSING = "–"
 HALF_A_CENT = 0.005
 NO_ANALYSIS = "The input is in order, but its tables call for no analysis."
-MAXIMISED = ("sustainability", "jobs")
+MAXIMISED = ("jobs", *(name for name, objective in OBJECTIVES.items() if objective.maximized))
 
 _COMPONENTS = {
     "purchase": "Purchases",
@@ -82,7 +83,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def measure(name: str) -> str:
-    return MEASURE_NAMES.get(name, name)
+    return OBJECTIVES[name].label if name in OBJECTIVES else "units ordered" if name == "quantity" else name
 
 
 def heading(name: str) -> str:

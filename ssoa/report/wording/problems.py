@@ -10,7 +10,7 @@ from ssoa.store.run import Run
 from ssoa.wording import listed
 
 
-def remarks(run: Run, severity: str, most: int) -> tuple[list[str], int]:
+def messages(run: Run, severity: str, most: int) -> tuple[list[str], int]:
     """The first few of one severity, and how many more there are. Those on the results come before those on a file."""
     found = run["problems"].filter(severity=severity).sort(pl.col("file").is_not_null(), maintain_order=True)
     shown = [f"{place}: {message}" if place else message for _, place, message in _rows(found.head(most))]

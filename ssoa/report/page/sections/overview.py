@@ -8,7 +8,7 @@ from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import Decision, supplier_grid, supplier_totals
 from ssoa.report.wording.findings import Finding
 from ssoa.report.wording.phrases import counted, money, percent, ratio
-from ssoa.report.wording.problems import remarks
+from ssoa.report.wording.problems import messages
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.store.run import Run
 from ssoa.wording import listed
@@ -61,7 +61,7 @@ def what_ifs(run: Run) -> Iterator[Section]:
 
 
 def _before_acting(run: Run, cautions: list[str]) -> Points:
-    warnings, more = remarks(run, "warning", _WARNINGS)
+    warnings, more = messages(run, "warning", _WARNINGS)
     rest = [f"{counted(more, 'more warning is', 'more warnings are')} under Checks."] if more else []
     return Points("Before you act", [*cautions, *warnings, *rest], "caution")
 

@@ -6,11 +6,12 @@ from functools import partial
 
 import polars as pl
 
+from ssoa.objectives import OBJECTIVES
 from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Fold, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import costs_table, evenly_spaced, order_lines, split_by
 from ssoa.report.wording import alternatives, phrases
-from ssoa.report.wording.decision import MEASURES, Decision
+from ssoa.report.wording.decision import Decision
 from ssoa.report.wording.grid import Grid, Row, first_rows
 from ssoa.store.run import Run
 
@@ -46,7 +47,7 @@ def section(run: Run, decision: Decision) -> Section:
         for plan in detailed
     }
     lines = {plan: [order_lines(orders[plan], MOST_LINES // len(names), "plan_orders")] for plan in names}
-    known = [name for name in MEASURES if decision.plan[name] is not None]
+    known = [name for name in OBJECTIVES if decision.plan[name] is not None]
     blocks = [
         Columns(
             [chart, Views(select, {plan: [costs_table(costs[plan])] for plan in names})],

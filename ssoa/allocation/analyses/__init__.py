@@ -1,0 +1,1 @@
+"""Further solves that answer one question about a plan."""

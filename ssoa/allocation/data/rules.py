@@ -1,0 +1,90 @@
+"""Award rules, and the sets of order lines that they bound."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ssoa.allocation.data.records import Line, Place, grouped
+from ssoa.dictionary import Tables
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Rule:
+    name: str | None
+    """None for an item's own limits on its number of suppliers."""
+    measure: Literal["suppliers", "quantity", "share", "spend", "spend_share"]
+    least: float | None
+    most: float | None
+    supplier: str | None = None
+    group: str | None = None
+    item: str | None = None
+    category: str | None = None
+    per: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    """One item, one period, both or everything, over all suppliers: what a rule's shares are shares of."""
+
+    rule: Rule
+    item: str | None
+    period: str | None
+    lines: Sequence[Line]
+
+    @property
+    def place(self) -> Place:
+        return Place(self.rule.name, None, self.item or self.rule.item, self.period)
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """One application of a rule: the lines of a base whose supplier matches."""
+
+    base: Base
+    supplier: str | None
+    lines: Sequence[Line]
+
+    @property
+    def rule(self) -> Rule:
+        return self.base.rule
+
+    @property
+    def place(self) -> Place:
+        return self.base.place._replace(supplier=self.supplier)
+
+
+def read_rules(tables: Tables) -> list[Rule]:
+    rules = []
+    for row in tables["rules"].iter_rows(named=True):
+        scope = row["supplier"], row["supplier_group"], row["item"], row["category"]
+        rules.append(Rule(row["rule"], row["measure"], row["min"], row["max"], *scope, per=words_of(row["per"])))
+    counts = tables["items"]["item", "min_suppliers", "max_suppliers"].iter_rows()
+    return rules + [
+        Rule(None, "suppliers", least, most, item=item) for item, least, most in counts if least or most is not None
+    ]
+
+
+def words_of(per: str | None) -> frozenset[str]:
+    return frozenset(word.strip().lower() for word in per.split("+")) if per else frozenset()
+
+
+def rule_scopes(rules: Sequence[Rule], lines: Sequence[Line]) -> list[Scope]:
+    by_item = grouped(lines, lambda line: line.item.name) if rules else {}
+    return [scope for rule in rules for scope in _scopes(rule, by_item.get(rule.item, []) if rule.item else lines)]
+
+
+def _scopes(rule: Rule, lines: Sequence[Line]) -> Iterator[Scope]:
+    by_supplier, by_item, by_period = (name in rule.per for name in ("supplier", "item", "period"))
+    bases = grouped(
+        (line for line in lines if rule.category in (None, line.item["category"])),
+        lambda line: (line.item.name if by_item else None, line.period if by_period else None),
+    )
+    for (item, period), members in bases.items():
+        base = Base(rule, item, period, members)
+        matching = (
+            line
+            for line in members
+            if rule.supplier in (None, line.supplier.name) and rule.group in (None, line.supplier["supplier_group"])
+        )
+        for supplier, own in grouped(matching, lambda line: line.supplier.name if by_supplier else None).items():
+            yield Scope(base, supplier, own)

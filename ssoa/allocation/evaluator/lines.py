@@ -1,0 +1,112 @@
+"""One row for each offer and period, with every input cell that applies to it."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+
+import polars as pl
+
+from ssoa.dictionary import Tables
+from ssoa.periods import first_day, kind_of, shifted
+from ssoa.settings import Settings
+
+LINE = ["supplier", "item", "period"]
+PAIR = ["supplier", "item"]
+# Taken off before rounding up, and added before rounding down, so that floating-point error moves no whole unit.
+HAIR = 1e-6
+# Of a group of lines: lead times leave nothing to decide, so a limit on them alone no longer applies.
+TOO_LATE = pl.col("barred_by").is_not_null().all() & (pl.col("barred_by") == "lead_time").any()
+
+
+def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl.DataFrame:
+    """Besides the input columns: `committed`, `order_by`, and the figures of the objectives."""
+    calendar = pl.DataFrame(
+        {"period": periods, "when": range(len(periods)), "due": _due_days(periods, settings.allocation.deliver_by)},
+        schema={"period": pl.String, "when": pl.Int64, "due": pl.Date},
+    )
+    suppliers = tables["suppliers"].rename({"capacity": "supplier_capacity", "sustainability": "supplier_score"})
+    lines = (
+        _offers_by_period(tables["offers"], calendar.select("period"))
+        .join(_commitments(tables, settings, periods), on=LINE, how="full", coalesce=True)
+        .join(calendar, on="period")
+        .join(suppliers.drop("risk"), on="supplier", how="left")
+        .join(tables["items"], on="item", how="left")
+        .join(tables["supplier_scores"].select("supplier", "score"), on="supplier", how="left")
+        .join(tables["supplier_risk"].select("supplier", risk="total"), on="supplier", how="left")
+        .sort("supplier", "item", "when")
+        .with_columns(pl.col("committed").fill_null(0), offered=pl.col("price").is_not_null())
+        .with_columns(mean_price=pl.col("price").mean().over("item"))
+        .with_columns(order_by=pl.col("due") - pl.duration(days=pl.col("lead_time").fill_null(0).ceil().cast(pl.Int64)))
+    )
+    return _with_figures(lines, tables)
+
+
+def measured(tables: Tables) -> list[str]:
+    """The objectives besides cost for which some offer has a figure, in the horizon or not."""
+    offers = (
+        tables["offers"]
+        .join(tables["suppliers"].select("supplier", typed="sustainability"), on="supplier", how="left")
+        .join(tables["supplier_scores"].select("supplier", "score"), on="supplier", how="left")
+    )
+    figures = offers.select(
+        sustainability=pl.coalesce("sustainability", "typed", "score").count(),
+        co2=pl.col("co2").count(),
+        risk=pl.len().clip(0, tables["supplier_risk"]["total"].count()),
+        late=pl.col("on_time_rate").count(),
+        defects=pl.col("defect_rate").count(),
+    )
+    return [name for name, count in figures.row(0, named=True).items() if count]
+
+
+def summed(orders: pl.DataFrame, periods: Sequence[str]) -> pl.DataFrame:
+    inside = orders.filter(pl.col("period").is_in(list(periods)) & (pl.col("quantity") > 0))
+    return inside.group_by(LINE, maintain_order=True).agg(pl.col("quantity").sum())
+
+
+def _offers_by_period(offers: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """`dated_<column>` is what the period's own row says."""
+    cells = [column for column in offers.columns if column not in LINE]
+    standing = offers.filter(pl.col("period").is_null()).drop("period").join(periods, how="cross")
+    dated = offers.join(periods, on="period").rename({column: f"dated_{column}" for column in cells})
+    return (
+        standing.join(dated.with_columns(offer_period="period"), on=LINE, how="full", coalesce=True)
+        .with_columns(pl.coalesce(f"dated_{column}", column).alias(column) for column in cells)
+        .filter(pl.col("price").is_not_null())
+    )
+
+
+def _commitments(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl.DataFrame:
+    frozen = summed(tables["previous_orders"], periods[: settings.replan.frozen_periods])
+    both = pl.concat([summed(tables["open_orders"], periods), frozen])
+    largest = pl.col("quantity").max()
+    return both.group_by(LINE).agg(committed=(largest - HAIR).ceil() if settings.allocation.whole_units else largest)
+
+
+def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:
+    starts = [first_day(period) for period in periods]
+    if deliver_by == "start" or None in starts:
+        return starts
+    days = [day for day in starts if day]
+    if kind_of(periods[0]) == "date" and len(days) > 1:
+        lengths = [after - before for before, after in pairwise(days)]
+        return [day + length - timedelta(1) for day, length in zip(days, [*lengths, lengths[-1]], strict=True)]
+    return [after and after - timedelta(1) for after in (first_day(shifted(period, 1)) for period in periods)]
+
+
+def _with_figures(lines: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """An unknown score counts as the worst, and an unknown risk as the highest. Other empty figures are zero."""
+    score = pl.when("offered").then(pl.coalesce("sustainability", "supplier_score", "score"))
+    sizes = (
+        pl.col(column).fill_null(1.0 if tables["items"][column].count() == 0 else 0.0)
+        for column in ("weight", "volume")
+    )
+    return lines.with_columns(
+        *sizes,
+        price=pl.coalesce("price", "mean_price", 0.0),
+        sustainability=score.fill_null(score.min()),
+        scored=score.is_not_null(),
+        co2=pl.col("co2").fill_null(0),
+        risk=pl.col("risk").fill_null(pl.lit(tables["supplier_risk"]["total"].max(), dtype=pl.Float64)),
+        late=1 - pl.col("on_time_rate").fill_null(1),
+        defects=pl.col("defect_rate").fill_null(0),
+    )

@@ -1,0 +1,134 @@
+"""The Pyomo model of an order plan, and what a term may add to it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import pyomo.core as pyo
+
+from ssoa.allocation.data.records import Key, Line, Offer, Place, Requirement, Sizes, SupplierPeriod, grouped
+from ssoa.allocation.data.sourcing import Sourcing
+from ssoa.allocation.model.ceilings import Cause, Overbuying, order_ceilings
+from ssoa.allocation.model.limits import Limit
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+from ssoa.solver import CompiledModel
+from ssoa.solver.l_shaped import SecondStage
+
+Expression = Any
+"""A Pyomo variable, a linear expression or a number."""
+AnyKey = TypeVar("AnyKey", bound=Key)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One kind of cost or limit. It says here all that the rest of the model needs to know of it."""
+
+    add: Callable[["OrderModel"], None]
+    """Adds its variables, constraints and cost components."""
+    columns: tuple[str, ...] = ()
+    """As `table.column`. A case that fills none of them goes without the term. One that names none always applies."""
+    sizes: Callable[[Line], Sizes] | None = None
+    switches: Callable[["OrderModel"], Iterable[Key]] | None = None
+    """The lines, suppliers' periods and suppliers of which it must know whether they are `used`."""
+    unit_cost: Callable[[Line], float] | None = None
+    """What it adds to the landed cost of one more unit."""
+    allows_surplus: Callable[[Offer], object] | None = None
+    """Whether this offer is a reason to let its item be bought beyond demand."""
+    overbuying: Mapping[Cause, Overbuying] = field(default_factory=dict)
+    """How large an order it can make worth placing."""
+    check: Callable[[Tables, Settings], Iterable[Problem]] | None = None
+    """What is wrong with its input, as far as that shows without solving."""
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Variables or constraints of one name. The Pyomo component is indexed by position in `keys`."""
+
+    component: Any
+    keys: Sequence[Key]
+    explain: Callable[[Any], Limit] | None = None
+    """Constraints without it are definitions, which no buyer could relax."""
+
+
+class OrderModel:
+    """With `explaining`, it is built to find out why no plan exists.
+
+    Each limit is then a constraint of its own, and nothing is tightened with what another limit implies.
+    """
+
+    def __init__(self, sourcing: Sourcing, terms: Sequence[Term], *, explaining: bool = False) -> None:
+        self.sourcing, self.settings, self.terms, self.explaining = sourcing, sourcing.settings, terms, explaining
+        self.pyomo = pyo.ConcreteModel("allocation")
+        self.families: dict[str, Family] = {}
+        offers, reasons = {line.offer for line in sourcing.lines}, [term.allows_surplus for term in terms]
+        self.overbought = {offer.item for allows in filter(None, reasons) for offer in offers if allows(offer)}
+        """The items that may be bought beyond their demand. For scenarios, that is all of them."""
+        self.overbought.update(sourcing.requirements if sourcing.scenarios else ())
+        self.ceiling = order_ceilings(sourcing, [term.overbuying for term in terms], self.overbought, explaining)
+        """The lines that can have an order, with the largest worth placing."""
+        bounds = {line: (0 if explaining else line.committed, most) for line, most in self.ceiling.items()}
+        self.quantity = self.variables("quantity", bounds, whole=self.settings.whole_units)
+        self.spend = {line: line.offer.price * quantity for line, quantity in self.quantity.items()}
+        """At the list price, unless a term sets another."""
+        self.used: dict[Key, Expression] = {}
+        self.unmet: dict[Requirement, Expression] = {}
+        self.excess: dict[Requirement, Expression] = {}
+        """Stock above the least that the item has anyway."""
+        self.carried_in: dict[Requirement, Expression] = {}
+        self.surplus: dict[Requirement, Expression] = {}
+        self.costs: dict[str, Expression] = {}
+        self.objectives: dict[str, Any] = {}
+        self.second_stage: Callable[[CompiledModel], SecondStage] | None = None
+        for term in terms:
+            term.add(self)
+
+    @cached_property
+    def lines_by_requirement(self) -> Mapping[Requirement, list[Line]]:
+        return grouped(self.ceiling, self.sourcing.requirement_of)
+
+    @cached_property
+    def lines_by_supplier_period(self) -> Mapping[SupplierPeriod, list[Line]]:
+        return grouped(self.ceiling, lambda line: line.supplier_period)
+
+    def landed_cost(self, line: Line, price: float) -> float:
+        """What one unit at this price costs, delivered, before fixed costs."""
+        return sum((term.unit_cost(line) for term in self.terms if term.unit_cost), price)
+
+    def variables(
+        self, name: str, bounds: Mapping[AnyKey, tuple[float, float | None]], *, whole: bool = False
+    ) -> dict[AnyKey, Expression]:
+        if not bounds:
+            return {}
+        component = pyo.Var(range(len(bounds)), domain=pyo.Integers if whole else pyo.Reals)
+        self._add(name, Family(component, list(bounds)))
+        for variable, (lower, upper) in zip(component.values(), bounds.values(), strict=True):
+            variable.lower, variable.upper = lower, upper
+        return dict(zip(bounds, component.values(), strict=True))
+
+    def switches(self, name: str, keys: Iterable[AnyKey]) -> dict[AnyKey, Expression]:
+        return self.variables(name, dict.fromkeys(keys, (0, 1)), whole=True)
+
+    def require(self, name: str, rows: Mapping[AnyKey, Any], explain: Callable[[AnyKey], Limit] | None = None) -> None:
+        if rows:
+            component = pyo.Constraint(range(len(rows)), rule=dict(enumerate(rows.values())))
+            self._add(name, Family(component, list(rows), explain))
+
+    def total(self, parts: Iterable[Expression]) -> Expression:
+        """A sum that is an expression even when it is empty, so that a limit on nothing can still be named."""
+        total = pyo.quicksum(parts)
+        if not isinstance(total, int | float):
+            return total
+        return total + self.variables(f"nothing{len(self.families)}", {Place(): (0, 0)})[Place()]
+
+    def ordered(self, lines: Iterable[Line]) -> Expression:
+        return self.total(self.quantity[line] for line in lines if line in self.quantity)
+
+    def charge(self, component: str, parts: Iterable[Expression]) -> None:
+        self.costs[component] = self.costs.get(component, 0) + pyo.quicksum(parts)
+
+    def _add(self, name: str, family: Family) -> None:
+        self.pyomo.add_component(name, family.component)
+        self.families[name] = family

@@ -1,0 +1,12 @@
+"""The one list of terms. A term may build on what those before it have added."""
+
+from importlib import import_module
+
+from ssoa.allocation.model.core import Term
+
+# In a clash the later are blamed first, since a rule is easier to change than a capacity.
+_NAMES = """
+    order_multiple capacity max_share bars commitments switches min_order handling fixed_costs price_breaks
+    supplier_capacity transport rates stock storage lot_sizing rules change_cost scenarios objectives
+"""
+TERMS: tuple[Term, ...] = tuple(import_module(f"{__name__}.{name}").TERM for name in _NAMES.split())

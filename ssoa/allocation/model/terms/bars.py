@@ -1,0 +1,44 @@
+"""Offers that may not be ordered from."""
+
+from ssoa.allocation.data.records import ANY_SIZE, Bar, Line, Sizes
+from ssoa.allocation.model.core import OrderModel, Term
+from ssoa.allocation.model.limits import MORE_NEEDED, Limit, at, offer_limit
+
+
+def add_bars(model: OrderModel) -> None:
+    """q ≤ committed. The line's ceiling says so too, so it is a row only where it may have to be blamed."""
+    if model.explaining:
+        model.require(
+            "barred", {line: q <= line.committed for line, q in model.quantity.items() if line.sizes.bar}, _limit
+        )
+
+
+def _sizes(line: Line) -> Sizes:
+    offer, item, lead_time = line.offer.cells, line.item.cells, line.offer["lead_time"] or 0.0
+    if offer["price"] is None:
+        return Sizes(bar=Bar("it has no offer to order more from", "offers"))
+    if not line.offer.selected:
+        return Sizes(bar=Bar("it is not in the chosen selection", column="allocation.within_selection"))
+    for column, low, high in (
+        ("max_price", offer["price"], item["max_price"]),
+        ("max_lead_time", lead_time, item["max_lead_time"]),
+        ("min_quality", item["min_quality"], offer["quality"]),
+    ):
+        if low is not None and high is not None and low > high:
+            return Sizes(bar=Bar(f"the item's {column} bars it", "items", column))
+    if lead_time > max(line.days_left, 0):
+        return Sizes(bar=Bar("a new order cannot arrive in time", "offers", "lead_time", too_late=True))
+    return ANY_SIZE
+
+
+def _limit(line: Line) -> Limit:
+    assert line.sizes.bar is not None
+    reason, table, column, _ = line.sizes.bar
+    if table == "offers" and column:
+        return offer_limit(line, column, reason, mend=MORE_NEEDED)
+    return Limit(
+        at(line, reason), table, {"item": line.item.name} if table == "items" else {}, column, mend=MORE_NEEDED
+    )
+
+
+TERM = Term(add_bars, sizes=_sizes)

@@ -1,0 +1,83 @@
+"""Demand, met from deliveries and stock: the balance, holding, shortage and surplus."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from ssoa.allocation.data.records import Requirement
+from ssoa.allocation.data.sourcing import Sourcing
+from ssoa.allocation.model.core import OrderModel, Term
+from ssoa.allocation.model.limits import Limit, at
+from ssoa.allocation.wording import amount, each_row
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+from ssoa.settings import Settings
+
+
+def add_stock(model: OrderModel) -> None:
+    """excess[t-1] + Σ q + unmet = net requirement + excess[t]. Excess that cannot be carried on is surplus."""
+    sourcing, every = model.sourcing, model.sourcing.every_requirement
+    most_excess = {each: _most_excess(model, each) for each in every}
+    excess = model.excess = model.variables(
+        "excess", {each: (0, most) for each, most in most_excess.items() if most != 0}
+    )
+    short = model.variables(
+        "short", {each: (0, _most_short(model, each)) for each in every if each.item.shortage_cost is not None}
+    )
+    model.unmet = {each: each.unreachable for each in every if each.unreachable} | short
+    for each, units in excess.items():
+        if _carries_on(model, each):
+            model.carried_in[sourcing.requirements[each.item][each.when + 1]] = units
+        else:
+            model.surplus[each] = units
+    opening, lines = model.carried_in, model.lines_by_requirement
+    balances = {
+        each: opening.get(each, 0) + model.ordered(lines.get(each, ())) + model.unmet.get(each, 0)
+        == each.net + excess.get(each, 0)
+        for each in every
+        if each.net > each.unreachable or any(each in used for used in (lines, short, opening, excess))
+    }
+    model.require("demand", balances, partial(demand_limit, sourcing))
+    # A plan for scenarios pays for its stock and shortage in each of them, and not at mean demand.
+    if not sourcing.scenarios:
+        model.charge("holding", (each.item.holding_cost * each.least_stock for each in every))
+        model.charge("holding", (each.item.holding_cost * excess[each] for each in excess if each.item.carried))
+        model.charge("shortage", ((each.item.shortage_cost or 0) * units for each, units in short.items()))
+
+
+def _carries_on(model: OrderModel, requirement: Requirement) -> bool:
+    return requirement.item.carried and requirement.when < len(model.sourcing.periods) - 1
+
+
+def _most_excess(model: OrderModel, requirement: Requirement) -> float | None:
+    return (
+        None if requirement.item in model.overbought or _carries_on(model, requirement) else requirement.forced_excess
+    )
+
+
+def _most_short(model: OrderModel, requirement: Requirement) -> float:
+    """Where going short of mean demand is free, it must not become a way to keep the safety stock on the shelf."""
+    guarded = model.sourcing.scenarios and requirement.item.safety_stock
+    return min(
+        requirement.demand, requirement.net, requirement.unreachable + requirement.lacking if guarded else math.inf
+    )
+
+
+def demand_limit(sourcing: Sourcing, requirement: Requirement) -> Limit:
+    demand, net, item = requirement.demand, requirement.net, {"item": requirement.item.name}
+    text, mend = at(requirement, f"demand is {amount(demand)}"), "It would have to be {size} {direction}."
+    if net > demand:
+        text += f", and {amount(net - demand)} more are needed for the safety stock"
+    elif net < demand:
+        text += f", of which stock covers {amount(demand - net)}"
+    if not sourcing.demand_is_typed:
+        return Limit(text, "demand_history", item, mend=mend)
+    return Limit(text, "demand", item | {"period": requirement.period}, "quantity", mend=mend)
+
+
+def _check(tables: Tables, _: Settings) -> Iterator[Problem]:
+    for row, blame in each_row("items", tables["items"].drop_nulls(["holding_cost", "holding_rate"]), "holding_rate"):
+        yield blame(f"{row['item']} has a holding_cost too, which is used instead. Empty one of them.", "warning")
+
+
+TERM = Term(add_stock, check=_check)

@@ -1,0 +1,1 @@
+"""What a buyer is told about the plans: what was assumed, and what they leave undone."""

@@ -1,0 +1,128 @@
+"""What holds for all the plans found."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from ssoa.allocation.data.records import grouped, too_late
+from ssoa.allocation.data.sourcing import Sourcing
+from ssoa.allocation.evaluator import LINE
+from ssoa.allocation.notices.rows import first, places
+from ssoa.allocation.solve import Solved
+from ssoa.allocation.wording import in_a_row, percent, place
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+from ssoa.periods import kind_of, position
+from ssoa.settings import Settings
+from ssoa.settings.allocation import AllocationSettings
+from ssoa.wording import counted
+
+# Demand this close to a whole number is that number, but for floating-point error.
+_WHOLE = 1e-6
+
+
+def front_summary(solved: Solved) -> str:
+    partial = " (cut short by the time limit)" if solved.trade_off.front.status == "partial" else ""
+    return f"{counted(sum(method == 'front' for method, _ in solved.plans), 'plan')} on the front{partial}"
+
+
+def front_notices(solved: Solved, tables: Tables, settings: Settings) -> Iterator[Problem]:
+    lines, periods = solved.planner.evaluator.lines, solved.planner.evaluator.periods
+    yield from _on_time_limit(solved, settings)
+    yield from _on_missing_data(solved, settings)
+    if settings.allocation.plan_for != "scenarios" and settings.allocation.cvar.weight:
+        yield Problem("It only counts with `plan_for: scenarios`.", "warning", setting="allocation.cvar.weight")
+    yield from _on_commitments(lines, tables["open_orders"], periods)
+    yield from _on_rounding(tables["demand_forecast"], settings.allocation)
+    yield from _on_lead_times(lines, settings, periods)
+    yield from _on_idle_rules(solved.planner.model.sourcing, derived=not tables["derived_offers"].is_empty())
+
+
+def _on_time_limit(solved: Solved, settings: Settings) -> Iterator[Problem]:
+    messages = []
+    if solved.trade_off.front.status == "partial":
+        widest = max(plan.gap for _, plan in solved.plans)
+        messages.append(f"The time limit cut the front short. Its plans are proved within {percent(widest)}.")
+    if settings.risk.transfer and "risk" in solved.planner.model.sourcing.measured and solved.transfer is None:
+        messages.append("The time limit left no time for the risk transfer, so the plan is recommended without it.")
+    if unpriced := [cost.rule for cost in solved.rule_costs if cost.cost is None]:
+        messages.append(f"The time limit left no time to price these rules: {in_a_row(unpriced)}.")
+    return (Problem(message, "warning", setting="allocation.time_limit") for message in messages)
+
+
+def _on_missing_data(solved: Solved, settings: Settings) -> Iterator[Problem]:
+    allocation, measured = settings.allocation, solved.planner.model.sourcing.measured
+    if settings.risk.transfer and "risk" not in measured:
+        yield Problem("No supplier has a risk, so no orders are moved.", "warning", setting="risk.transfer")
+    if "sustainability" not in {*allocation.objectives, *allocation.limits}:
+        return
+    if "sustainability" not in measured:
+        message = "No supplier or offer has a sustainability score, so the plans leave sustainability out."
+        by_default = allocation.objectives == AllocationSettings().objectives
+        yield Problem(message, "note" if by_default else "warning", setting="allocation.objectives")
+    elif len(unscored := solved.planner.evaluator.lines.filter("offered", ~pl.col("scored"))):
+        message = (
+            f"These suppliers have no sustainability score, and count with the worst: {in_a_row(unscored['supplier'])}."
+        )
+        yield Problem(message, "warning", "offers", first(unscored, "supplier", "item"), "sustainability")
+
+
+def _on_commitments(lines: pl.DataFrame, open_orders: pl.DataFrame, periods: Sequence[str]) -> Iterator[Problem]:
+    committed = lines.filter(pl.col("committed") > 0)
+    for rows, what in (
+        (
+            committed.filter(~pl.col("offered")),
+            "have no offer, and are priced at the item's mean price (0 without one)",
+        ),
+        (committed.filter(pl.col("committed") > pl.col("capacity")), "are above the offer's capacity, and stand"),
+    ):
+        if len(rows):
+            message = f"These open or frozen orders {what}: {places(rows, 'committed')}."
+            yield Problem(message, "warning", "open_orders", first(rows, *LINE))
+    yield from _on_left_out(open_orders.filter(~pl.col("period").is_in(list(periods))), periods)
+
+
+def _on_left_out(orders: pl.DataFrame, periods: Sequence[str]) -> Iterator[Problem]:
+    start, last = position(periods[0]), position(periods[-1])
+    is_between = pl.col("period").is_in([period for period in set(orders["period"]) if start < position(period) < last])
+    if len(between := orders.filter(is_between)):
+        message = (
+            f"The plan leaves out {counted(len(between), 'open order')} due between its periods, and may buy those "
+            "units again. Give each the period of the demand that it serves."
+        )
+        yield Problem(message, "warning", "open_orders", first(between, *LINE), "period")
+    if len(outside := orders.remove(is_between)):
+        message = f"The plan leaves out {counted(len(outside), 'open order')} not due in {periods[0]} to {periods[-1]}."
+        yield Problem(message, "note", "open_orders", first(outside, *LINE), "period")
+
+
+def _on_rounding(forecast: pl.DataFrame, settings: AllocationSettings) -> Iterator[Problem]:
+    fractional = forecast.filter((pl.col("quantity") - pl.col("quantity").round()).abs() > _WHOLE)
+    if settings.whole_units and len(fractional):
+        yield Problem(
+            f"The demand of {counted(fractional['item'].n_unique(), 'item')} is rounded up to whole units. Where it is "
+            "forecast from history or the item is stocked, the part of a unit left over serves the next period.",
+            "note",
+            setting="allocation.whole_units",
+        )
+
+
+def _on_lead_times(lines: pl.DataFrame, settings: Settings, periods: Sequence[str]) -> Iterator[Problem]:
+    if settings.as_of and kind_of(periods[0]) == "number" and (lines["lead_time"] > 0).any():
+        message = "Numbered periods have no dates, so lead times bar no delivery. Use months or dates as periods."
+        yield Problem(message, "warning", "offers", column="lead_time")
+
+
+def _on_idle_rules(sourcing: Sourcing, *, derived: bool) -> Iterator[Problem]:
+    """Validation sees neither the horizon nor the offers that are derived from purchases."""
+    every = [scope for scope in sourcing.scopes if scope.rule.name]
+    applied = {scope.rule for scope in every}
+    for rule in sourcing.rules:
+        if rule.name and rule not in applied and (rule.least or derived):
+            message = f"Rule {rule.name} matches no offer in the periods that are planned, so it is not applied."
+            yield Problem(message, "warning", "rules", {"rule": rule.name})
+    lapsed = (scope for scope in every if too_late(scope.lines))
+    for rule, scopes in grouped(lapsed, lambda scope: scope.rule).items():
+        where = in_a_row(place(each.supplier, each.base.item, each.base.period) or "the horizon" for each in scopes)
+        message = f"Rule {rule.name} is not applied where its orders could no longer arrive in time: {where}."
+        yield Problem(message, "warning", "rules", {"rule": rule.name})

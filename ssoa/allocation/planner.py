@@ -1,0 +1,146 @@
+"""From the order model to checked plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+import polars as pl
+
+from ssoa.allocation.data.sourcing import Sourcing
+from ssoa.allocation.evaluator import LINE, Audit, Evaluator
+from ssoa.allocation.model import build_model
+from ssoa.allocation.model.core import OrderModel
+from ssoa.errors import InfeasibleError, TimeLimitError
+from ssoa.objectives import OBJECTIVES
+from ssoa.pareto import Point, TradeOff, trade_off
+from ssoa.pareto.two_stage import TwoStageSearch
+from ssoa.solver import CompiledModel, Deadline, Solver, Vector, compile_model
+from ssoa.solver.l_shaped import LShapedSolver
+
+# Below this a solver's quantity is its tolerance, not an order.
+_DUST = 2e-6
+# Enough decimals to keep every limit, and few enough to show 150 for 149.99999999999997.
+_DECIMALS = 9
+# The model and the evaluator add up the same terms in different orders, from quantities rounded as above.
+_AGREEMENT = 1e-6
+# A top-up that is worth having is found at once. Proving that there is no better one can take long.
+_TOP_UP_SECONDS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    audit: Audit
+    gap: float
+    solution: Vector
+    """The value of each of the model's variables."""
+
+    @property
+    def cost(self) -> float:
+        return self.audit.figures["cost"]
+
+
+class Planner:
+    """Solves one order model, and hands out no plan that the evaluator has not passed."""
+
+    def __init__(self, sourcing: Sourcing, evaluator: Evaluator) -> None:
+        self.model: OrderModel = build_model(sourcing)
+        self.evaluator = evaluator
+        keys = [(line.supplier.name, line.item.name, line.period) for line in self.model.quantity]
+        self._keys = pl.DataFrame(keys, schema=dict.fromkeys(LINE, pl.String), orient="row")
+        self.limits: dict[str, float] = {
+            name: limit for name, limit in sourcing.settings.limits.items() if name in sourcing.measured
+        }
+
+    def trade_off(self, weights: Mapping[str, float], deadline: Deadline) -> TradeOff:
+        settings, traded = self.model.settings, len(weights) > 1 or "cost" not in weights
+        return trade_off(
+            self.model.pyomo,
+            self.model.objectives,
+            weights=weights,
+            points=settings.points,
+            normalize=settings.normalize,
+            bounds={name: pair for name, pair in settings.bounds.items() if name in weights},
+            limits=self.limits,
+            max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
+            gap=settings.gap,
+            time_limit=deadline.remaining,
+            search=self._two_stage_search if self.model.second_stage else None,
+        )
+
+    def solver(self, compiled: CompiledModel) -> Solver:
+        """The compiled model alone lacks the cuts that hold up the cost of a second stage."""
+        stage = self.model.second_stage
+        return (
+            LShapedSolver(compiled.program, stage(compiled), self.model.settings.gap)
+            if stage
+            else Solver(compiled.program)
+        )
+
+    def _two_stage_search(self, compiled: CompiledModel) -> TwoStageSearch:
+        return TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
+
+    def cheapest(self, deadline: Deadline) -> Plan | None:
+        """None if there is no plan, or no time to find one."""
+        try:
+            return self.plan_at(self.trade_off({"cost": 1}, deadline).recommended)
+        except (InfeasibleError, TimeLimitError):
+            return None
+
+    def plan_at(self, point: Point) -> Plan:
+        return self._checked(point.compiled, point.solution, point.objectives, point.gap)
+
+    def compile(self) -> CompiledModel:
+        """The model as it stands, with cost as its first objective."""
+        return compile_model(self.model.pyomo, list(self.model.objectives.values()))
+
+    def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float) -> Plan:
+        """`compiled` comes from `compile`."""
+        claims = dict(zip(self.model.objectives, compiled.objective_values(solution).tolist(), strict=True))
+        return self._checked(compiled, solution, claims, gap)
+
+    def _checked(self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float) -> Plan:
+        quantities = solution[compiled.columns(self.model.quantity.values())]
+        orders = self._keys.with_columns(quantity=np.where(quantities > _DUST, quantities.round(_DECIMALS), 0.0))
+        audit = self.evaluator.audit(orders)
+        if audit.breaches:
+            raise AssertionError(f"The model's plan breaks a limit: {audit.breaches[0]}")
+        # Within its gap the model may pay for a switch that no order needs, but it may never flatter a plan.
+        for name, claimed in claims.items():
+            flattery = (audit.figures[name] - claimed) * OBJECTIVES[name].sign
+            if flattery > _AGREEMENT * max(abs(claimed), 100):
+                raise AssertionError(f"The model puts {name} at {claimed}, and the evaluator at {audit.figures[name]}")
+        return Plan(audit, gap, solution)
+
+    def cheapened(self, plan: Plan, deadline: Deadline) -> Plan:
+        """The cheapest plan that is no worse in any objective, for when cost is not traded."""
+        return self._bettered(plan, self.model.settings.gap, deadline)
+
+    def topped_up(self, plan: Plan, deadline: Deadline) -> Plan:
+        """With more of the items that go short, wherever that pays.
+
+        The gap of a large plan can hide a few units left unmet for no reason, and a buyer would notice those.
+        """
+        short = plan.audit.stock.filter(pl.col("unmet") > pl.col("unreachable"))["item"]
+        if short.is_empty() or not plan.gap or self.model.second_stage:
+            return plan
+        compiled, solver, _ = self._capped
+        columns = compiled.columns(self.model.quantity.values())
+        ordered, is_short = plan.solution[columns], self._keys["item"].is_in(set(short)).to_numpy()
+        with solver.bounded(columns, ordered, np.where(is_short, compiled.program.upper[columns], ordered)):
+            fuller = self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)))
+        return fuller if fuller.cost < plan.cost else plan
+
+    def _bettered(self, plan: Plan, gap: float, deadline: Deadline) -> Plan:
+        compiled, solver, rows = self._capped
+        for row, costs in zip(rows, compiled.program.costs, strict=True):
+            solver.set_row_bounds(row, upper=float(costs @ plan.solution))
+        found = solver.minimize(compiled.program.costs[0], gap=gap, time_limit=deadline.remaining, start=plan.solution)
+        return plan if found.values is None else self.plan_from(compiled, found.values, plan.gap)
+
+    @cached_property
+    def _capped(self) -> tuple[CompiledModel, Solver, Sequence[int]]:
+        compiled = self.compile()
+        solver = self.solver(compiled)
+        return compiled, solver, [solver.add_row(costs) for costs in compiled.program.costs]

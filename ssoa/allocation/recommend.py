@@ -1,0 +1,79 @@
+"""Choosing one of the plans found, and the tables that describe it. It solves nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from ssoa.allocation.evaluator import LINE, Audit, Evaluator
+from ssoa.allocation.evaluator.findings import describe
+from ssoa.allocation.evaluator.terms.supplier_capacity import supplier_loads
+from ssoa.dictionary import Rows, Tables
+from ssoa.errors import InputError, Problem
+from ssoa.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    plan: Mapping[str, Any]
+    """Its row of `found_plans`."""
+    audit: Audit
+    lines: pl.DataFrame
+    """Every offer in every period, with what the plan orders."""
+
+
+def recommend(tables: Tables, settings: Settings) -> Recommendation:
+    """The plan that was adopted, or else the last: the weighted sum, after the risk transfer if there is one."""
+    plans, adopted = tables["found_plans"], settings.allocation.adopt
+    if adopted and adopted > len(plans):
+        problem = Problem(f"The plans are numbered 1 to {len(plans)}.", setting="allocation.adopt")
+        raise InputError(f"There is no plan {adopted} to adopt.", [problem])
+    plan, evaluator = (
+        plans.row(by_predicate=pl.col("plan") == (adopted or len(plans)), named=True),
+        Evaluator(tables, settings),
+    )
+    orders = tables["plan_orders"].filter(plan=plan["plan"])
+    return Recommendation(plan, evaluator.audit(orders), evaluator.priced(orders))
+
+
+def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> dict[str, Rows]:
+    plan, audit = chosen.plan, chosen.audit
+    summary = {name: plan[name] for name in ("front_status", "plan", "cost", "extra_cost")}
+    return {
+        "plans": tables["found_plans"].drop("front_status").with_columns(recommended=pl.col("plan") == plan["plan"]),
+        "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],
+        "orders": audit.orders,
+        "offer_terms": _offer_terms(chosen.lines),
+        "capacity_use": _capacity_use(chosen.lines.filter(pl.col("quantity") > 0)),
+        "binding_limits": _binding_limits(audit.binding),
+        "plan_changes": _changes(tables["previous_orders"], audit.orders, set(audit.stock["period"])),
+    }
+
+
+def _offer_terms(lines: pl.DataFrame) -> pl.DataFrame:
+    paid = pl.when(pl.col("quantity") > 0).then(pl.col("spend") / pl.col("quantity")).otherwise("price")
+    shown = ("offer_period", "price", "quantity", "barred", "barred_by")
+    return lines.select(*LINE, *shown, effective_price=paid + pl.col("extra_per_unit"), score="sustainability")
+
+
+def _capacity_use(orders: pl.DataFrame) -> pl.DataFrame:
+    both = pl.concat([orders.select(*LINE, "quantity", "capacity"), supplier_loads(orders)], how="diagonal")
+    limited = both.filter(pl.col("capacity") > 0).drop("committed")
+    return limited.with_columns(utilization=pl.col("quantity") / pl.col("capacity"))
+
+
+def _binding_limits(binding: pl.DataFrame) -> pl.DataFrame:
+    descriptions = pl.Series("description", map(describe, binding.iter_rows(named=True)), dtype=pl.String)
+    return binding.drop("wording", "broken").with_columns(descriptions)
+
+
+def _changes(previous: pl.DataFrame, orders: pl.DataFrame, periods: set[str]) -> pl.DataFrame:
+    before = previous.drop_nulls().group_by(LINE).agg(previous=pl.col("quantity").sum())
+    shared = sorted(periods & set(previous["period"]))
+    return (
+        before.join(orders.select(*LINE, "quantity"), on=LINE, how="full", coalesce=True)
+        .with_columns(pl.col("previous", "quantity").fill_null(0))
+        .filter(pl.col("period").is_in(shared), ~pl.col("previous").is_close(pl.col("quantity"), abs_tol=1e-6))
+        .sort(LINE)
+    )

@@ -1,0 +1,53 @@
+"""A buyer's own orders in words: what they cost, what they break, and what the optimum would save."""
+
+from collections.abc import Sequence
+
+from ssoa.allocation import Review
+from ssoa.errors import Problem
+from ssoa.history.past_run import Passage
+from ssoa.report.wording import phrases
+from ssoa.report.wording.grid import grid
+
+
+def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage]:
+    own = review.own
+    # Sound orders may beat a plan that is only proved within the gap, and that one is then no optimum.
+    audits = [own, review.optimum] if review.optimum and review.saving != 0 else [own]
+    components = dict.fromkeys(name for audit in audits for name, cost in audit.costs.items() if cost)
+    rows = [
+        [phrases.component(name), *(phrases.money(audit.costs.get(name, 0)) for audit in audits)] for name in components
+    ]
+    rows += [
+        [
+            "Total cost" if name == "cost" else phrases.heading(name),
+            *(phrases.amount(name, audit.figures.get(name)) for audit in audits),
+        ]
+        for name in own.figures
+    ]
+    note = f"Left out of these figures: {phrases.counted(own.unpriced, 'order')} with no offer." if own.unpriced else ""
+    return [
+        Passage(
+            f"Your orders come to {phrases.money(own.figures['cost'])} ({phrases.counted(own.orders.height, 'line')})",
+            [_saving(review), grid(("", "Yours", "Optimum")[: len(audits) + 1], rows, note=note)],
+        ),
+        Passage(
+            f"They break {phrases.counted(len(breaches), 'limit') if breaches else 'no limit'}",
+            [f"- {breach}" for breach in breaches],
+        ),
+    ]
+
+
+def _saving(review: Review) -> str:
+    same = " with at least the same sustainability" if "sustainability" in review.own.figures else ""
+    if review.own.unpriced:
+        return "The saving cannot be told while some orders have no price."
+    if review.out_of_time:
+        return "The time limit passed before a plan to compare with was found. Raise allocation.time_limit."
+    if review.saving is None:
+        return f"No plan{same} keeps every limit, so there is none to compare with."
+    if round(review.saving, 2) > 0:
+        share = phrases.percent(phrases.ratio(review.saving, review.own.figures["cost"]))
+        return f"The cheapest plan{same} saves {phrases.money(review.saving)} ({share})."
+    if review.own.breaches and round(review.saving, 2) < 0:
+        return f"The cheapest plan{same} that keeps every limit costs {phrases.money(-review.saving)} more."
+    return f"No cheaper plan{same} was found."

@@ -1,0 +1,221 @@
+"""Why a supplier gets an item's orders, or does not, down to the input rows."""
+
+import polars as pl
+
+from ssoa import periods
+from ssoa.dictionary import INPUTS
+from ssoa.errors import InputError
+from ssoa.history.past_run import Passage, PastRun, cell, lines_of
+from ssoa.history.why_score import score_passage
+from ssoa.report.wording import phrases
+from ssoa.report.wording.findings import transfers_made
+from ssoa.report.wording.grid import Grid, grid
+from ssoa.wording import listed, suggestion
+
+_MOST_LIMITS = 15
+
+
+def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
+    offers = run.input("offers")
+    supplier = _known(supplier, "supplier", offers["supplier"], run.input("suppliers")["supplier"])
+    item = _known(item, "item", offers["item"], run.input("items")["item"], run["demand_forecast"]["item"])
+    own = offers.filter(supplier=supplier, item=item)
+    title = f"{supplier} and {item} in {run.label}"
+    if own.is_empty() and run["orders"].filter(supplier=supplier, item=item).is_empty():
+        rivals = offers.filter(item=item)
+        others = f"Those who do: {listed(sorted(set(rivals['supplier'])), 8)} ({lines_of(rivals)})."
+        return [
+            Passage(
+                title, [f"No award: {supplier} does not offer {item}.", others if rivals.height else "Nobody does."]
+            )
+        ]
+    passages = [
+        Passage(title, [*_verdict(run, supplier, item), *_other_analyses(run, supplier, item)]),
+        Passage("The offer", _offer(run, own, supplier, item)),
+        Passage("Beside the other offers", _rivals(run, item)),
+        score_passage(run, supplier, own),
+        Passage("Limits that bind", _limits(run, supplier, item)),
+    ]
+    return [passage for passage in passages if passage.content]
+
+
+def _known(name: str, kind: str, *columns: pl.Series) -> str:
+    names = {known for column in columns for known in column}
+    folded = {known.casefold(): known for known in sorted(names)}
+    if found := name if name in names else folded.get(name.strip().casefold()):
+        return found
+    containing = [repr(known) for key, known in folded.items() if name.casefold() in key][:3]
+    hint = f"Did you mean {' or '.join(containing)}?" if containing else suggestion(name, sorted(names))
+    raise InputError(f"The run has no {kind} called {name!r}. {hint}")
+
+
+def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
+    if run["plans"].is_empty():
+        return ["This run planned no orders."]
+    orders = run["orders"].filter(item=item)
+    own = orders.filter(supplier=supplier)
+    terms = run["offer_terms"].filter(supplier=supplier, item=item)
+    if own.height:
+        units = float(own["quantity"].sum())
+        share = phrases.percent(units / float(orders["quantity"].sum()))
+        spend = phrases.money(float(own["spend"].sum()))
+        lines = [f"Awarded {phrases.counted(units, 'unit')}, {share} of the item, for {spend}, in {_periods(own)}."]
+        if committed := float(own["committed"].sum()):
+            lines.append(f"{phrases.number(committed)} of them were open or frozen orders already.")
+    else:
+        lines = ["No award." if orders.height else f"No award: the plan orders no {item} from anyone."]
+    for (why,), barred in terms.drop_nulls("barred").group_by("barred", maintain_order=True):
+        lines.append(f"Barred in {_periods(barred)}: {why}")
+    if orders.height and terms["barred"].null_count():
+        lines += [*_standing(run, supplier, item), *_transfers(run, supplier, item), *_other_plans(run, supplier, item)]
+    return lines
+
+
+def _standing(run: PastRun, supplier: str, item: str) -> list[str]:
+    offers = _mean_terms(run, item).filter("usable")
+    own = offers.filter(supplier=supplier).row(0, named=True)
+    if offers.height == 1:
+        return ["Its offer is the only one that can be ordered from."]
+    ranks = [f"{1 + int((offers['price'] < own['price']).sum())} on price"]
+    if own["score"] is not None:
+        ranks.append(f"{1 + int((offers['score'] > own['score']).sum())} on sustainability")
+    objectives = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
+    weights = listed([f"{phrases.measure(name)} {weight:.0%}" for name, weight in objectives], 6)
+    return [f"Among {offers.height} usable offers it ranks {' and '.join(ranks)}. The plan weighs {weights}."]
+
+
+def _transfers(run: PastRun, supplier: str, item: str) -> list[str]:
+    moves = transfers_made(run["plans"], run["transfers"]).filter(item=item)
+    ways = (("from_supplier", "away from it to safer suppliers"), ("to_supplier", "to it from riskier suppliers"))
+    moved = [(float(moves.filter(pl.col(column) == supplier)["quantity"].sum()), way) for column, way in ways]
+    return [f"The risk transfer moved {phrases.counted(units, 'unit')} {way}." for units, way in moved if units]
+
+
+def _other_plans(run: PastRun, supplier: str, item: str) -> list[str]:
+    """Whether the award is a matter of the weights, or the same along the whole trade-off."""
+    units = run["plan_orders"].filter(supplier=supplier, item=item).group_by("plan").agg(pl.col("quantity").sum())
+    plans = (
+        run["plans"]
+        .join(units, on="plan", how="left")
+        .with_columns(pl.col("quantity").fill_null(0))
+        .sort("cost", "plan")
+    )
+    if plans["quantity"].n_unique() == 1:
+        traded = [phrases.measure(name) for name in run["allocation_objectives"].sort("position")["objective"]]
+        return [f"That is the same all along the trade-off between {listed(traded, 6)}."] if len(traded) > 1 else []
+    chosen = plans.filter("recommended").row(0, named=True)
+    extremes = {"least": plans["quantity"].arg_min(), "most": plans["quantity"].arg_max()}
+    others = {word: plans.row(index or 0, named=True) for word, index in extremes.items()}
+    return [
+        f"Plan {plan['plan']} gives it the {word}, {phrases.counted(plan['quantity'], 'unit')}, "
+        f"at a cost of {phrases.money(plan['cost'] - chosen['cost'], signed=True)} against the recommended plan."
+        for word, plan in others.items()
+        if plan["quantity"] != chosen["quantity"]
+    ]
+
+
+def _other_analyses(run: PastRun, supplier: str, item: str) -> list[str]:
+    lines = []
+    if count := run["selections"].height:
+        chosen = run["selection_awards"].filter(supplier=supplier, item=item)["selection"]
+        lines.append(
+            f"Chosen in {len(chosen)} of {count} selections, {'and' if 1 in chosen else 'but not'} in the best one."
+        )
+    portfolios = run["portfolio_shares"].filter(pl.col("share") > 0, item=item)
+    if count := portfolios["portfolio"].n_unique():
+        own = portfolios.filter(supplier=supplier).height
+        lines.append(f"Has a share in {own:,} of the item's {count:,} efficient portfolios.")
+    return lines
+
+
+def _offer(run: PastRun, own: pl.DataFrame, supplier: str, item: str) -> list[str | Grid]:
+    sources = {
+        "offers": own,
+        "price_breaks": run.input("price_breaks").filter(supplier=supplier, item=item),
+        "suppliers": run.input("suppliers").filter(supplier=supplier),
+        "items": run.input("items").filter(item=item),
+    }
+    lines: list[str | Grid] = []
+    for table, rows in sources.items():
+        for index in range(rows.height):
+            columns = [name for name in INPUTS[table].schema if name not in ("supplier", "item")]
+            if terms := [f"{name} {cell(rows[name][index])}" for name in columns if rows[name][index] is not None]:
+                lines.append(f"{lines_of(rows[index])}: {', '.join(terms)}")
+    if own["source_file"].null_count():
+        lines.append(f"Its purchases: {lines_of(run.input('purchases').filter(supplier=supplier, item=item))}")
+    if demand := lines_of(run.input("demand").filter(item=item)) or lines_of(
+        run.input("demand_history").filter(item=item)
+    ):
+        lines.append(f"The demand: {demand}")
+    return lines
+
+
+def _mean_terms(run: PastRun, item: str) -> pl.DataFrame:
+    return (
+        run["offer_terms"]
+        .filter(item=item)
+        .group_by("supplier")
+        .agg(
+            pl.col("price", "effective_price", "score").mean(),
+            pl.col("quantity").sum(),
+            usable=pl.col("barred").is_null().any(),
+        )
+        .sort("quantity", "price", "supplier", descending=[True, False, False])
+    )
+
+
+def _rivals(run: PastRun, item: str) -> list[str | Grid]:
+    offers = run.input("offers").filter(item=item)
+    risks = dict(run["supplier_risk"].select("supplier", "total").rows())
+    rows = [
+        [
+            terms["supplier"],
+            lines_of(offers.filter(supplier=terms["supplier"])),
+            phrases.price(terms["price"]),
+            phrases.price(terms["effective_price"]),
+            phrases.score(terms["score"]),
+            phrases.number(risks.get(terms["supplier"])),
+            phrases.number(terms["quantity"]) if terms["usable"] or terms["quantity"] else "barred",
+        ]
+        for terms in _mean_terms(run, item).iter_rows(named=True)
+    ]
+    note = (
+        "Landed is the price with discounts, handling and transport, before fixed costs. Prices are means over periods."
+    )
+    return [grid(("Supplier", "Offer", "Price", "Landed", "Score", "Risk", "Units"), rows, 2, note)] if rows else []
+
+
+def _limits(run: PastRun, supplier: str, item: str) -> list[str | Grid]:
+    """Its own limits cap what it gets; its rivals' limits, the item's and the rules explain what is left to it."""
+    rivals = run.input("offers").filter(item=item)["supplier"].to_list()
+    limits = run["binding_limits"].filter(
+        pl.col("item").is_null() | (pl.col("item") == item),
+        pl.col("supplier").is_null() | pl.col("supplier").is_in(rivals),
+    )
+    same_cell = ("table_name", "column_name", "supplier", "item", "offer_period", "rule")
+    groups = limits.sort(pl.col("supplier").ne_missing(supplier), *same_cell).partition_by(
+        same_cell, maintain_order=True
+    )
+    lines: list[str | Grid] = [_limit(run, group) for group in groups[:_MOST_LIMITS]]
+    if len(groups) > _MOST_LIMITS:
+        lines.append(f"{len(groups) - _MOST_LIMITS:,} more are in the table binding_limits.")
+    return lines
+
+
+def _limit(run: PastRun, alike: pl.DataFrame) -> str:
+    limit = alike.row(0, named=True)
+    place = f"setting {limit['column_name']}"
+    if table := limit["table_name"]:
+        key = INPUTS[table].key or ("supplier", "item", "period")
+        cells = limit | {"period": limit["offer_period"]} if table == "offers" else limit
+        rows = run.input(table).filter(pl.col(name).eq_missing(cells[name]) for name in key if name in cells)
+        place = lines_of(rows) or table
+    again = f" Likewise {phrases.counted(alike.height - 1, 'more time')}." if alike.height > 1 else ""
+    return f"{place}: {limit['description'].rstrip('.')}.{again}"
+
+
+def _periods(rows: pl.DataFrame) -> str:
+    ordered = periods.in_order(rows["period"])
+    if len(ordered) > 3:
+        return f"{len(ordered)} periods from {phrases.span(ordered)}"
+    return listed([phrases.period(period) for period in ordered])

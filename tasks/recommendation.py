@@ -1,0 +1,24 @@
+"""Which plan to buy. A stage of its own, so that adopting another solves nothing and keeps the plans' numbers."""
+
+from ssoa.dictionary import Tables
+from ssoa.dictionary.allocation import RECOMMENDED
+from ssoa.settings import Settings
+from ssoa.tasks import allocation
+from ssoa.tasks.stage import Outcome, Stage
+
+
+def _compute(tables: Tables, settings: Settings) -> Outcome:
+    from ssoa.allocation.api import recommend_plan
+
+    result = recommend_plan(tables, settings)
+    return Outcome(result.tables, result.summary, result.problems)
+
+
+STAGE = Stage(
+    name="recommendation",
+    reads=(*allocation.STAGE.reads, "found_plans", "plan_orders", "allocation_objectives"),
+    writes=tuple(table.name for table in RECOMMENDED),
+    settings=(*allocation.STAGE.settings, "allocation.adopt"),
+    applies=lambda given, settings: "found_plans" in given,
+    compute=_compute,
+)
