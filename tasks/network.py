@@ -8,7 +8,6 @@ from ssoa.dictionary.scoring import SCORED_FROM
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
-from ssoa.wording import counted
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:
@@ -18,19 +17,7 @@ def _applies(available: Set[str], settings: Settings) -> bool:
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.network import design_network
 
-    if _is_blank(tables):
-        return Outcome({}, "no sites or lanes")
-    result = design_network(tables, settings.network)
-    return Outcome(result.tables, _summary(result.tables), result.problems)
-
-
-def _summary(results: Tables) -> str:
-    designs = results["network_designs"]
-    best = designs.filter("recommended").row(0, named=True)
-    return (
-        f"{counted(len(designs), 'design')}; the recommended one opens {counted(best['open_sites'], 'site')} "
-        f"and costs {best['cost']:,.2f}"
-    )
+    return Outcome({}, "no sites or lanes") if _is_blank(tables) else design_network(tables, settings.network)
 
 
 def _check(tables: Tables, settings: Settings) -> list[Problem]:

@@ -7,10 +7,9 @@ from ssoa.tasks.stage import Outcome, Stage
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
-    from ssoa.portfolio.study import study_portfolios, summary_of
+    from ssoa.portfolio.study import study_portfolios
 
-    written, problems = study_portfolios(tables, settings)
-    return Outcome(written, summary_of(written), problems)
+    return study_portfolios(tables, settings)
 
 
 def _check(tables: Tables, settings: Settings) -> list[Problem]:

@@ -19,11 +19,7 @@ def _applies(available: Set[str], settings: Settings) -> bool:
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.selection.pricing import price_selections
 
-    result = price_selections(tables, settings)
-    costs = result.tables["selection_costs"]
-    priced = costs.drop_nulls("cost").sort("cost", "selection")["selection", "cost"].rows()
-    cheapest = "; the cheapest is number {}, at {:,.2f}".format(*priced[0]) if priced else ""
-    return Outcome(result.tables, f"{len(priced):,} of {len(costs):,} selections priced{cheapest}", result.problems)
+    return price_selections(tables, settings)
 
 
 STAGE = Stage(

@@ -6,23 +6,12 @@ from ssoa.dictionary.selection import RESULTS, SELECTED_FROM, SELECTION_COSTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.tasks.stage import Outcome, Stage
-from ssoa.wording import counted, quoted
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.selection import select
 
-    result = select(tables, settings.selection)
-    return Outcome(result.tables, _summary(result.tables), result.problems)
-
-
-def _summary(results: Tables) -> str:
-    selections = results["selections"]
-    line = f"{counted(len(selections), 'selection')}; the best scores {selections['score'][0]:,.6g}"
-    key = results["selection_suppliers"].filter(share=1)["supplier"]
-    if len(selections) > 1 and len(key):
-        line += f"; in all of them: {quoted(key, most=4)}"
-    return line if selections["proved"].all() else f"{line}; not proved best in the time allowed"
+    return select(tables, settings.selection)
 
 
 def _check(tables: Tables, settings: Settings) -> list[Problem]:

@@ -8,16 +8,10 @@ import polars as pl
 
 from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Tables
 from ssoa.errors import Problem
+from ssoa.outcome import Outcome
 from ssoa.settings import Settings
 
-
-@dataclass(frozen=True)
-class Outcome:
-    tables: Tables
-    summary: str
-    """One plain line for the terminal, such as "4 suppliers scored; S4 leads with 0.456"."""
-    problems: Sequence[Problem] = ()
-    """Warnings and notes. Errors are raised."""
+__all__ = ["Outcome", "Stage", "content_of"]
 
 
 @dataclass(frozen=True)

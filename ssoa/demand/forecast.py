@@ -1,7 +1,6 @@
 """From the `demand` and `demand_history` tables to the published forecast, fits and scenarios."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -16,7 +15,9 @@ from ssoa.demand.streams import Floats
 from ssoa.demand.wording import about_items
 from ssoa.dictionary import Tables
 from ssoa.errors import InputError, Problem
+from ssoa.outcome import Outcome
 from ssoa.settings import Settings
+from ssoa.wording import counted
 
 # About 2 GB while the table is built; 2,000 items over a year in 100 scenarios are a twentieth of it.
 _MOST_SCENARIO_ROWS = 50_000_000
@@ -25,13 +26,7 @@ _LEAST_CV = 1e-9
 _ROUNDING_BIAS_WORTH_A_WARNING = 0.1
 
 
-@dataclass(frozen=True)
-class Forecast:
-    tables: Tables
-    problems: Sequence[Problem]
-
-
-def forecast_demand(tables: Tables, settings: Settings) -> Forecast:
+def forecast_demand(tables: Tables, settings: Settings) -> Outcome:
     """An item in `demand` uses that; every other item is fitted from its history."""
     horizon = horizon_of(tables, settings)
     given = _given_outlooks(tables["demand"], horizon)
@@ -48,7 +43,7 @@ def forecast_demand(tables: Tables, settings: Settings) -> Forecast:
         "demand_samples": samples_table(outlooks),
         "demand_scenarios": scenarios_table(outlooks, scenarios),
     }
-    return Forecast(written, [*problems, *_rounding_warning(given)])
+    return Outcome(written, _summary(written["demand_fits"], horizon), [*problems, *_rounding_warning(given)])
 
 
 def _given_outlooks(demand: pl.DataFrame, horizon: Sequence[str]) -> list[Outlook]:
@@ -112,3 +107,10 @@ def _rounding_warning(given: Sequence[Outlook]) -> list[Problem]:
     ]
     finding = f"Rounding draws to whole units moves their mean by over {_ROUNDING_BIAS_WORTH_A_WARNING:.0%}"
     return about_items(biased, finding, "warning", "Count such items in a smaller unit.")
+
+
+def _summary(fits: pl.DataFrame, horizon: Sequence[str]) -> str:
+    span = f"period {horizon[0]}" if len(horizon) == 1 else f"periods {horizon[0]} to {horizon[-1]}"
+    fitted, uncertain = (fits["source"] == "history").sum(), (fits["distribution"] != "certain").sum()
+    counts = [f"{count:,} {what}" for count, what in ((fitted, "from history"), (uncertain, "uncertain")) if count]
+    return "; ".join([f"{counted(len(fits), 'item')} in {span}", *counts])

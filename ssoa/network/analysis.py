@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
@@ -14,18 +13,13 @@ from ssoa.network.diagnosis import NO_DESIGN, explain_limits, explain_shortage
 from ssoa.network.model import NetworkModel, build_model
 from ssoa.network.reach import find_reach
 from ssoa.network.results import Mix, result_tables
+from ssoa.outcome import Outcome
 from ssoa.pareto import Point, TradeOff, UnreachableLimitsError, trade_off
 from ssoa.settings.network import NetworkSettings
 from ssoa.solver import Deadline
+from ssoa.wording import counted
 
 _READS = ("sites", "lanes", "supplier_scores")
-
-
-@dataclass(frozen=True)
-class NetworkResult:
-    tables: Tables
-    """`network_designs` and the other `network_` tables."""
-    problems: Sequence[Problem]
 
 
 def find_problems(tables: Tables, settings: NetworkSettings, *, scores_follow: bool = False) -> list[Problem]:
@@ -33,7 +27,7 @@ def find_problems(tables: Tables, settings: NetworkSettings, *, scores_follow: b
     return network_problems(read_network(tables), settings, scores_follow)
 
 
-def design_network(tables: Tables, settings: NetworkSettings) -> NetworkResult:
+def design_network(tables: Tables, settings: NetworkSettings) -> Outcome:
     """The recommended design, the front and the sweep of weights, from `sites`, `lanes` and any `supplier_scores`."""
     tables = {name: TABLES[name].frame(tables.get(name, ())) for name in _READS}
     network = read_network(tables)
@@ -52,7 +46,8 @@ def design_network(tables: Tables, settings: NetworkSettings) -> NetworkResult:
         message = "Time ran out, so designs may be missing or not the best. Each one's gap says how far off it may be."
         warnings.append(Problem(message, "warning", setting="network.time_limit"))
     sweep = list(zip(mixes, swept, strict=True))
-    return NetworkResult(result_tables(network, result, designs, weighted[0], sweep), warnings)
+    written = result_tables(network, result, designs, weighted[0], sweep)
+    return Outcome(written, _summary(written), warnings)
 
 
 def weight_mixes(names: Sequence[str], steps: int) -> list[Mix]:
@@ -96,3 +91,12 @@ def _solve(network: Network, settings: NetworkSettings, mixes: Sequence[Mix]) ->
         raise explain_shortage(network, reach, settings, deadline) from None
     except TimeLimitError:
         raise TimeLimitError("The time limit passed before any design was found. Raise network.time_limit.") from None
+
+
+def _summary(results: Tables) -> str:
+    designs = results["network_designs"]
+    best = designs.filter("recommended").row(0, named=True)
+    return (
+        f"{counted(len(designs), 'design')}; the recommended one opens {counted(best['open_sites'], 'site')} "
+        f"and costs {best['cost']:,.2f}"
+    )

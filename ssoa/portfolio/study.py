@@ -9,6 +9,7 @@ import polars.selectors as cs
 
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import InfeasibleError, InputError, Problem
+from ssoa.outcome import Outcome
 from ssoa.parallel import parallel_map
 from ssoa.portfolio.floors import above_floor, default_floors
 from ssoa.portfolio.items import Item, read_items
@@ -49,7 +50,7 @@ class _Job:
         return replace(problem, setting=f"portfolio.{f'items.{name}.' if own else ''}{problem.setting}")
 
 
-def study_portfolios(tables: Tables, settings: Settings) -> tuple[Tables, list[Problem]]:
+def study_portfolios(tables: Tables, settings: Settings) -> Outcome:
     """The result tables, with warnings and notes.
 
     An item that lacks the figures for a limit, or has no portfolio with enough suppliers, is left out with a warning.
@@ -59,7 +60,8 @@ def study_portfolios(tables: Tables, settings: Settings) -> tuple[Tables, list[P
     if errors := _errors(problems, tables, settings.portfolio):
         raise InputError("The portfolios cannot be computed.", errors)
     if not items:
-        return {}, [*problems, Problem("No item has two or more usable offers, so there are no portfolios.", "warning")]
+        warning = Problem("No item has two or more usable offers, so there are no portfolios.", "warning")
+        return Outcome({}, "no item has two offers to split it between", [*problems, warning])
 
     asked = [_Job(item, settings.portfolio) for item in items]
     lacking = _named((job, _without_data(job)) for job in asked)
@@ -70,7 +72,7 @@ def study_portfolios(tables: Tables, settings: Settings) -> tuple[Tables, list[P
         raise InfeasibleError("No portfolio meets the limits.", clashes)
 
     studies = parallel_map(_study, jobs)
-    warnings = _named((job, remarks) for job, (_, remarks) in zip(jobs, studies, strict=True))
+    warnings = _named((job, own) for job, (_, own) in zip(jobs, studies, strict=True))
     frames = defaultdict(list)
     for written, _ in studies:
         for name, frame in written.items():
@@ -78,7 +80,8 @@ def study_portfolios(tables: Tables, settings: Settings) -> tuple[Tables, list[P
     if not frames:
         errors = [replace(warning, severity="error", rules_out_any_plan=True) for warning in warnings]
         raise InfeasibleError("No efficient portfolio has enough suppliers.", errors)
-    return {name: pl.concat(parts) for name, parts in frames.items()}, problems + lacking + warnings
+    results = {name: pl.concat(parts) for name, parts in frames.items()}
+    return Outcome(results, _summary(results), problems + lacking + warnings)
 
 
 def check_portfolios(tables: Tables, settings: Settings) -> list[Problem]:
@@ -98,9 +101,7 @@ def check_portfolios(tables: Tables, settings: Settings) -> list[Problem]:
     return _errors(problems, tables, settings.portfolio) + _named((job, certain_clashes(job)) for job in jobs)
 
 
-def summary_of(written: Tables) -> str:
-    if not written:
-        return "no item has two offers to split it between"
+def _summary(written: Tables) -> str:
     portfolios = written["portfolios"].select("item", "portfolio").n_unique()
     regions = written["portfolio_regions"].select("item", "region").n_unique()
     items = written["portfolios"]["item"].n_unique()

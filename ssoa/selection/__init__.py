@@ -1,5 +1,5 @@
 """Supplier selection with training budgets, and alternatives that are both good and diverse (Trapp and Sarkis)."""
 
-from ssoa.selection.analysis import SelectionResult, find_problems, select
+from ssoa.selection.analysis import find_problems, select
 
-__all__ = ["SelectionResult", "find_problems", "select"]
+__all__ = ["find_problems", "select"]

@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 from ssoa.dictionary import TABLES, Tables
 from ssoa.dictionary.selection import SELECTED_FROM
 from ssoa.errors import InfeasibleError, InputError, Problem
+from ssoa.outcome import Outcome
 from ssoa.selection.case import Pair, SelectionCase, read_case
 from ssoa.selection.checker import Audit, SelectionChecker
 from ssoa.selection.checks import missing_scores, training_problems, unused_figures
@@ -17,13 +17,7 @@ from ssoa.selection.model import build_model
 from ssoa.selection.search import Selections, find_selections
 from ssoa.settings.selection import SelectionSettings
 from ssoa.solver import Deadline, compile_model
-from ssoa.wording import counted
-
-
-@dataclass(frozen=True)
-class SelectionResult:
-    tables: Tables
-    problems: Sequence[Problem]
+from ssoa.wording import counted, quoted
 
 
 def find_problems(
@@ -39,7 +33,7 @@ def find_problems(
     return [*problems, *unused_figures(tables, case), *unscored, *shortfalls(case)]
 
 
-def select(tables: Tables, settings: SelectionSettings) -> SelectionResult:
+def select(tables: Tables, settings: SelectionSettings) -> Outcome:
     """The best selection of suppliers and its diverse alternatives. Tables that the case lacks may be left out."""
     deadline = Deadline.after(settings.time_limit)
     tables = {name: TABLES[name].frame(tables.get(name, ())) for name in SELECTED_FROM}
@@ -62,7 +56,8 @@ def select(tables: Tables, settings: SelectionSettings) -> SelectionResult:
         "selection_suppliers": _supplier_rows(case, awards),
         "selection_budgets": _budget_rows(case, audits),
     }
-    return SelectionResult({name: TABLES[name].frame(each) for name, each in rows.items()}, _remarks(found, settings))
+    written = {name: TABLES[name].frame(each) for name, each in rows.items()}
+    return Outcome(written, _summary(written), list(_search_problems(found, settings)))
 
 
 def _solvable_case(tables: Tables, settings: SelectionSettings) -> SelectionCase:
@@ -125,18 +120,26 @@ def _budget_rows(case: SelectionCase, audits: Sequence[Audit]) -> Iterator[Mappi
             yield {"selection": number, "budget": budget.name, "spend": spend, "available": budget.available}
 
 
-def _remarks(found: Selections, settings: SelectionSettings) -> list[Problem]:
-    count, remarks = len(found.proved), []
+def _search_problems(found: Selections, settings: SelectionSettings) -> Iterator[Problem]:
+    count = len(found.proved)
     if found.exhausted:
         message = f"The limits allow only {counted(count, 'selection')}, not the {settings.count:,} asked for."
-        remarks.append(Problem(message, "note", setting="selection.count"))
+        yield Problem(message, "note", setting="selection.count")
     elif count < settings.count:
         message = f"The time limit passed after {count:,} of {settings.count:,} selections. More time may find more."
-        remarks.append(Problem(message, "warning", setting="selection.time_limit"))
+        yield Problem(message, "warning", setting="selection.time_limit")
     if unproved := found.proved.count(False):
         message = (
             f"Time ran out before {unproved:,} of {counted(count, 'selection')} could be proved the best for their "
             "place. They meet every limit, but more time may find better ones."
         )
-        remarks.append(Problem(message, "warning", setting="selection.time_limit"))
-    return remarks
+        yield Problem(message, "warning", setting="selection.time_limit")
+
+
+def _summary(results: Tables) -> str:
+    selections = results["selections"]
+    line = f"{counted(len(selections), 'selection')}; the best scores {selections['score'][0]:,.6g}"
+    key = results["selection_suppliers"].filter(share=1)["supplier"]
+    if len(selections) > 1 and len(key):
+        line += f"; in all of them: {quoted(key, most=4)}"
+    return line if selections["proved"].all() else f"{line}; not proved best in the time allowed"

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from ssoa import allocation
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.outcome import Outcome
 from ssoa.progress import report_progress
-from ssoa.selection.analysis import SelectionResult
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
 from ssoa.wording import counted
@@ -25,7 +25,7 @@ class _Price:
     note: str | None = None
 
 
-def price_selections(tables: Tables, settings: Settings) -> SelectionResult:
+def price_selections(tables: Tables, settings: Settings) -> Outcome:
     """`selection_costs`, from `selections` and the tables that an order plan is made from."""
     prices = _prices(tables, settings, len(tables["selections"]))
     rows = [{"selection": number, **asdict(price)} for number, price in enumerate(prices, start=1)]
@@ -34,7 +34,10 @@ def price_selections(tables: Tables, settings: Settings) -> SelectionResult:
         first = unpriced[0]
         message = f"No price for {len(unpriced):,} of {len(rows):,} selections. Number {first['selection']}: "
         problems.append(Problem(message + first["note"], "note", setting="selection.price"))
-    return SelectionResult({"selection_costs": TABLES["selection_costs"].frame(rows)}, problems)
+    priced = sorted((row["cost"], row["selection"]) for row in rows if row["cost"] is not None)
+    cheapest = f"; the cheapest is number {priced[0][1]}, at {priced[0][0]:,.2f}" if priced else ""
+    summary = f"{len(priced):,} of {len(rows):,} selections priced{cheapest}"
+    return Outcome({"selection_costs": TABLES["selection_costs"].frame(rows)}, summary, problems)
 
 
 def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
