@@ -70,3 +70,15 @@ class TimeLimitError(SsoaError):
 
 class StorageError(SsoaError):
     """The output folder could not be read or written. Such faults often pass, so a flow tries again."""
+
+
+def errors_among(problems: Iterable[Problem]) -> list[Problem]:
+    return [problem for problem in problems if problem.severity == "error"]
+
+
+def stop_at_errors(problems: Iterable[Problem], wrong: str, infeasible: str | None = None) -> None:
+    """Raises if there are errors: with the message `infeasible` if all rule out any plan, and else with `wrong`."""
+    if errors := errors_among(problems):
+        if infeasible and all(error.rules_out_any_plan for error in errors):
+            raise InfeasibleError(infeasible, errors)
+        raise InputError(wrong, errors)

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from ssoa.dictionary import TABLES, Tables
-from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.errors import InfeasibleError, Problem, TimeLimitError, stop_at_errors
 from ssoa.network.case import Network, read_network
 from ssoa.network.checker import NetworkChecker
 from ssoa.network.checks import network_problems, partly_scored
@@ -31,7 +31,8 @@ def design_network(tables: Tables, settings: NetworkSettings) -> Outcome:
     """The recommended design, the front and the sweep of weights, from `sites`, `lanes` and any `supplier_scores`."""
     tables = {name: TABLES[name].frame(tables.get(name, ())) for name in _READS}
     network = read_network(tables)
-    _refuse_errors(network_problems(network, settings, scores_follow=False))
+    problems = network_problems(network, settings, scores_follow=False)
+    stop_at_errors(problems, "The input cannot be used for a network design.", NO_DESIGN)
     mixes = weight_mixes(settings.traded, settings.weight_steps)
     model, result = _solve(network, settings, mixes)
     checker = NetworkChecker(tables, settings)
@@ -58,14 +59,6 @@ def weight_mixes(names: Sequence[str], steps: int) -> list[Mix]:
     if steps % len(names):
         grid.append((1,) * len(names))
     return [{name: part / sum(parts) for name, part in zip(names, parts, strict=True)} for parts in grid]
-
-
-def _refuse_errors(problems: Sequence[Problem]) -> None:
-    errors = [problem for problem in problems if problem.severity == "error"]
-    if any(not error.rules_out_any_plan for error in errors):
-        raise InputError("The input cannot be used for a network design.", errors)
-    if errors:
-        raise InfeasibleError(NO_DESIGN, errors)
 
 
 def _solve(network: Network, settings: NetworkSettings, mixes: Sequence[Mix]) -> tuple[NetworkModel, TradeOff]:

@@ -8,7 +8,7 @@ import polars as pl
 import polars.selectors as cs
 
 from ssoa.dictionary import TABLES, Tables
-from ssoa.errors import InfeasibleError, InputError, Problem
+from ssoa.errors import InfeasibleError, InputError, Problem, errors_among, stop_at_errors
 from ssoa.outcome import Outcome
 from ssoa.parallel import parallel_map
 from ssoa.portfolio.floors import above_floor, default_floors
@@ -57,8 +57,7 @@ def study_portfolios(tables: Tables, settings: Settings) -> Outcome:
     That is an error only if no item is left.
     """
     items, problems = read_items(tables, settings.as_of)
-    if errors := _errors(problems, tables, settings.portfolio):
-        raise InputError("The portfolios cannot be computed.", errors)
+    stop_at_errors(_errors(problems, tables, settings.portfolio), "The portfolios cannot be computed.")
     if not items:
         warning = Problem("No item has two or more usable offers, so there are no portfolios.", "warning")
         return Outcome({}, "no item has two offers to split it between", [*problems, warning])
@@ -110,7 +109,7 @@ def _summary(written: Tables) -> str:
 
 def _errors(problems: Sequence[Problem], tables: Tables, settings: PortfolioSettings) -> list[Problem]:
     known = set(tables["offers"]["item"])
-    return [problem for problem in problems if problem.severity == "error"] + [
+    return errors_among(problems) + [
         Problem(f"There is no offer for {name!r}.{did_you_mean(name, known)}", setting=f"portfolio.items.{name}")
         for name in settings.items
         if name not in known

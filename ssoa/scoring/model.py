@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ssoa.dictionary import Tables
-from ssoa.errors import InputError, Problem
+from ssoa.errors import Problem, errors_among, stop_at_errors
 from ssoa.scoring.hierarchy import Hierarchy, parent_errors, read_hierarchy, read_parents
 from ssoa.scoring.judgements import Priorities, block_errors, read_judgements
 from ssoa.scoring.local import Local, best_worst_errors, local_priorities, local_warnings
@@ -16,6 +16,8 @@ from ssoa.scoring.ratings import current_ratings, known_by, period_errors, scale
 from ssoa.scoring.scorecard import Scorecard
 from ssoa.settings.scoring import ScoringSettings
 from ssoa.wording import counted, did_you_mean
+
+_UNSCORED = "The suppliers cannot be scored."
 
 
 @dataclass(frozen=True)
@@ -38,22 +40,22 @@ def read_model(tables: Tables, settings: ScoringSettings, as_of: str | None) -> 
     faults = list(scale_errors(tables["ratings"], settings.rating_scale))
     for block in structure.blocks:
         faults += block_errors(block) or best_worst_errors(block, settings)
-    if _errors(problems):
-        _stop_at_errors([*problems, *faults])
+    if errors_among(problems):
+        stop_at_errors([*problems, *faults], _UNSCORED)
 
     ratings = known_by(tables["ratings"], as_of)
     later = len(tables["ratings"]) - len(ratings)
     compared = {block.context: block for block in structure.blocks if block.of_suppliers}
     scorecard = Scorecard(list(structure.scored), current_ratings(ratings), compared, settings.rating_scale)
-    _stop_at_errors([*faults, *scorecard.errors(as_of if later else None)])
+    stop_at_errors([*faults, *scorecard.errors(as_of if later else None)], _UNSCORED)
     if later:
         problems.append(Problem(f"Left out as later than {as_of}: {counted(later, 'rating')}.", "note", "ratings"))
 
     model = ScoringModel(structure, scorecard, [local_priorities(block, settings) for block in structure.blocks], ())
     if isinstance(structure, Network):
         problems += structure.limit_problems(model.priorities)
-        _stop_at_errors(problems)
-    return replace(model, problems=[*problems, *_remarks(model, settings)])
+        stop_at_errors(problems, _UNSCORED)
+    return replace(model, problems=[*problems, *_warnings_and_notes(model, settings)])
 
 
 def _read_structure(tables: Tables, settings: ScoringSettings) -> tuple[Hierarchy | Network, list[Problem]]:
@@ -61,10 +63,10 @@ def _read_structure(tables: Tables, settings: ScoringSettings) -> tuple[Hierarch
     parents = read_parents(tables["criteria"], judgements, rated)
     if not parents:
         message = "No criterion is named. List them in a criteria table, or judge them with the context 'goal'."
-        _stop_at_errors([Problem(message, table=judgements[0].table if judgements else "criteria")])
+        stop_at_errors([Problem(message, table=judgements[0].table if judgements else "criteria")], _UNSCORED)
     wrong_ratings = list(unknown_criteria(tables["ratings"], parents))
     if wrong_parents := list(parent_errors(parents)):
-        _stop_at_errors([*wrong_parents, *wrong_ratings])
+        stop_at_errors([*wrong_parents, *wrong_ratings], _UNSCORED)
     if settings.method == "anp":
         network, problems = read_network(tables, parents, judgements, settings)
         return network, [*problems, *wrong_ratings]
@@ -78,7 +80,7 @@ def _read_structure(tables: Tables, settings: ScoringSettings) -> tuple[Hierarch
     return hierarchy, [*problems, *wrong_ratings]
 
 
-def _remarks(model: ScoringModel, settings: ScoringSettings) -> Iterator[Problem]:
+def _warnings_and_notes(model: ScoringModel, settings: ScoringSettings) -> Iterator[Problem]:
     for local in model.locals:
         yield from local_warnings(local, settings)
     if gaps := sum(len(local.filled) for local in model.locals):
@@ -108,12 +110,3 @@ def stranger_problems(scorecard: Scorecard, tables: Tables) -> Iterator[Problem]
             else:
                 problem = scorecard.problem(name, f"{name!r} is scored, but has no offer and is no site.{hint}")
                 yield replace(problem, severity="warning" if hint else "note")
-
-
-def _errors(problems: Sequence[Problem]) -> list[Problem]:
-    return [problem for problem in problems if problem.severity == "error"]
-
-
-def _stop_at_errors(problems: Sequence[Problem]) -> None:
-    if errors := _errors(problems):
-        raise InputError("The suppliers cannot be scored.", errors)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ssoa.dictionary import TABLES, Tables
 from ssoa.dictionary.selection import SELECTED_FROM
-from ssoa.errors import InfeasibleError, InputError, Problem
+from ssoa.errors import Problem, stop_at_errors
 from ssoa.outcome import Outcome
 from ssoa.selection.case import Pair, SelectionCase, read_case
 from ssoa.selection.checker import Audit, SelectionChecker
@@ -37,7 +37,8 @@ def select(tables: Tables, settings: SelectionSettings) -> Outcome:
     """The best selection of suppliers and its diverse alternatives. Tables that the case lacks may be left out."""
     deadline = Deadline.after(settings.time_limit)
     tables = {name: TABLES[name].frame(tables.get(name, ())) for name in SELECTED_FROM}
-    case = _solvable_case(tables, settings)
+    stop_at_errors(find_problems(tables, settings), "The input cannot be used for selection.", NO_SELECTION)
+    case = read_case(tables, settings.budgets)
     model = build_model(case)
     compiled = compile_model(model, [model.score])
     found = find_selections(compiled.program, settings.count, settings.diversity, deadline)
@@ -58,15 +59,6 @@ def select(tables: Tables, settings: SelectionSettings) -> Outcome:
     }
     written = {name: TABLES[name].frame(each) for name, each in rows.items()}
     return Outcome(written, _summary(written), list(_search_problems(found, settings)))
-
-
-def _solvable_case(tables: Tables, settings: SelectionSettings) -> SelectionCase:
-    errors = [each for each in find_problems(tables, settings) if each.severity == "error"]
-    if any(not error.rules_out_any_plan for error in errors):
-        raise InputError("The input cannot be used for selection.", errors)
-    if errors:
-        raise InfeasibleError(NO_SELECTION, errors)
-    return read_case(tables, settings.budgets)
 
 
 def _confirmed(audit: Audit, score: float, case: SelectionCase) -> Audit:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 from ssoa import allocation
 from ssoa.dictionary import TABLES, Tables
-from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError, errors_among
 from ssoa.outcome import Outcome
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
@@ -45,7 +45,7 @@ def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
     settings = settings.with_allocation(objectives={"cost": 1})
     # With allocation turned off, nobody has yet looked at the prices and terms.
     problems = allocation.find_problems({**tables, "purchases": TABLES["purchases"].frame()}, settings)
-    if errors := [problem for problem in problems if problem.severity == "error" and not problem.rules_out_any_plan]:
+    if errors := [error for error in errors_among(problems) if not error.rules_out_any_plan]:
         return [_Price(None, _reason("Orders cannot be planned.", errors))] * count
     try:
         beyond_anyone = _forgiven(allocation.audit_orders(tables, settings, TABLES["open_orders"].frame()), tables)
