@@ -75,6 +75,9 @@ OFFERS = Table(
     key=("supplier", "item", "period"),
 )
 
+SCREENS = {"max_price": "price", "max_lead_time": "lead_time", "min_quality": "quality"}
+"""Each limit in `items` that bars an offer, with the offer's figure that it is held against."""
+
 
 def with_standing_terms(offers: pl.DataFrame) -> pl.DataFrame:
     """Each row of `offers` that has a period, with its empty cells filled from the row without one."""
@@ -82,6 +85,16 @@ def with_standing_terms(offers: pl.DataFrame) -> pl.DataFrame:
         return offers
     terms = pl.exclude(OFFERS.key)
     return offers.with_columns(terms.fill_null(terms.filter(pl.col("period").is_null()).first().over(OFFERS.key[:2])))
+
+
+def screened(offers: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
+    """`offers` with their item's `SCREENS`, and as `barred_by` the last of those that they fail."""
+    barred_by = pl.lit(None, pl.String)
+    for limit, figure in SCREENS.items():
+        fails = pl.col(figure) < pl.col(limit) if limit.startswith("min") else pl.col(figure) > pl.col(limit)
+        barred_by = pl.when(fails).then(pl.lit(limit)).otherwise(barred_by)
+    limited = offers.join(items.select("item", *SCREENS), on="item", how="left", maintain_order="left")
+    return limited.with_columns(barred_by=barred_by)
 
 
 INPUTS = (SUPPLIERS, ITEMS, OFFERS)

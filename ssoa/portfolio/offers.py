@@ -3,6 +3,7 @@
 import polars as pl
 
 from ssoa.dictionary import Tables
+from ssoa.dictionary.sourcing import screened
 from ssoa.errors import Problem
 from ssoa.periods import position
 from ssoa.scoring import offer_scores
@@ -15,14 +16,7 @@ _TERMS = ["price", "max_share", "on_time_rate", "lead_time", "quality", "score"]
 def usable_offers(tables: Tables, as_of: str | None) -> tuple[pl.DataFrame, list[Problem]]:
     """The offers that are not barred, for the items that have two or more; and notes on what was left out."""
     offers = _terms_in_force(tables["offers"].with_columns(offer_scores(tables)["score"]), as_of)
-    limits = tables["items"].select("item", "max_price", "max_lead_time", "min_quality")
-    barred = pl.any_horizontal(
-        pl.col("price") > pl.col("max_price"),
-        pl.col("lead_time") > pl.col("max_lead_time"),
-        pl.col("quality") < pl.col("min_quality"),
-        pl.col("max_share") == 0,
-    )
-    allowed = offers.join(limits, on="item", how="left").filter(~barred.fill_null(False))
+    allowed = screened(offers, tables["items"]).filter(pl.col("barred_by").is_null(), pl.col("max_share").ne_missing(0))
     usable = allowed.filter(pl.len().over("item") > 1).sort(_PAIR)
 
     notes = []

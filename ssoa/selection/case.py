@@ -1,6 +1,5 @@
 """The input tables as the sets and figures of the selection model."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from ssoa.dictionary import Tables
+from ssoa.dictionary.sourcing import screened
 from ssoa.scoring import offer_scores
 
 Pair = tuple[str, str]
@@ -15,29 +15,12 @@ Pair = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Screen:
-    """A limit in `items` that bars an offer by one of its own figures."""
-
-    limit: str
-    figure: str
-
-    def bars(self, offer: Mapping[str, Any], item: Mapping[str, Any]) -> bool:
-        figure, limit = offer[self.figure], item.get(self.limit)
-        if figure is None or limit is None:
-            return False
-        return bool(figure < limit if self.limit.startswith("min") else figure > limit)
-
-
-SCREENS = (Screen("max_price", "price"), Screen("max_lead_time", "lead_time"), Screen("min_quality", "quality"))
-
-
-@dataclass(frozen=True)
 class Component:
     name: str
     capacities: Mapping[str, float]
     """Of each supplier that may be chosen for it; infinite where the offer names none."""
-    barred: Mapping[str, Screen]
-    """The suppliers that offer it but may not be chosen, and why."""
+    barred: Mapping[str, str]
+    """The suppliers that offer it but may not be chosen, with the limit that bars each."""
     need: float
     min_suppliers: int
     max_suppliers: int | None
@@ -95,7 +78,7 @@ def read_case(tables: Tables, budgets: Mapping[str, float]) -> SelectionCase:
 
 
 def standing_offers(tables: Tables) -> pl.DataFrame:
-    """One row for each supplier and item, from its offer without a period.
+    """One row for each supplier and item, from its offer without a period, `screened` by the item's limits.
 
     What that leaves unknown is taken from the dated offers: their worst terms and their mean score.
     """
@@ -104,7 +87,7 @@ def standing_offers(tables: Tables) -> pl.DataFrame:
     def standing_or(column: str, dated: pl.Expr) -> pl.Expr:
         return pl.col(column).filter(is_standing).first().fill_null(dated)
 
-    return (
+    offers = (
         tables["offers"]
         .with_columns(offer_scores(tables)["score"])
         .group_by("supplier", "item")
@@ -116,15 +99,13 @@ def standing_offers(tables: Tables) -> pl.DataFrame:
             # An empty capacity is not unknown: it is no limit.
             pl.col("capacity").filter(is_standing | ~is_standing.any()).min(),
         )
-        .sort("supplier", "item")
     )
+    return screened(offers.sort("supplier", "item"), tables["items"])
 
 
 def _components(tables: Tables, offers: pl.DataFrame) -> dict[str, Component]:
-    terms = {row["item"]: row for row in tables["items"].iter_rows(named=True)}
-    offers_by_item = defaultdict(list)
-    for offer in offers.iter_rows(named=True):
-        offers_by_item[offer["item"]].append(offer)
+    terms = tables["items"].rows_by_key("item", named=True, unique=True)
+    offers_by_item = offers.rows_by_key("item", named=True)
     needs = dict(tables["components"].group_by("item").agg(pl.sum("quantity")).rows())
     # Without products nothing else says what is wanted, and an alternative that drops an item is no alternative.
     wanted_by = dict.fromkeys(needs, "components") or dict.fromkeys(offers_by_item, "offers")
@@ -137,7 +118,7 @@ def _components(tables: Tables, offers: pl.DataFrame) -> dict[str, Component]:
 def _component(
     name: str, terms: Mapping[str, Any], offers: list[dict[str, Any]], need: float, wanted_by: str | None
 ) -> Component:
-    barred = {offer["supplier"]: screen for offer in offers for screen in SCREENS if screen.bars(offer, terms)}
+    barred = {offer["supplier"]: offer["barred_by"] for offer in offers if offer["barred_by"]}
     capacities = {
         offer["supplier"]: float("inf") if offer["capacity"] is None else offer["capacity"]
         for offer in offers

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ssoa.dictionary import Tables
+from ssoa.dictionary.sourcing import SCREENS
 from ssoa.errors import Problem
-from ssoa.selection.case import SCREENS, SelectionCase, standing_offers
+from ssoa.selection.case import SelectionCase, standing_offers
 from ssoa.wording import counted, quoted, suggestion
 
 SETTING = "selection.budgets"
@@ -45,15 +46,15 @@ def unused_figures(tables: Tables, case: SelectionCase) -> Iterator[Problem]:
     for name in sorted(set(tables["products"]["product"]) - set(tables["components"]["product"])):
         message = f"The product {name!r} has no row in components, so no supplier is chosen for it."
         yield Problem(message, "warning", "products", {"product": name}, "product")
-    offers = standing_offers(tables).join(tables["items"], on="item", maintain_order="left")
-    for screen in SCREENS:
-        unknown = offers.filter(pl.col(screen.limit).is_not_null() & pl.col(screen.figure).is_null())
+    offers = standing_offers(tables)
+    for limit, figure in SCREENS.items():
+        unknown = offers.filter(pl.col(limit).is_not_null() & pl.col(figure).is_null())
         if not unknown.is_empty():
             message = (
-                f"{screen.limit} cannot bar an offer that has no {screen.figure}. "
+                f"{limit} cannot bar an offer that has no {figure}. "
                 f"Selection lets {counted(len(unknown), 'such offer')} pass."
             )
-            yield Problem(message, "warning", "offers", unknown["supplier", "item"].row(0, named=True), screen.figure)
+            yield Problem(message, "warning", "offers", unknown["supplier", "item"].row(0, named=True), figure)
 
 
 def missing_scores(case: SelectionCase) -> Iterator[Problem]:

@@ -126,7 +126,7 @@ def _largest_offers(item: Component) -> str:
 
 
 def _barred_offers(item: Component) -> str:
-    reasons = [f"{supplier!r} by {screen.limit}" for supplier, screen in item.barred.items()]
+    reasons = [f"{supplier!r} by {limit}" for supplier, limit in item.barred.items()]
     return f" Barred: {', '.join(reasons)}." if reasons else ""
 
 
