@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.selection.case import Component, Product, SelectionCase
 from ssoa.selection.checks import SETTING
-from ssoa.solver import Deadline, find_clashes
+from ssoa.solver import ClashFinder, Deadline
 from ssoa.wording import counted
 
 NO_SELECTION = "No selection of suppliers meets every limit."
@@ -45,8 +46,7 @@ def shortfalls(case: SelectionCase) -> Iterator[Problem]:
 
 def explain_infeasibility(case: SelectionCase, model: Any, deadline: Deadline) -> InfeasibleError:
     """Limits that cannot hold together, each with the change that would end their clash."""
-    limits = dict(_limits(case, model))
-    clashes = find_clashes(model, limits, most=_MOST_CLASHES, time_limit=deadline.remaining)
+    clashes = list(islice(ClashFinder(model, dict(_limits(case, model)), deadline).clashes(), _MOST_CLASHES))
     problems = []
     for number, clash in enumerate(clashes, start=1):
         label = f"Clash {number}: " if len(clashes) > 1 else ""

@@ -5,7 +5,7 @@ maximises diversity − ratio × loss at the best ratio known, until that finds 
 start, so the search first looks among and near the selections that it has met, and solves the whole model last.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -135,14 +135,7 @@ class _Search:
 
     def _without_accepted(self) -> Program:
         """With one more column, at least 1 and at most the distance from each accepted selection (equation 17)."""
-        program, count = self._program, len(self.accepted)
-        widened = replace(
-            program,
-            matrix=sparse.hstack([program.matrix, sparse.csr_array((program.height, 1))], format="csr"),
-            lower=np.append(program.lower, 1),
-            upper=np.append(program.upper, 1 if self._metric == "centroid" else np.inf),
-            integer=np.append(program.integer, False),
-            costs=np.zeros((1, program.width + 1)),
-        )
+        count, furthest = len(self.accepted), 1 if self._metric == "centroid" else np.inf
+        widened = self._program.with_column(np.zeros(self._program.height), 1, furthest)
         rows = sparse.csr_array(np.column_stack([1 - 2 * self.accepted, -np.ones(count)]))
         return widened.with_rows(rows, -self.accepted.sum(axis=1), np.full(count, np.inf))

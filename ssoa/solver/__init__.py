@@ -11,15 +11,16 @@
 `compiled.objective_values` turns it back. `Solver.add_row`, `set_row_bounds` and `set_bounds` change the problem
 between solves. A `Solution` is `optimal`, `time_limit` (with or without values), `infeasible` or `unbounded`.
 
-`find_clashes` explains an infeasible model in the caller's own terms:
+`ClashFinder` explains an infeasible model in the caller's own terms:
 
-    for clash in find_clashes(model, {("demand", "A"): [model.demand["A"]], "two sources": model.sources.values()}):
+    limits = {("demand", "A"): [model.demand["A"]], "two sources": model.sources.values()}
+    for clash in ClashFinder(model, limits, Deadline.after(60)).clashes():
         clash.members                                     # keys that cannot all hold
         clash.mends[("demand", "A")][0].amount            # -1200: its lower bound would have to fall by 1,200
 """
 
 from ssoa.solver.blocks import Decomposition, decompose
-from ssoa.solver.clash import Clash, ClashFinder, Labels, Shift, find_clashes
+from ssoa.solver.clash import Clash, ClashFinder, Labels, Shift
 from ssoa.solver.compiler import CompiledModel, compile_model
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import Indices, Mask, Program, Vector
@@ -48,5 +49,4 @@ __all__ = [
     "Vector",
     "compile_model",
     "decompose",
-    "find_clashes",
 ]

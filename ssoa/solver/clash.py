@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, Generic, NamedTuple
 
 import numpy as np
@@ -53,13 +52,6 @@ class Clash(Generic[Key]):
         return set(self.members).union(*self.groups)
 
 
-def find_clashes(
-    model: Any, negotiable: Mapping[Key, Iterable[Any]], *, most: int = 1, time_limit: float | None = None
-) -> list[Clash[Key]]:
-    """Up to `most` clashes that share no member; none if the model has a solution or time runs out first."""
-    return list(islice(ClashFinder(model, negotiable, Deadline.after(time_limit)).clashes(), most))
-
-
 class ClashFinder(Generic[Key]):
     """`negotiable` gives each limit that may be blamed its Pyomo constraints (single rows, each under one key).
 
@@ -74,6 +66,7 @@ class ClashFinder(Generic[Key]):
         self._whole = Trials(self._compiled.program, self._rows, deadline)
 
     def clashes(self, labels: Callable[[Key], Labels] | None = None) -> Iterator[Clash[Key]]:
+        """Clashes that share no member; none if the model has a solution or time runs out first."""
         left, whole = list(self._rows), self._whole
         # What clashes without integers clashes with them, and is far quicker to narrow down.
         while trials := next((each for each in (self._relaxed, whole) if each.clash(left)), None):

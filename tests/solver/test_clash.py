@@ -5,7 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ssoa.solver import find_clashes
+from ssoa.solver import ClashFinder, Deadline
+
+
+def find_clashes(model, negotiable, most=1):
+    return list(itertools.islice(ClashFinder(model, negotiable, Deadline()).clashes(), most))
 
 
 def short_of_capacity(items):
