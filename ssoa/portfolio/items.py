@@ -69,7 +69,7 @@ def read_items(tables: Tables, as_of: str | None) -> tuple[list[Item], list[Prob
 def _item(offers: pl.DataFrame, history: ServiceHistory, given: GivenCovariance) -> Item:
     name, suppliers = offers["item"][0], offers["supplier"].to_list()
     records = [history.record(supplier, name) for supplier in suppliers]
-    covariance, variance_from, remarks = _covariance(given.among(suppliers, name), records)
+    covariance, variance_from, assumed = _covariance(given.among(suppliers, name), records)
     periods = [len(record.levels) for record in records]
     rates = offers["on_time_rate"].to_list()
     service = [record.expected if record.levels else rate for record, rate in zip(records, rates, strict=True)]
@@ -80,7 +80,7 @@ def _item(offers: pl.DataFrame, history: ServiceHistory, given: GivenCovariance)
     unknown = tuple(objective for objective, gaps in missing.items() if gaps.all())
     touched = {_WORST[objective]: gaps for objective, gaps in missing.items() if objective not in unknown}
     assumptions = {what: list(compress(suppliers, who)) for what, who in (touched | {_THIN: thin}).items() if who.any()}
-    assumptions |= {remark: [] for remark in [*remarks, *(_UNKNOWN[objective] for objective in unknown)]}
+    assumptions |= {what: [] for what in [*assumed, *(_UNKNOWN[objective] for objective in unknown)]}
 
     prices, levels, scores, variances = _filled(figures)
     np.fill_diagonal(covariance, variances)
@@ -108,24 +108,24 @@ def _service_source(record: Record, on_time_rate: float | None) -> str:
 
 
 def _covariance(typed: Floats, records: Sequence[Record]) -> tuple[Floats, list[str], list[str]]:
-    """As typed, else from history, else with a NaN for the variance; each variance's source; and remarks."""
+    """As typed, else from history, else with a NaN for the variance; each variance's source; and what was assumed."""
     has_variance = np.isfinite(typed.diagonal())
     has_history = ~has_variance & np.array([len(record.levels) > 1 for record in records])
     matrix = np.diag(np.where(has_variance | has_history, 0, np.nan))
-    remarks = []
+    assumed = []
     if has_variance.any():
         block = np.ix_(has_variance, has_variance)
         given = np.nan_to_num(typed[block])
         matrix[block] = mended(given)
         if np.abs(matrix[block] - given).max() > _UNNOTICEABLE * given.max():
-            remarks.append(_MENDED)
+            assumed.append(_MENDED)
         if np.isnan(typed).any():
-            remarks.append(_UNRELATED)
+            assumed.append(_UNRELATED)
     if used := [records[i] for i in np.flatnonzero(has_history).tolist()]:
         matrix[np.ix_(has_history, has_history)] = covariance_from(used)
         if len(used) > 1 and correlation_kept([len(record.levels) for record in used]) < 1:
-            remarks.append(_SHRUNK)
-    return matrix, np.select([has_variance, has_history], ["covariance", "history"], "assumed").tolist(), remarks
+            assumed.append(_SHRUNK)
+    return matrix, np.select([has_variance, has_history], ["covariance", "history"], "assumed").tolist(), assumed
 
 
 def _assumed(items: Sequence[Item]) -> list[Problem]:

@@ -13,7 +13,6 @@ from ssoa.errors import InputError, Problem
 from ssoa.periods import in_order, position
 from ssoa.portfolio.covariance import estimate_covariance, find_fault
 from ssoa.portfolio.market import Floats
-from ssoa.scoring import recency_weights
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,9 @@ class Record:
 
     @property
     def expected(self) -> float:
-        """Kellner's eq. 2."""
-        return float(recency_weights(list(self.levels)) @ list(self.levels.values()))
+        """Kellner's eq. 2: the t-th oldest period counts t times as much as the oldest."""
+        weights = np.argsort([position(period) for period in self.levels]).argsort() + 1
+        return float(weights / weights.sum() @ list(self.levels.values()))
 
 
 class ServiceHistory:

@@ -2,18 +2,6 @@
 
 from ssoa.scoring.methods import AhpResult, AnpResult, BwmResult, ahp, anp, bwm
 from ssoa.scoring.offers import offer_risks, offer_scores
-from ssoa.scoring.recency import recency_weights
 from ssoa.scoring.risk import normalized_risk
 
-__all__ = [
-    "AhpResult",
-    "AnpResult",
-    "BwmResult",
-    "ahp",
-    "anp",
-    "bwm",
-    "normalized_risk",
-    "offer_risks",
-    "offer_scores",
-    "recency_weights",
-]
+__all__ = ["AhpResult", "AnpResult", "BwmResult", "ahp", "anp", "bwm", "normalized_risk", "offer_risks", "offer_scores"]

@@ -11,7 +11,6 @@ from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.scoring import pairwise
 from ssoa.scoring.pairwise import STRONGEST, Array
-from ssoa.scoring.wording import judgement_text
 from ssoa.wording import quoted
 
 GOAL = "goal"
@@ -103,6 +102,11 @@ def goal_of(judgements: Iterable[Judgement]) -> str:
 
 def is_goal(name: str) -> bool:
     return name.casefold() == GOAL
+
+
+def judgement_text(value: float) -> str:
+    """A judgement as people write it: `3`, or `1/3`."""
+    return f"{value:.3g}" if value >= 1 else f"1/{1 / value:.3g}"
 
 
 def block_errors(block: Block) -> list[Problem]:

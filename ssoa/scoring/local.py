@@ -7,10 +7,9 @@ import numpy as np
 
 from ssoa.errors import Problem
 from ssoa.scoring import best_worst, pairwise
-from ssoa.scoring.judgements import Block
+from ssoa.scoring.judgements import Block, judgement_text
 from ssoa.scoring.pairwise import Array
 from ssoa.scoring.revision import Revision, best_worst_revision, pairwise_revision
-from ssoa.scoring.wording import judgement_text
 from ssoa.settings.scoring import ScoringSettings
 from ssoa.wording import counted, quoted
 

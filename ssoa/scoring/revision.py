@@ -10,7 +10,7 @@ from ssoa.scoring.best_worst import Anchors, detours, linear_weights
 from ssoa.scoring.pairwise import Array, completed, consistency, islands, priorities
 
 SCALE = np.array([1 / step for step in range(9, 1, -1)] + list(range(1, 10)))
-SUSPECTS = 10
+MOST_TRIED = 10
 """Only the judgements that stray most are tried: all of a 5 × 5 matrix, and few enough for a large one."""
 
 Change = tuple[int, int, float]
@@ -39,7 +39,7 @@ def _pairwise_changes(matrix: Array) -> Iterator[Change]:
     weights = priorities(completed(matrix))
     stray = np.abs(np.log(matrix * weights / weights[:, None]))
     judged = [(int(i), int(j)) for i, j in np.argwhere(np.triu(~np.isnan(matrix), 1))]
-    for i, j in sorted(judged, key=lambda pair: -stray[pair])[:SUSPECTS]:
+    for i, j in sorted(judged, key=lambda pair: -stray[pair])[:MOST_TRIED]:
         without = _changed(matrix, (i, j, np.nan))
         if len(islands(without)) == 1:
             yield from ((i, j, step) for step in _steps_around(completed(without)[i, j]))
@@ -49,7 +49,7 @@ def _best_worst_changes(matrix: Array, anchors: Anchors) -> Iterator[Change]:
     best, worst = anchors.best, anchors.worst
     yield from ((best, worst, float(step)) for step in SCALE[SCALE >= 1])
     between = [int(j) for j in np.argsort(-detours(matrix, anchors), kind="stable") if j not in (best, worst)]
-    for j in between[:SUSPECTS]:
+    for j in between[:MOST_TRIED]:
         yield from ((best, j, step) for step in _steps_around(matrix[best, worst] / matrix[j, worst]) if step >= 1)
         yield from ((j, worst, step) for step in _steps_around(matrix[best, worst] / matrix[best, j]) if step >= 1)
         yield from ((best, j, 1.0), (j, worst, 1.0))

@@ -4,6 +4,7 @@ import pytest
 
 from ssoa.dictionary import TABLES
 from ssoa.errors import InfeasibleError, InputError, SsoaError
+from ssoa.portfolio.service import Record
 from ssoa.tasks.portfolio import STAGE
 from tests.support import settings, tables
 
@@ -119,6 +120,11 @@ def test_too_many_suppliers_asked_for_skips_an_item_and_stops_only_if_none_is_le
     assert "'Nut': No efficient portfolio has 2 suppliers: the most is 1" in said(outcome)
     with pytest.raises(InfeasibleError, match=r"portfolio\.min_suppliers"):
         run(tables(offers=rows), min_suppliers=3)
+
+
+def test_kellner_equation_2_weighs_periods_by_their_place_in_time():
+    record = Record({"10": 0.9, "2": 0.5, "9": 0.6}, "item_history")
+    assert record.expected == pytest.approx((3 * 0.9 + 0.5 + 2 * 0.6) / 6)
 
 
 def test_service_is_weighted_by_recency_and_ends_before_as_of():

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from ssoa.errors import InputError
-from ssoa.scoring import ahp, anp, bwm, recency_weights
+from ssoa.scoring import ahp, anp, bwm
 from ssoa.scoring.pairwise import as_meant, consistency, random_index
 from ssoa.scoring.revision import SCALE
 
@@ -195,8 +195,3 @@ def test_a_cluster_that_a_node_does_not_link_to_takes_none_of_its_weight():
 def test_bad_arrays_are_refused_with_the_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
-
-
-def test_kellner_equation_2_weighs_periods_by_their_place_in_time():
-    assert recency_weights(["10", "2", "9"]) == pytest.approx([3 / 6, 1 / 6, 2 / 6])
-    assert len(recency_weights([])) == 0
