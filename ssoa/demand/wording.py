@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ssoa.errors import Problem
+from ssoa.wording import counted
 
 _NAMED = 3
 
@@ -16,5 +17,4 @@ def about_items(
         return []
     names = ", ".join(f"'{item}'" for item in items[:_NAMED])
     more = f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
-    count = "1 item" if len(items) == 1 else f"{len(items):,} items"
-    return [Problem(f"{finding}, for {count}: {names}{more}. {remedy}".strip(), severity)]
+    return [Problem(f"{finding}, for {counted(len(items), 'item')}: {names}{more}. {remedy}".strip(), severity)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import polars as pl
 
@@ -42,11 +43,8 @@ def section(run: Run) -> Section:
     return Section("Splits", "How to split an item among suppliers", _EXPLANATION, blocks)
 
 
-def _by_item(table: pl.DataFrame, items: list[str]) -> dict[str, list[Row]]:
-    rows: dict[str, list[Row]] = {item: [] for item in items}
-    for row in table.filter(pl.col("item").is_in(items)).iter_rows(named=True):
-        rows[row["item"]].append(row)
-    return rows
+def _by_item(table: pl.DataFrame, items: list[str]) -> dict[str, list[Any]]:
+    return table.filter(pl.col("item").is_in(items)).rows_by_key("item", named=True, include_key=True)
 
 
 def _view(portfolios: list[Row], rows: Mapping[str, list[Row]], most_corners: int) -> Iterator[Block]:
