@@ -10,7 +10,7 @@ from ssoa.network.checker import NetworkChecker
 from ssoa.network.checks import network_problems, partly_scored
 from ssoa.network.designs import Design, checked_design, efficient_designs
 from ssoa.network.diagnosis import NO_DESIGN, explain_limits, explain_shortage
-from ssoa.network.model import NetworkModel, build_model
+from ssoa.network.model import NetworkModel
 from ssoa.network.reach import find_reach
 from ssoa.network.results import Mix, result_tables
 from ssoa.outcome import Outcome
@@ -64,7 +64,7 @@ def weight_mixes(names: Sequence[str], steps: int) -> list[Mix]:
 def _solve(network: Network, settings: NetworkSettings, mixes: Sequence[Mix]) -> tuple[NetworkModel, TradeOff]:
     deadline = Deadline.after(settings.time_limit)
     reach = find_reach(network, settings.jobs_count)
-    model = build_model(network, reach, settings)
+    model = NetworkModel(network, reach, settings)
     try:
         return model, trade_off(
             model.pyomo,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.network.case import Network
-from ssoa.network.model import Flows, build_model
+from ssoa.network.model import Flows, NetworkModel
 from ssoa.network.reach import Reach
 from ssoa.network.wording import amount, minimum_of, site_problem
 from ssoa.pareto import UnreachableLimitsError
@@ -32,7 +32,7 @@ def explain_limits(error: UnreachableLimitsError) -> InfeasibleError:
 
 def explain_shortage(network: Network, reach: Reach, settings: NetworkSettings, deadline: Deadline) -> InfeasibleError:
     """From the design that leaves the least demand unmet."""
-    model = build_model(network, reach, settings, may_fall_short=True)
+    model = NetworkModel(network, reach, settings, may_fall_short=True)
     compiled = compile_model(model.pyomo, [])
     cost = np.zeros(compiled.program.width)
     cost[compiled.columns(model.pyomo.unmet.values())] = 1

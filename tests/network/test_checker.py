@@ -52,11 +52,11 @@ def test_finds_each_kind_of_fault(flows, options, fault):
 
 
 def test_a_design_from_a_faulty_model_is_not_published(monkeypatch):
-    def with_free_lanes(*arguments, build=analysis.build_model):
+    def with_free_lanes(*arguments, build=analysis.NetworkModel):
         model = build(*arguments)
         model.pyomo.lane_capacity.deactivate()
         return model
 
-    monkeypatch.setattr(analysis, "build_model", with_free_lanes)
+    monkeypatch.setattr(analysis, "NetworkModel", with_free_lanes)
     with pytest.raises(AssertionError, match="the checker rejects"):
         run(SITES, LANES, cost_per_km=5)
