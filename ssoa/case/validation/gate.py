@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 import polars as pl
 
+from ssoa.case.validation.arguments import typed_arguments
+from ssoa.case.validation.conditions import rows_meeting
 from ssoa.case.validation.own_suites import OwnExpectation
 from ssoa.case.validation.rows import problems_at, shown, was_unreadable
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
@@ -26,6 +28,7 @@ _SEVERITIES: dict[str, Literal["error", "warning", "note"]] = {
     "warning": "warning",
     "info": "note",
 }
+_HOW_TO_CHOOSE_ROWS = "Compare columns with values, as in: supplier == 'Acme' and price > 10."
 _RESULT_FORMAT = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 
 
@@ -45,15 +48,34 @@ def _check_table(
 ) -> Iterator[Problem]:
     # Any expectation but "not null" holds for a column that was left out, and each takes its time.
     built_in = [e for e in suite_for(INPUTS[name]) if "null" in e["type"] or frame[e["kwargs"]["column"]].count()]
-    suite = [_build(expectation, number) for number, expectation in enumerate(built_in)]
-    for number, entry in enumerate(own, len(built_in)):
+    data = frame.drop(SOURCE_COLUMNS).to_pandas()
+    batch = asset.add_batch_definition_whole_dataframe(name)
+    for result in _run(batch, data, [_build(expectation, number) for number, expectation in enumerate(built_in)]):
+        yield from _failures(result, name, frame, None, errors)
+    for entry in own:
         try:
-            suite.append(_build_own(entry, number))
+            yield from _check_own(batch, data, frame, entry, errors)
         except ValueError as error:
             yield Problem(str(error), file=entry.file, line=entry.line)
-    origins = [*(None for _ in built_in), *own]
-    for result in _run(asset, name, frame, suite):
-        yield from _failures(result, name, frame, origins[result.expectation_config.meta["number"]], errors)
+
+
+def _check_own(
+    batch: Any, data: Any, frame: pl.DataFrame, entry: OwnExpectation, errors: Sequence[Problem]
+) -> Iterator[Problem]:
+    expectation, condition = _build_own(entry)
+    if condition:
+        try:
+            data = data[rows_meeting(condition, INPUTS[entry.table], frame).to_numpy()]
+        except ValueError as error:
+            raise ValueError(f"This row_condition cannot be used: {error}. {_HOW_TO_CHOOSE_ROWS}") from None
+        if data.empty:
+            yield Problem("No row meets this row_condition.", "note", file=entry.file, line=entry.line)
+    try:
+        results = _run(batch, data, [expectation])
+    except Exception as error:  # Great Expectations catches only some of its own
+        raise ValueError(f"This expectation cannot be run: {' '.join(str(error).split())}") from None
+    for result in results:
+        yield from _failures(result, entry.table, frame, entry, errors)
 
 
 @contextmanager
@@ -105,30 +127,32 @@ def _build(expectation: Expectation, number: int) -> Any:
     return ExpectationConfiguration(expectation["type"], arguments, meta={"number": number}, **known).to_domain_obj()
 
 
-def _build_own(entry: OwnExpectation, number: int) -> Any:
+def _build_own(entry: OwnExpectation) -> tuple[Any, Any]:
+    """The expectation, and apart from it its row condition."""
     from great_expectations.expectations.registry import list_registered_expectation_implementations
 
     kind, kinds = str(entry.expectation["type"]), list_registered_expectation_implementations()
     if kind not in kinds:
         raise ValueError(f"There is no expectation {kind!r}. Did you mean {closest(kind, kinds, similarity=0)!r}?")
     try:
-        expectation = _build(entry.expectation, number)
+        arguments = typed_arguments(entry.expectation["kwargs"], INPUTS[entry.table], entry.parameters)
+        condition, _ = arguments.pop("row_condition", None), arguments.pop("condition_parser", None)
+        expectation = _build({**entry.expectation, "kwargs": arguments}, 0)
     except Exception as error:  # Great Expectations raises many kinds for arguments that do not fit
         raise ValueError(f"This expectation's kwargs do not fit it: {' '.join(str(error).split())}") from None
     columns = INPUTS[entry.table].schema
     if (column := getattr(expectation, "column", None)) and column not in columns:
         raise ValueError(f"{entry.table} has no column {column!r}. {suggestion(column, columns)}")
-    return expectation
+    return expectation, condition
 
 
-def _run(asset: Any, name: str, frame: pl.DataFrame, suite: list[Any]) -> list[Any]:
+def _run(batch: Any, data: Any, suite: list[Any]) -> list[Any]:
     """The results of the expectations that failed, in the suite's order."""
     from great_expectations import ExpectationSuite
     from great_expectations.validator.v1_validator import Validator
 
-    data = {"dataframe": frame.drop(SOURCE_COLUMNS).to_pandas()}
-    validator = Validator(asset.add_batch_definition_whole_dataframe(name), _RESULT_FORMAT, data)
-    results = validator.validate_expectation_suite(ExpectationSuite(name, suite)).results
+    validator = Validator(batch, _RESULT_FORMAT, {"dataframe": data})
+    results = validator.validate_expectation_suite(ExpectationSuite(batch.name, suite)).results
     return sorted((r for r in results if not r.success), key=lambda result: result.expectation_config.meta["number"])
 
 

@@ -1,19 +1,17 @@
 """The expectations that a case adds, in `expectations/<table>.json` or `.yaml`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
-
-import polars as pl
 
 from ssoa.case.configuration.document import read_yaml
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.opening import Case
 from ssoa.case.sources import table_named
-from ssoa.dictionary import INPUTS, Table
+from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation
-from ssoa.settings.base import percent_as_fraction
 from ssoa.wording import suggestion
 
 
@@ -21,6 +19,9 @@ from ssoa.wording import suggestion
 class OwnExpectation:
     table: str
     expectation: Expectation
+    """As it was written."""
+    parameters: Mapping[str, Any]
+    """The suite's values for `$PARAMETER`."""
     file: str
     line: int | None
 
@@ -50,31 +51,14 @@ def _read_suite(file: str, data: bytes) -> list[OwnExpectation]:
     entries = document.values.get("expectations")
     if not isinstance(entries, list) or not all(map(_is_expectation, entries)):
         raise UnreadableError.because("A suite holds a list called `expectations`, each with a `type` and `kwargs`.")
+    parameters = document.values.get("suite_parameters") or {}
+    if not isinstance(parameters, dict):
+        raise UnreadableError.because("Write these as `name: value`.", document.line_of("suite_parameters"))
     return [
-        OwnExpectation(table, _typed(entry, INPUTS[table]), file, document.line_of(f"expectations.{number}"))
+        OwnExpectation(table, entry, parameters, file, document.line_of(f"expectations.{number}"))
         for number, entry in enumerate(entries)
     ]
 
 
 def _is_expectation(entry: Any) -> bool:
     return isinstance(entry, dict) and "type" in entry and isinstance(entry.get("kwargs"), dict)
-
-
-def _typed(entry: Expectation, table: Table) -> Expectation:
-    """`0.50` and `007` were kept as written. Whether they are numbers depends on what they are compared with."""
-    arguments = dict(entry["kwargs"])
-    is_text = table.schema.get(str(arguments.get("column"))) == pl.String
-    for name, given in arguments.items():
-        if name == "value_set" and isinstance(given, list):
-            arguments[name] = [str(value) if is_text else _number(value) for value in given]
-        elif name in ("min_value", "max_value", "value", "mostly"):
-            arguments[name] = _number(given)
-    return {**entry, "kwargs": arguments}
-
-
-def _number(given: Any) -> Any:
-    try:
-        return float(given) if isinstance(given, str) else given
-    except ValueError:
-        fraction = percent_as_fraction(given)
-        return given if fraction is None else fraction
