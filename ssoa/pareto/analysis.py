@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ssoa.pareto.study import Study
 from ssoa.pareto.weighted import weighted_sum
 from ssoa.progress import report_progress
 from ssoa.solver import CompiledModel, Deadline, Vector, compile_model
+from ssoa.solver.scaling import lifted, row_lifts
 
 Objectives = Sequence[Any] | Mapping[str, Any]
 """Pyomo `Objective` components, active or not: a list, or a mapping that gives them other names.
@@ -110,7 +112,9 @@ class _Analysis:
         deadline = Deadline.after(time_limit)
         _require_known(limits, objectives)
         names = (*traded, *(name for name in objectives if name not in traded))
-        self.compiled = compile_model(model, [objectives[name] for name in names])
+        compiled = compile_model(model, [objectives[name] for name in names])
+        # The fast paths test rows without the solver, to the same absolute tolerance.
+        self.compiled = replace(compiled, program=lifted(compiled.program, row_lifts(compiled.program)))
         signs = self.compiled.signs
         caps = np.array([signs[i] * limits[name] if name in limits else math.inf for i, name in enumerate(names)])
         searcher = search(self.compiled) if search else search_for(self.compiled.program)

@@ -14,9 +14,9 @@ from scipy import sparse
 
 from ssoa.errors import InputError
 from ssoa.solver.deadline import Deadline
-from ssoa.solver.program import Indices, Program, Vector
+from ssoa.solver.program import FEASIBILITY, Indices, Program, Vector
 from ssoa.solver.request import Request
-from ssoa.solver.scaling import typical_size, without_noise
+from ssoa.solver.scaling import DROPPED, TOO_WIDE, has_coarse_steps, lifted, row_lifts, typical_size, without_noise
 
 Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
 Option = bool | int | float | str
@@ -69,11 +69,18 @@ class Solver:
             row_upper=program.row_upper.copy(),
         )
         self._row_units = np.ones(program.height)
+        self._lifts = row_lifts(program)
+        """HiGHS holds each row of `program` multiplied by its lift."""
+        self._options = options
         self._cost_unit = 1.0
         self._integers = np.flatnonzero(program.integer)
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._set_options({**_OPTIONS, **(options or {})})
-        _pass_program(self._highs, program)
+        if len(self._integers) and has_coarse_steps(program):
+            self._set_options({"presolve": "off"})
+        seen = lifted(program, self._lifts)
+        self._has_dropped = _drops_from(seen)
+        _pass_program(self._highs, seen)
 
     def add_row(self, coefficients: Vector, lower: float = -math.inf, upper: float = math.inf) -> int:
         """Add `lower <= coefficients @ x <= upper`, with a coefficient for every column. Returns the row's index."""
@@ -85,15 +92,20 @@ class Solver:
         units = np.array([typical_size(rows.data[start:end]) for start, end in pairwise(rows.indptr)])
         starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
         entries = rows.data / np.repeat(units, np.diff(starts))
-        self._highs.addRows(len(units), lower / units, upper / units, len(entries), starts, columns, entries)
         scaled = sparse.csr_array((entries, columns, starts), shape=rows.shape)
+        added = replace(self.program, matrix=scaled, row_lower=lower / units, row_upper=upper / units)
+        lifts = row_lifts(added)
+        seen = lifted(added, lifts)
+        self._highs.addRows(len(units), seen.row_lower, seen.row_upper, len(entries), starts, columns, seen.matrix.data)
+        self._has_dropped |= _drops_from(seen)
+        self._lifts = np.concatenate([self._lifts, lifts])
         self.program = self.program.with_rows(scaled, lower / units, upper / units)
         self._row_units = np.concatenate([self._row_units, units])
 
     def set_row_bounds(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
         unit = self._row_units[row]
         self.program.row_lower[row], self.program.row_upper[row] = lower / unit, upper / unit
-        self._highs.changeRowBounds(row, lower / unit, upper / unit)
+        self._highs.changeRowBounds(row, lower / unit * self._lifts[row], upper / unit * self._lifts[row])
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         chosen = np.atleast_1d(np.asarray(columns, dtype=np.int32))
@@ -130,13 +142,22 @@ class Solver:
         found = self._solve(request)
         if found.values is None:
             return replace(found, bound=found.bound * unit)
+        if self._has_dropped:
+            self._refuse_if_dropping_mattered(found.values)
         objective = asked.score(found.values)
         return Solution(found.status, found.values, objective, objective - max(found.objective - found.bound, 0) * unit)
 
     def row_prices(self) -> Vector:
         """After a linear program: how the optimum moves with each row's bound."""
-        prices: Vector = np.array(self._highs.getSolution().row_dual) * self._cost_unit / self._row_units
+        prices: Vector = np.array(self._highs.getSolution().row_dual) * self._cost_unit * self._lifts / self._row_units
         return prices
+
+    def _refuse_if_dropping_mattered(self, values: Vector) -> None:
+        """A column without a bound may go further than `row_lifts` allows for."""
+        seen = lifted(self.program, self._lifts)
+        dropped = seen.matrix - seen.matrix.multiply(abs(seen.matrix) > DROPPED)
+        if (seen.broken_rows(values) & (np.abs(dropped @ values) > FEASIBILITY)).any():
+            raise InputError(TOO_WIDE)
 
     def _solve(self, request: Request) -> Solution:
         found = self._run(request)
@@ -152,8 +173,12 @@ class Solver:
         """The solver takes 1e-7 for zero, which times a capacity of 1e9 is an order that pays no fixed cost."""
         assert found.values is not None
         with self.bounded(self._integers, whole[self._integers], whole[self._integers]):
-            fixed = self._run(replace(request, deadline=Deadline(), start=None))
-        values = None if fixed.values is None else np.where(self.program.integer, whole, fixed.values)
+            exact = replace(request, deadline=Deadline(), start=None)
+            fixed = self._run(exact)
+            values = None if fixed.values is None else np.where(self.program.integer, whole, fixed.values)
+            if values is not None and self.program.broken_rows(values).any():
+                fixed = self._solve_without_fixed(exact)
+                values = fixed.values
         best = replace(fixed, values=values, bound=found.bound)
         if request.is_met(best.objective, best.bound):
             return best
@@ -163,7 +188,7 @@ class Solver:
         column = np.argmax(leverage * np.abs(whole - found.values), keepdims=True)
         lower, upper, near = self.program.lower[column], self.program.upper[column], whole[column]
         if lower == upper:
-            return replace(best, bound=best.objective)
+            return self._solve_without_fixed(request)
         branches = []
         for least, most in ((lower, near - 1), (near, near), (near + 1, upper)):
             if lower <= least <= most <= upper:
@@ -173,6 +198,20 @@ class Solver:
         stopped = any(branch.status == "time_limit" for branch in branches)
         bound = max(found.bound, min(branch.bound for branch in branches))
         return replace(best, status="time_limit" if stopped else best.status, bound=bound)
+
+    def _solve_without_fixed(self, request: Request) -> Solution:
+        """Even a fixed column may move by the tolerance, which times a pack of 1e9 is whole units. Leave them out."""
+        free = np.flatnonzero(self.program.lower < self.program.upper)
+        values = np.where(self.program.lower < self.program.upper, 0.0, self.program.lower)
+        used = self.program.matrix @ values
+        rest = replace(self.program, row_lower=self.program.row_lower - used, row_upper=self.program.row_upper - used)
+        asked = replace(request, cost=request.cost[free], offset=request.score(values), start=None)
+        solver = Solver(rest.part(np.arange(rest.height), free), self._options)
+        found = solver.solve(replace(asked, good_enough=-math.inf))
+        if found.values is None:
+            return found
+        values[free] = found.values
+        return replace(found, values=values)
 
     def _run(self, request: Request) -> Solution:
         if not self.program.width:
@@ -235,6 +274,10 @@ class Solver:
 
 
 _INFEASIBLE = Solution("infeasible", bound=math.inf)
+
+
+def _drops_from(program: Program) -> bool:
+    return bool((np.abs(program.matrix.data) <= DROPPED).any())
 
 
 def _pass_program(highs: highspy.Highs, program: Program) -> None:
