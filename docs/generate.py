@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeGuard, get_args, get_origin
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from ssoa.dictionary import INPUTS, RESULTS, Column, Table
 from ssoa.settings import Settings
@@ -79,7 +80,7 @@ def _setting_rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, ..
             continue
         choices = _choices(field.annotation)
         default = "required" if field.is_required() else f"`{json.dumps(field.get_default(call_default_factory=True))}`"
-        yield f"`{dotted}`", default, f"{field.description}{f' One of {choices}.' if choices else ''}"
+        yield f"`{dotted}`", default, f"{field.description}{f' One of {choices}.' if choices else ''}{_most(field)}"
         for inner in filter(_is_model, get_args(field.annotation)):
             if get_origin(field.annotation) is dict:
                 yield from _setting_rows(inner, f"{dotted}.NAME.")
@@ -87,6 +88,11 @@ def _setting_rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, ..
                 yield from _setting_rows(
                     inner, f"{dotted}[]." if get_origin(field.annotation) is list else f"{dotted}."
                 )
+
+
+def _most(field: FieldInfo) -> str:
+    limits = [getattr(limit, "le", getattr(limit, "max_length", None)) for limit in field.metadata]
+    return "".join(f" At most {limit:,}." for limit in limits if limit is not None)
 
 
 def _is_model(annotation: Any) -> TypeGuard[type[BaseModel]]:

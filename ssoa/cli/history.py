@@ -9,6 +9,8 @@ from ssoa.cli.examples import new_folder
 from ssoa.cli.plan import working
 from ssoa.cli.terminal import console, plain, show_passages, show_problems
 
+_LAST_RUN = 1_000_000_000
+
 
 def why(
     case: options.Case,
@@ -32,8 +34,12 @@ def why(
 
 def diff(
     case: options.Case,
-    first: Annotated[int | None, typer.Argument(metavar="[RUN]", help="The earlier run's number.")] = None,
-    second: Annotated[int | None, typer.Argument(metavar="[RUN]", help="The later one. Default: the latest.")] = None,
+    first: Annotated[
+        int | None, typer.Argument(metavar="[RUN]", min=1, max=_LAST_RUN, help="The earlier run's number.")
+    ] = None,
+    second: Annotated[
+        int | None, typer.Argument(metavar="[RUN]", min=1, max=_LAST_RUN, help="The later one. Default: the latest.")
+    ] = None,
     out: options.Out = None,
 ) -> None:
     """Show what changed between two runs (default: the last two): inputs, scores, cost and orders."""
@@ -47,7 +53,9 @@ def diff(
 
 def restore(
     case: options.Case,
-    run: Annotated[int, typer.Argument(metavar="RUN", help="The run's number.", show_default=False)],
+    run: Annotated[
+        int, typer.Argument(metavar="RUN", min=1, max=_LAST_RUN, help="The run's number.", show_default=False)
+    ],
     folder: options.NewFolder,
     out: options.Out = None,
 ) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ssoa.errors import InputError
 from ssoa.pareto.payoff import Ranges
 from ssoa.pareto.search import Candidate, Goal, noise
 from ssoa.pareto.study import Study
@@ -20,6 +21,10 @@ AUGMENTATION = 1e-5
 _SWEEPING, _PREPARING = 0.9, 0.8
 # A level may take this many times an equal share of the time, since most need less.
 _FAIR_SHARES = 1.5
+# Every level is held in memory, and compared with each answer.
+_MOST_LEVELS = 40_000
+# Once time is up, a level is only matched with the solutions at hand. More than these would overrun the limit.
+_LATE_LEVELS = 400
 
 
 def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> list[Candidate]:
@@ -68,6 +73,9 @@ class _Levels:
         """Returns the goals that are left unproved."""
         search, unproved = self.study.search, list[Goal]()
         while waiting := self._still_open(waiting):
+            if self.deadline.passed:
+                self.study.cut_short |= len(waiting) > _LATE_LEVELS
+                waiting = waiting[:: math.ceil(len(waiting) / _LATE_LEVELS)]
             report_progress("Tracing the trade-off", self.total - len(waiting) - len(unproved), self.total)
             # Goals far apart leave near neighbours for the later ones to start from.
             batch = waiting[:: math.ceil(len(waiting) / search.goals_at_once)]
@@ -104,6 +112,11 @@ def _unanswered(goals: list[Goal], answered: list[tuple[Vector, Vector]]) -> lis
 def _grid(limits: Vector, swept: Indices, ranges: Ranges, reached: Ranges, points: int) -> Iterator[Vector]:
     """Caps from loose to tight. Beyond three objectives the levels are thinned, to at most points² combinations."""
     count = points if len(swept) <= 2 else max(int(points ** (2 / len(swept)) + 1e-9), min(points, 2))
+    if count ** len(swept) > _MOST_LEVELS:
+        raise InputError(
+            f"{points:,} points with {len(swept) + 1} objectives make {count ** len(swept):,} combinations of levels, "
+            f"and the limit is {_MOST_LEVELS:,}. Ask for fewer points."
+        )
     axes = [
         np.unique(np.maximum(np.linspace(ranges.worst[each], ranges.best[each], count), reached.best[each]))[::-1]
         for each in swept

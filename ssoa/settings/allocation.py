@@ -27,15 +27,19 @@ class AllocationSettings(Section):
     limits: dict[ObjectiveName, float] = Field(
         default={}, description="The worst value allowed for an objective: a budget, a CO2 cap, a sustainability floor."
     )
-    points: int = Field(default=20, ge=2, description="The levels of each objective at which the front is sampled.")
+    points: int = Field(
+        default=20, ge=2, le=10_000, description="The levels of each objective at which the front is sampled."
+    )
     max_extra_cost: float | None = Field(
         default=None,
         ge=0,
         description="0.02 recommends the plan that is best in the other objectives within 2% of the cheapest.",
     )
-    adopt: int | None = Field(default=None, ge=1, description="The number of a plan to recommend instead.")
+    adopt: int | None = Field(
+        default=None, ge=1, le=1_000_000, description="The number of a plan to recommend instead."
+    )
     within_selection: int | None = Field(
-        default=None, ge=1, description="The number of a supplier selection. Orders go only to its awards."
+        default=None, ge=1, le=10_000, description="The number of a supplier selection. Orders go only to its awards."
     )
     plan_for: Literal["mean", "draw", "scenarios"] = Field(
         default="mean", description="The demand that is planned for: its mean, one draw, or all scenarios at once."
@@ -74,7 +78,9 @@ class AllocationSettings(Section):
 
 
 class ReplanSettings(Strict):
-    frozen_periods: int = Field(default=0, ge=0, description="Periods in which the last plan's orders cannot be cut.")
+    frozen_periods: int = Field(
+        default=0, ge=0, le=10_000, description="Periods in which the last plan's orders cannot be cut."
+    )
     change_cost: float = Field(
         default=0, ge=0, description="The cost of each unit taken off one of the last plan's later orders."
     )

@@ -23,7 +23,7 @@ class NetworkSettings(Section):
     limits: dict[NetworkObjective, float] = Field(
         default={}, description="An objective's worst value allowed: a budget, a CO2 cap, a floor on jobs."
     )
-    points: int = Field(default=20, ge=2, description="The levels at which the front is sampled.")
+    points: int = Field(default=20, ge=2, le=10_000, description="The levels at which the front is sampled.")
     weight_steps: int = Field(
         default=5,
         ge=0,

@@ -43,11 +43,14 @@ class ItemRequest(Strict):
     max_price: float | None = Field(default=None, ge=0, description="A ceiling on the share-weighted price.")
     min_service: float | None = Field(default=None, ge=0, le=1, description="A floor on the share-weighted service.")
     min_sustainability: float | None = Field(default=None, description="A floor on the share-weighted score.")
-    min_suppliers: int | None = Field(default=None, ge=1, description="Keep only portfolios with this many or more.")
+    min_suppliers: int | None = Field(
+        default=None, ge=1, le=10_000, description="Keep only portfolios with this many or more."
+    )
     preferences: Preferences | None = Field(default=None, description="Pick the best portfolio at these weights.")
     nearest: Wish | None = Field(default=None, description="Pick the efficient portfolio nearest these values.")
     floors: tuple[float, ...] | None = Field(
         default=None,
+        max_length=1_000,
         description="Sustainability floors to analyse. Left out: nine, evenly spaced over the surface's scores.",
     )
 
@@ -62,6 +65,7 @@ class PortfolioSettings(ItemRequest, Section):
     max_corners: int | None = Field(
         default=None,
         ge=1,
+        le=10_000_000,
         description="Stop if an item's stability regions have more corners. Left out: 50,000, and fewer beyond 44 "
         "suppliers (10,000 at 100).",
     )

@@ -8,7 +8,7 @@ from ssoa.settings.base import Section
 
 
 class SelectionSettings(Section):
-    count: int = Field(default=10, ge=1, description="How many selections to find, the best one included.")
+    count: int = Field(default=10, ge=1, le=10_000, description="How many selections to find, the best one included.")
     diversity: Literal["centroid", "maxmin"] = Field(
         default="centroid",
         description="What a new selection should be far from: the earlier ones on average, or the nearest of them.",
