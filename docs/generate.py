@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from ssoa.dictionary import INPUTS, RESULTS, Column, Table
+from ssoa.dictionary.headings import HEADINGS
 from ssoa.settings import Settings
 from ssoa.settings.base import Section
 
@@ -21,8 +22,15 @@ def pages() -> dict[str, str]:
         "inputs.md": _page(
             "Input tables",
             "Columns in bold are required. An empty optional cell means no limit, or no such cost. "
+            "Columns in italics are applied in reading and not kept. "
             "[Input files](../inputs.md) says how files are found and read.",
             *(_table(table, is_input=True) for table in INPUTS.values()),
+        ),
+        "headings.md": _page(
+            "Headings",
+            "Besides its own name, a column is read under these headings, in any case and with any accents, spacing "
+            "or punctuation. Where a file has several, the earliest here wins.",
+            _grid(("Column", "Tables", "Headings"), _heading_rows()),
         ),
         "results.md": _page(
             "Result tables",
@@ -55,7 +63,16 @@ def _table(table: Table, *, is_input: bool) -> str:
         (f"**{column.name}**" if is_input and column.required else column.name, _kind(column), _meaning(column))
         for column in table.columns
     ]
+    rows += [(f"*{column.name}*", _kind(column), _meaning(column)) for column in table.applied]
     return f"## {table.name}\n\n{table.meaning}{key}\n\n{_grid(('Column', 'Type', 'Meaning'), rows)}"
+
+
+def _heading_rows() -> list[tuple[str, ...]]:
+    tables: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for table in (name for name in HEADINGS if name in INPUTS):
+        for entry in HEADINGS[table].items():
+            tables.setdefault(entry, []).append(table)
+    return [(column, ", ".join(names), ", ".join(headings)) for (column, headings), names in sorted(tables.items())]
 
 
 def _kind(column: Column) -> str:
@@ -67,7 +84,7 @@ def _kind(column: Column) -> str:
 def _meaning(column: Column) -> str:
     choices = f" One of {', '.join(f'`{choice}`' for choice in column.choices)}." if column.choices else ""
     words = f" Words: {', '.join(column.words)}." if column.words else ""
-    return column.meaning + choices + words
+    return column.meaning + choices + words + " Letter grades are read too." * column.graded
 
 
 def _setting_rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, ...]]:

@@ -14,7 +14,7 @@ from ssoa.store.cache import Cache
 from ssoa.tasks import allocation
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage
-from ssoa.tasks.step import DERIVED, Workspace, load_tables, step_for
+from ssoa.tasks.step import DERIVED, VALID, Workspace, load_tables, step_for
 from ssoa.tasks.validate import refuse_errors
 
 
@@ -67,7 +67,11 @@ def prepared_for_allocation(request: Request) -> Iterator[Prepared]:
 def _forecast(pipeline: Pipeline, stage: Stage, pending: list[Stage]) -> Forecast:
     workspace, results = pipeline.workspace, pipeline.record.results
     given = {name for name, table in pipeline.record.inputs.items() if table.rows}
-    needs = {*stage.reads, *(DERIVED + name for name in stage.reads if name not in given)}
+    needs = {
+        *stage.reads,
+        *(VALID + name for name in stage.reads),
+        *(DERIVED + name for name in stage.reads if name not in given),
+    }
     awaited = [earlier for earlier in pending if needs & set(earlier.writes)]
     step = step_for(stage, results, workspace.case.settings)
     if awaited:

@@ -8,7 +8,9 @@ from ssoa.store.cache import TableRef
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED
 
-_NAMES = "history scoring risk demand selection allocation recommendation simulation pricing portfolio network"
+_NAMES = (
+    "history terms scoring risk demand selection allocation recommendation details simulation pricing portfolio network"
+)
 STAGES: tuple[Stage, ...] = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES.split())
 
 

@@ -17,6 +17,7 @@ from ssoa.store.hashing import hash_code, hash_frame, hash_value
 from ssoa.tasks.stage import Outcome, Stage, content_of
 
 DERIVED = "derived_"
+VALID = "valid_"
 _CODE = "ssoa or a library that it uses"
 
 
@@ -112,6 +113,8 @@ def sources_of(names: Iterable[str], upstream: Iterable[StageResult]) -> dict[st
     latest = {name: table for result in upstream for name, table in result.tables.items()}
     written = {name: table for name, table in latest.items() if table.rows}
     found = {name: name if name in written else DERIVED + name for name in names}
+    # The terms in force replace those given, even if none is left.
+    found |= {name: VALID + name for name in found if VALID + name in latest}
     return {name: (dataset, written[dataset]) for name, dataset in found.items() if dataset in written}
 
 

@@ -6,6 +6,7 @@ from ssoa.case import validate
 from ssoa.dictionary import Tables
 from ssoa.errors import InfeasibleError, InputError, Problem
 from ssoa.settings import Settings
+from ssoa.tasks import terms
 from ssoa.tasks.stage import Outcome, Stage
 from ssoa.tasks.step import StageResult, Step, Workspace, setting_ingredients
 from ssoa.wording import counted
@@ -34,6 +35,8 @@ def _find_problems(workspace: Workspace, ingested: StageResult, stages: Sequence
     found = list(_gate(workspace, ingested, tables).problems)
     damaged = {problem.table for problem in (*ingested.problems, *found) if problem.severity == "error"}
     sound = {name: rows for name, rows in tables.items() if name not in damaged}
+    if terms.STAGE in stages and damaged.isdisjoint(terms.STAGE.reads):
+        sound = dict(terms.as_in_force(sound, workspace.case.settings))
     for stage in stages:
         if damaged.isdisjoint(stage.reads):
             found += stage.find_problems(sound, workspace.case.settings)

@@ -86,7 +86,9 @@ def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Au
         Problem(
             f"{place(*key)}: the quantity is {amount(size)}.", table="orders", row=dict(zip(LINE, key, strict=True))
         )
-        for *key, size in orders.filter((pl.col("quantity") < 0) | ~pl.col("quantity").is_finite()).iter_rows()
+        for *key, size in orders.filter((pl.col("quantity") < 0) | ~pl.col("quantity").is_finite())[
+            *LINE, "quantity"
+        ].iter_rows()
     ]:
         raise InputError("An order's quantity must be zero or more.", problems)
     return Evaluator(tables, settings).audit(orders)

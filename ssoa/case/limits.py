@@ -16,6 +16,12 @@ SHEET_COLUMNS = 16_384
 
 TABLE_ROWS = 10_000_000
 
+TABLE_FILES = 2_000
+"""Five years of daily exports. Together they may be as large as one file."""
+
+QUERY_STEPS = 2_000_000_000
+"""Of SQLite's virtual machine: about a minute's work, and a hundred times that of listing a million lines."""
+
 SETTINGS_BYTES = 1 * MEGABYTE
 SETTINGS_DEPTH = 20
 SETTINGS_VALUES = 100_000

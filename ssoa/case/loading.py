@@ -8,46 +8,52 @@ from pathlib import Path
 import polars as pl
 
 from ssoa.case.cells.columns import Dialect
+from ssoa.case.drafts import empty_table
 from ssoa.case.formats.columnar import ParquetGrid
 from ssoa.case.formats.delimited import read_delimited
 from ssoa.case.formats.encoding import find_encoding
-from ssoa.case.formats.grid import Grid, UnreadableError
+from ssoa.case.formats.grid import FrameGrid, Grid, UnreadableError
 from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook, is_workbook
-from ssoa.case.layout.headings import named_columns
-from ssoa.case.layout.wide import KnownNames
+from ssoa.case.layout.header import count_named, find_header
+from ssoa.case.layout.headings import KnownNames
+from ssoa.case.patterns import supplier_in
 from ssoa.case.sources import Source
-from ssoa.case.table import empty_table, read_table
-from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Table, Tables
+from ssoa.case.table import read_table
+from ssoa.dictionary import INPUTS, Table, Tables
+from ssoa.dictionary.headings import HEADINGS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
-from ssoa.settings.sources import Conventions, TableSource
+from ssoa.settings.sources import TableSource
 from ssoa.wording import heading_key, quoted, suggestion
 
 
 def load_table(
     data: bytes, source: Source, table: Table, settings: Settings, earlier: Tables
 ) -> tuple[pl.DataFrame, list[Problem]]:
-    """The table with its source columns, and its problems. One that cannot be read at all has no rows."""
+    """The table's draft, and its problems. One that cannot be read at all has no rows."""
     stated = settings.tables.get(table.name, TableSource())
-    own = stated.model_dump(include=set(Conventions.model_fields), exclude_none=True)
     dialect = Dialect(
-        settings.reading.model_copy(update=own),
+        stated.over(settings.reading),
         setting=f"tables.{table.name}" if table.name in INPUTS else "reading",
         rating_scale=settings.scoring.rating_scale,
     )
     problems: list[Problem] = []
+    listed = earlier["suppliers"]["supplier"].drop_nulls() if "suppliers" in earlier else ()
+    name = source.sheet if source.sheet and source.sheet != stated.sheet else Path(source.file).stem
+    owner = supplier_in(name, list(listed)) if source.is_one_of_many else ""
     try:
-        grid, source, problems = _grid(data, source, table, stated, dialect)
-        frame, found = read_table(
-            grid, table, stated, replace(dialect, usual_decimal=grid.usual_decimal), _known(earlier)
-        )
-        frame = frame.with_columns(source_file=pl.lit(str(source))).select(*table.schema, *SOURCE_COLUMNS)
+        grid, source, problems = open_grid(data, source, table, stated, dialect)
+        header = find_header(grid.top, table, stated, _known(earlier), owner)
+        is_1904 = isinstance(grid, FrameGrid) and grid.counts_from_1904
+        dialect = replace(dialect, usual_decimal=grid.usual_decimal, counts_from_1904=is_1904)
+        frame, found = read_table(grid, header, table, stated, dialect)
+        frame = frame.with_columns(source_file=pl.lit(str(source)))
     except UnreadableError as error:
         frame, found = empty_table(table), list(error.problems)
     return frame, [replace(problem, table=table.name, file=str(source)) for problem in problems + found]
 
 
-def _grid(
+def open_grid(
     data: bytes, source: Source, table: Table, stated: TableSource, dialect: Dialect
 ) -> tuple[Grid, Source, list[Problem]]:
     """The format is told by the content, because exports often carry the wrong extension."""
@@ -68,14 +74,15 @@ def _grid(
         return ParquetGrid(data), source, []
     remedy = f"Save the file as UTF-8, or set {dialect.setting}.encoding."
     encoding, warnings = find_encoding(data, dialect.stated.encoding, remedy)
-    expected = {heading_key(stated.columns.get(name, name)) for name in table.schema}
+    expected = {heading_key(stated.columns.get(name, name)) for name in table.readable}
+    expected |= {heading_key(heading) for headings in HEADINGS.get(table.name, {}).values() for heading in headings}
     return read_delimited(data, encoding, expected), source, warnings
 
 
 def _refuse_other_formats(data: bytes, dialect: Dialect) -> None:
     if not data:
         raise UnreadableError.because("The file is empty. Export it again, or remove it.")
-    if data[8:12] == b"DUCK":
+    if data[8:12] == b"DUCK" or data.startswith(b"SQLite format 3"):
         raise UnreadableError.because(f"This is a database. Say what to take from it with {dialect.setting}.query.")
     if re.match(rb"(?i)\W*<(\?xml|!doctype|html|table)", data[:100]):
         raise UnreadableError.because(OTHER_FORMAT)
@@ -87,7 +94,7 @@ def _likeliest_sheet(book: Workbook, table: Table, mapping: Mapping[str, str], d
     if len(visible) == 1:
         return visible[0]
     tops = {sheet: top for sheet in visible if (top := book.grid(sheet).top)}
-    named = {sheet: max(len(named_columns(row, table, mapping)) for row in top) for sheet, top in tops.items()}
+    named = {sheet: max(count_named(row, table, mapping) for row in top) for sheet, top in tops.items()}
     enough = min(max(named.values(), default=0), sum(column.required for column in table.columns))
     fitting = [sheet for sheet, count in named.items() if count >= enough]
     if len(fitting) == 1:

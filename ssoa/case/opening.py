@@ -12,7 +12,16 @@ from ssoa.case.configuration.document import Document, read_settings_sheet, read
 from ssoa.case.configuration.resolving import Origins, resolve
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook
-from ssoa.case.sources import WHOLE_CASE, WORKBOOK_SUFFIXES, Snapshot, Source, data_files, find_sources, table_named
+from ssoa.case.sources import (
+    OTHER_WORKBOOK_SUFFIXES,
+    WHOLE_CASE,
+    WORKBOOK_SUFFIXES,
+    Snapshot,
+    Source,
+    data_files,
+    find_sources,
+    table_named,
+)
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
 from ssoa.wording import closest
@@ -30,7 +39,7 @@ class Case:
     what_if: str | None
     fingerprint: dict[str, str]
     """A hash of each file that reading or validation depends on."""
-    sources: Mapping[str, Source]
+    sources: Mapping[str, tuple[Source, ...]]
     suites: tuple[str, ...]
     """The files of the user's own expectations."""
     contents: Mapping[str, bytes] = field(repr=False)
@@ -62,7 +71,7 @@ def open_case(
         is_export = any(Path(source.path or "").name == workbook for source in settings.tables.values())
         workbook = None if is_export and path.is_dir() else workbook
         with _reading(workbook):
-            sources, problems = find_sources(snapshot, workbook, settings.tables)
+            sources, problems = find_sources(snapshot, workbook, settings.tables, settings.reading)
         suites = sorted(snapshot.folder.glob(f"{SUITES}/*"))
         suite_files = tuple(snapshot.take(file) for file in suites if file.suffix.lower() in _SUITE_SUFFIXES)
     except OSError as error:
@@ -97,8 +106,8 @@ def _existing(path: Path) -> Path:
     path = path.resolve()
     if path.name.lower() in _SETTINGS_FILES:
         return path.parent
-    if not path.is_dir() and path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        raise InputError(f"A case is a folder or an .xlsx workbook, and {path.name} is neither. Give its folder.")
+    if not path.is_dir() and path.suffix.lower() not in (*WORKBOOK_SUFFIXES, *OTHER_WORKBOOK_SUFFIXES):
+        raise InputError(f"A case is a folder or a workbook, and {path.name} is neither. Give its folder.")
     return path
 
 
@@ -109,6 +118,7 @@ def _workbook(path: Path, snapshot: Snapshot) -> str | None:
     files = data_files(path)
     books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES and file.name != "orders.xlsx"]
     books = [file for file in books if file.name.lower() == WHOLE_CASE] or books
+    books = books or [f for f in files if f.suffix.lower() in OTHER_WORKBOOK_SUFFIXES and f.stem.lower() == "case"]
     return snapshot.take(books[0]) if len(books) == 1 and not any(table_named(file.stem) for file in files) else None
 
 

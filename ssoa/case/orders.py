@@ -5,14 +5,17 @@ from pathlib import Path
 
 import polars as pl
 
+from ssoa.case.drafts import empty_table, finished
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.loading import load_table
 from ssoa.case.opening import Case
 from ssoa.case.reading import read_tables
+from ssoa.case.rows import problems_at, was_unreadable
 from ssoa.case.sources import Source, read_file
 from ssoa.case.spelling import PLANNING_TABLES, unify_names, unify_periods
-from ssoa.case.table import empty_table
-from ssoa.case.validation.rows import problems_at, was_unreadable
+from ssoa.case.tidying.aliases import apply_aliases
+from ssoa.case.tidying.descriptions import join_descriptions
+from ssoa.case.tidying.quantities import to_item_units
 from ssoa.dictionary import INPUTS, Table
 from ssoa.errors import Problem
 
@@ -20,6 +23,7 @@ _ORDERS = Table(
     "orders",
     "Order lines. A line may repeat.",
     tuple(map(INPUTS["open_orders"].column, ("supplier", "item", "period", "quantity"))),
+    applied=tuple(map(INPUTS["open_orders"].column, ("unit", "supplier_name", "description"))),
 )
 
 
@@ -36,9 +40,13 @@ def read_orders(path: str | Path, case: Case) -> tuple[pl.DataFrame, list[Proble
     planned = [tables[name].select("period") for name in PLANNING_TABLES if name in tables]
     periods = unify_periods({"orders": pl.concat([orders.select("period"), *planned])})["orders"]
     orders = orders.with_columns(periods["period"].head(orders.height))
-    unified, notes = unify_names({**tables, "orders": orders}, {**INPUTS, "orders": _ORDERS})
+    tables, definitions = {**tables, "orders": orders}, {**INPUTS, "orders": _ORDERS}
+    apply_aliases(tables, definitions)
+    join_descriptions(tables, definitions)
+    tables, notes = unify_names(tables, definitions)
+    notes += to_item_units(tables, definitions)[1]
     errors = [problem for problem in problems if problem.severity == "error"]
-    return unified["orders"], [*problems, *notes, *_unusable_lines(orders, errors)]
+    return finished(tables["orders"], _ORDERS), [*problems, *notes, *_unusable_lines(orders, errors)]
 
 
 def _unusable_lines(orders: pl.DataFrame, errors: list[Problem]) -> Iterator[Problem]:

@@ -7,12 +7,13 @@ import polars as pl
 from ssoa.case.editing import edit_tables
 from ssoa.case.loading import load_table
 from ssoa.case.opening import Case
-from ssoa.case.spelling import unify_names, unify_periods
+from ssoa.case.spelling import unify_periods
+from ssoa.case.tidying import tidy
 from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.wording import quoted
 
-READING_SETTINGS = ("tables", "reading", "edits", "scoring.rating_scale")
+READING_SETTINGS = ("currency", "tables", "reading", "edits", "scoring.rating_scale")
 """What reading depends on besides the files. The chosen what-if's edits are among `edits`."""
 
 
@@ -39,18 +40,24 @@ def read_tables(case: Case) -> Reading:
     return Reading(tables, [case.origins.place(problem) for problem in problems])
 
 
+def _once_a_table(problems: list[Problem], files: int) -> list[Problem]:
+    """Each of a hundred like exports would say how its headings were read."""
+    notes = {(problem.message, problem.column): problem for problem in reversed(problems) if problem.severity == "note"}
+    return [p for p in problems if files == 1 or p.severity != "note" or notes[p.message, p.column] is p]
+
+
 def _as_written(case: Case) -> Reading:
     tables: dict[str, pl.DataFrame] = {}
     problems = list(case.notices)
     # The tables that list names come first, because they tell which way round a wide table is.
     for name in sorted(case.sources, key=lambda name: len(INPUTS[name].key) != 1):
-        source = case.sources[name]
-        tables[name], found = load_table(case.contents[source.file], source, INPUTS[name], case.settings, tables)
-        problems += found
+        parts = [load_table(case.contents[s.file], s, INPUTS[name], case.settings, tables) for s in case.sources[name]]
+        tables[name] = pl.concat([draft for draft, _ in parts], how="diagonal")
+        problems += _once_a_table([problem for _, found in parts for problem in found], len(parts))
     if not tables:
         message = f"The case has no tables. Name each file or sheet after its table: {quoted(INPUTS, 5)}."
         problems.append(Problem(message, file=case.path.name))
-    tables, notes = unify_names(unify_periods(tables))
+    tables, notes = tidy(tables, case.settings)
     if "comparisons" in tables:
         # The best-worst method compares the best criterion with the worst in both of its lists.
         judgement = INPUTS["comparisons"].schema.names()

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from ssoa.case.cells.dates import month_of_serial
+from ssoa.case.cells.dates import day_of_serial
 from ssoa.case.names import name_key
 from ssoa.dictionary import INPUTS, Column, Table, Tables
 from ssoa.errors import Problem
+from ssoa.periods import kind_of
 from ssoa.wording import quoted
 
 PLANNING_TABLES = ("demand", "demand_history", "offers", "open_orders")
@@ -20,18 +21,18 @@ _JUDGED = ("supplier", "site", "context", "element", "other", "parent", "cluster
 def unify_names(
     tables: Tables, definitions: Mapping[str, Table] = INPUTS
 ) -> tuple[dict[str, pl.DataFrame], list[Problem]]:
-    """Names that differ only in case get the spelling of the table that lists them, or else the commonest."""
+    """Names that differ only in case or spacing get the spelling of the table that lists them, or the commonest."""
     uses = [
         _uses(tables[name], definitions[name], column)
         for name in tables
         for column in definitions[name].columns
-        if column.kind == "text" and not column.choices and tables[name][column.name].count()
+        if column.kind == "text" and not (column.choices or column.passive) and tables[name][column.name].count()
     ]
     unified, problems = dict(tables), []
     for (name, column), changes in _respellings(pl.concat(uses)).items() if uses else ():
         unified[name] = unified[name].with_columns(pl.col(column).replace(changes["name"], changes["chosen"]))
         written, chosen = quoted(changes["name"], 4), quoted(changes["chosen"], 4)
-        message = f"Names that differ only in case are one: {written} read as {chosen}."
+        message = f"Names that differ only in case or spacing are one: {written} read as {chosen}."
         problems.append(Problem(message, "note", table=name, column=column, file=tables[name]["source_file"][0]))
     return unified, problems
 
@@ -72,9 +73,12 @@ def unify_periods(tables: Tables) -> dict[str, pl.DataFrame]:
     unified = dict(tables)
     for names in time_lines(tables):
         periods = {period for name in names for period in tables[name]["period"].drop_nulls().unique()}
-        months = {period: _as_month(period) for period in periods}
-        if months and all(months.values()):
-            unified |= {name: tables[name].with_columns(pl.col("period").replace(months)) for name in names}
+        # A date that has lost its format is a number such as 46400, and nobody counts periods from there.
+        numbers = [period for period in periods if kind_of(period) == "number"]
+        days = {number: str(day_of_serial(number)) for number in numbers} if all(map(day_of_serial, numbers)) else {}
+        months = {period: _as_month(days.get(period, period)) for period in periods}
+        if changes := months if all(months.values()) else days:
+            unified |= {name: tables[name].with_columns(pl.col("period").replace(changes)) for name in names}
     return unified
 
 
@@ -86,4 +90,4 @@ def time_lines(tables: Tables) -> Iterator[list[str]]:
 
 def _as_month(period: str) -> str | None:
     month, day = period[:7], period[7:]
-    return month if month[4:5] == "-" and day in ("", "-01") else month_of_serial(period)
+    return month if month[4:5] == "-" and day in ("", "-01") else None

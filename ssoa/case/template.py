@@ -75,7 +75,9 @@ def _write_sheet(book: Any, table: Table, frame: pl.DataFrame) -> None:
     sheet = book.add_worksheet(table.name)
     # Names and periods are formatted as text, so that 007 and 2027-05 stay as they are typed.
     formats = {"text": "@", "period": "@", "date": "yyyy-mm-dd"}
-    for position, column in enumerate(table.columns):
+    # What reading fills in is not for people to fill.
+    shown = (c for c in table.columns if not c.name.startswith(("quoted_", "receipt")) or frame[c.name].count())
+    for position, column in enumerate(shown):
         values = frame[column.name]
         longest = values.cast(pl.String).str.len_chars().fill_null(0).to_list()
         style = book.add_format({"num_format": formats.get(column.kind, "General")})

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ssoa.dictionary import trade
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 from ssoa.objectives import OBJECTIVES
 
@@ -15,14 +16,18 @@ PRICE_BREAKS = Table(
         ITEM,
         Column("min_quantity", "number", "The price holds from this quantity.", unit="units", required=True, minimum=0),
         Column("price", "number", "The price from there on.", unit="money a unit", required=True, minimum=0),
+        *trade.VALIDITY,
+        *trade.QUOTED[:2],
     ),
     key=("supplier", "item", "min_quantity"),
+    applied=(*trade.PRICING, *trade.STATUS, trade.SUPPLIER_NAME, trade.DESCRIPTION),
 )
 
 OPEN_ORDERS = Table(
     "open_orders",
     "Orders already placed. A plan may add to them, but not cut or move them. Rows for one delivery add up.",
-    (SUPPLIER, ITEM, PERIOD, _QUANTITY),
+    (SUPPLIER, ITEM, PERIOD, _QUANTITY, *trade.ORDER_LINE),
+    applied=(trade.RECEIVED, trade.OUTSTANDING, trade.UNIT, *trade.STATUS, trade.SUPPLIER_NAME, trade.DESCRIPTION),
 )
 
 RULES = Table(
@@ -46,6 +51,7 @@ RULES = Table(
         Column("max", "number", "The most allowed.", minimum=0),
     ),
     key=("rule",),
+    applied=(trade.CURRENCY,),
 )
 
 PREVIOUS_ORDERS = Table(
@@ -140,7 +146,7 @@ PLAN_COSTS = Table(
         Column(
             "component",
             "text",
-            "purchase, handling, order, delivery, contract, transport, holding, shortage or change; "
+            "purchase, freight, handling, order, delivery, contract, transport, holding, shortage or change; "
             "for scenarios also rush, refund (below zero: what disrupted suppliers are not paid) and cvar "
             "(what weighting the costliest scenarios adds to their mean).",
         ),
@@ -194,7 +200,7 @@ OFFER_TERMS = Table(
         Column(
             "effective_price",
             "number",
-            "The price after the breaks that the order reaches, with handling and transport, before fixed costs.",
+            "The price after the breaks that the order reaches, with the other costs of a unit but no fixed ones.",
             unit="money a unit",
         ),
         Column("score", "number", "The sustainability score that it counts with."),

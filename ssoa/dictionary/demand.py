@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+from ssoa.dictionary import trade
 from ssoa.dictionary.allocation import OPEN_ORDERS
 from ssoa.dictionary.portfolio import SERVICE_HISTORY
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 from ssoa.dictionary.sourcing import OFFERS
 
 _QUANTITY = Column("quantity", "number", "Units demanded.", unit="units", required=True, minimum=0)
+_YEAR = Column("year", "text", "The year, beside a column of months, quarters or weeks.", passive=True)
+_OF_A_NEED = (_YEAR, trade.UNIT, *trade.STATUS, trade.DESCRIPTION)
 
 DEMAND = Table(
     "demand",
@@ -19,6 +22,7 @@ DEMAND = Table(
         Column("cv", "number", "Standard deviation over mean. Empty or 0 means certain.", minimum=0),
     ),
     key=("item", "period"),
+    applied=_OF_A_NEED,
 )
 
 DEMAND_HISTORY = Table(
@@ -26,6 +30,7 @@ DEMAND_HISTORY = Table(
     "Past demand, from which future demand is fitted. A blank quantity is unknown, not zero.",
     (ITEM, PERIOD, replace(_QUANTITY, may_be_blank=True)),
     key=("item", "period"),
+    applied=_OF_A_NEED,
 )
 
 PURCHASES = Table(
@@ -34,17 +39,37 @@ PURCHASES = Table(
     (
         SUPPLIER,
         ITEM,
-        replace(_QUANTITY, meaning="Units ordered."),
-        Column("due_date", "date", "When the delivery was promised.", required=True),
+        replace(_QUANTITY, meaning="Units ordered. In a file, a figure below zero is a return."),
+        Column(
+            "due_date", "date", "When the delivery was promised. Another date of the line can stand in.", required=True
+        ),
         Column("price", "number", "The price paid. Zero counts as unknown.", unit="money a unit", minimum=0),
         Column("order_date", "date", "When the order was placed."),
         Column("delivered_date", "date", "When it arrived."),
         Column("rejected", "number", "Units rejected on arrival.", unit="units", minimum=0),
+        trade.RECEIVED,
+        trade.OUTSTANDING,
+        Column("freight", "number", "The freight paid on the whole line.", unit="money", minimum=0),
+        *trade.ORDER_LINE,
+        Column("receipt", "whole", "Filled in reading: which of its line's receipts the row is.", passive=True),
+        *trade.QUOTED,
+    ),
+    applied=(
+        *trade.PRICING,
+        *trade.STATUS,
+        Column("returned", "text", "A row with any mark here, other than no, is a return.", passive=True),
+        trade.SUPPLIER_NAME,
+        trade.DESCRIPTION,
     ),
 )
 
 DERIVED = tuple(
-    replace(table, name=f"derived_{table.name}", meaning=f"`{table.name}` as derived from `purchases`, if not given.")
+    replace(
+        table,
+        name=f"derived_{table.name}",
+        meaning=f"`{table.name}` as derived from `purchases`, if not given.",
+        applied=(),
+    )
     for table in (OFFERS, DEMAND_HISTORY, SERVICE_HISTORY, OPEN_ORDERS)
 )
 

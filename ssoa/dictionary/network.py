@@ -1,6 +1,7 @@
 """Sites and lanes, and the network designs made from them."""
 
 from ssoa.dictionary.schema import Column, Table
+from ssoa.dictionary.trade import CURRENCY
 
 SITES = Table(
     "sites",
@@ -19,9 +20,10 @@ SITES = Table(
         Column("jobs", "number", "Created if it is open.", minimum=0),
         Column("jobs_per_unit", "number", "Created by its throughput.", unit="a unit", minimum=0),
         Column("conversion", "number", "Output for each unit of input. Empty: 1.", above=0),
-        Column("sustainability", "number", "Its score, higher being better. Wins over a computed one."),
+        Column("sustainability", "number", "Its score, higher being better. Wins over a computed one.", graded=True),
     ),
     key=("site",),
+    applied=(CURRENCY,),
 )
 
 LANES = Table(
@@ -36,6 +38,7 @@ LANES = Table(
         Column("capacity", "number", "The most flow.", unit="units", minimum=0),
     ),
     key=("source", "target"),
+    applied=(CURRENCY,),
 )
 
 _DESIGN = Column("design", "whole", "The design's number, cheapest first.")

@@ -92,7 +92,7 @@ PORTFOLIO_SUPPLIERS = Table(
     (
         ITEM,
         SUPPLIER,
-        Column("price", "number", "The offer's price.", unit="money a unit"),
+        Column("price", "number", "The offer's price, with its freight.", unit="money a unit"),
         Column("max_share", "rate", "The largest share allowed."),
         Column("service", "number", "The expected service level."),
         Column("variance", "number", "The variance of its service level."),

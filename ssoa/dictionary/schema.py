@@ -64,6 +64,10 @@ class Column:
     """Words that may stand for a number."""
     refers_to: str | None = None
     """The table whose key this column names, where that table is given."""
+    graded: bool = False
+    """Letter grades may stand for its numbers."""
+    passive: bool = False
+    """It is taken as it stands: its texts are no names, and no heading is taken for a slip for it."""
 
     @property
     def must_be_filled(self) -> bool:
@@ -72,6 +76,14 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         return self.kind in ("number", "whole", "rate")
+
+    @property
+    def is_money(self) -> bool:
+        return self.unit.startswith("money")
+
+    @property
+    def is_quantity(self) -> bool:
+        return self.unit.startswith("units")
 
     @property
     def takes_percent(self) -> bool:
@@ -96,13 +108,19 @@ class Table:
     _: KW_ONLY
     key: tuple[str, ...] = ()
     """The columns that identify a row. Without a key, rows may repeat."""
+    applied: tuple[Column, ...] = ()
+    """Further columns that a file may have. Reading applies them to the others, and does not keep them."""
 
     @cached_property
     def schema(self) -> pl.Schema:
         return pl.Schema({column.name: DTYPES[column.kind] for column in self.columns})
 
+    @cached_property
+    def readable(self) -> Mapping[str, Column]:
+        return {column.name: column for column in (*self.columns, *self.applied)}
+
     def column(self, name: str) -> Column:
-        return {column.name: column for column in self.columns}[name]
+        return self.readable[name]
 
     def frame(self, rows: Rows = ()) -> pl.DataFrame:
         """`rows` with exactly this table's columns and types; a column that is left out is empty."""

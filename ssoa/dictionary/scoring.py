@@ -59,7 +59,14 @@ RATINGS = Table(
     (
         replace(SUPPLIER, refers_to=None, meaning="The supplier's name, or that of a site of the network."),
         replace(_CRITERION, refers_to="criteria"),
-        Column("rating", "number", "A number on `scoring.rating_scale`, or a word.", required=True, words=RATING_WORDS),
+        Column(
+            "rating",
+            "number",
+            "A number on `scoring.rating_scale`, or a word.",
+            required=True,
+            words=RATING_WORDS,
+            graded=True,
+        ),
         _EXPERT,
         replace(PERIOD, required=False, meaning="When the rating was given. Newer ratings count more."),
     ),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ssoa.dictionary import trade
 from ssoa.dictionary.schema import ITEM, SUPPLIER, Column, Table
 
 _PRODUCT = Column("product", "text", "The product's name.", required=True, refers_to="products")
@@ -35,6 +36,7 @@ TRAININGS = Table(
         Column("cost", "number", "The training's cost.", unit="money", required=True, minimum=0),
     ),
     key=("budget", "supplier", "item", "product"),
+    applied=(trade.CURRENCY,),
 )
 
 _SELECTION = Column("selection", "whole", "1 is the best selection; the others follow in the order found.")

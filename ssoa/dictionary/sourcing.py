@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ssoa.dictionary import trade
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 
 # In days. A far longer lead time would put the day of the order before the calendar begins.
@@ -11,11 +12,16 @@ _CENTURY = 36_500
 
 SUPPLIERS = Table(
     "suppliers",
-    "One row a supplier. Where this table is given, every supplier named elsewhere must be in it.",
+    "One row a supplier. A supplier that is left out has none of these terms.",
     (
         replace(SUPPLIER, refers_to=None),
         Column("supplier_group", "text", "A group that rules can name, such as a region."),
-        Column("sustainability", "number", "A score on any one scale, higher being better. Wins over a computed one."),
+        Column(
+            "sustainability",
+            "number",
+            "A score on any one scale, higher being better. Wins over a computed one.",
+            graded=True,
+        ),
         Column("risk", "number", "A risk figure, higher being worse. Wins over the total of `risks`.", minimum=0),
         Column("capacity", "number", "The most it delivers, over all items.", unit="units a period", minimum=0),
         Column("contract_cost", "number", "Paid once if it gets any order.", unit="money", minimum=0),
@@ -26,11 +32,12 @@ SUPPLIERS = Table(
         Column("disruption_probability", "rate", "The chance that it delivers nothing in a period."),
     ),
     key=("supplier",),
+    applied=(trade.SUPPLIER_NAME, trade.CURRENCY),
 )
 
 ITEMS = Table(
     "items",
-    "One row an item. Where this table is given, every item named elsewhere must be in it.",
+    "One row an item. An item that is left out has none of these terms.",
     (
         replace(ITEM, refers_to=None),
         Column("category", "text", "A category that rules can name."),
@@ -47,9 +54,11 @@ ITEMS = Table(
         Column("max_suppliers", "whole", "The most suppliers to buy it from, over the horizon.", minimum=0),
         Column("max_price", "number", "Dearer offers are barred.", unit="money a unit", minimum=0),
         Column("max_lead_time", "number", "Slower offers are barred.", unit="days", minimum=0),
-        Column("min_quality", "number", "Offers of lower quality are barred."),
+        Column("min_quality", "number", "Offers of lower quality are barred.", graded=True),
+        replace(trade.UNIT, meaning="The unit that the item is planned in, such as pcs or kg."),
     ),
     key=("item",),
+    applied=(trade.DESCRIPTION, trade.CURRENCY),
 )
 
 OFFERS = Table(
@@ -59,7 +68,7 @@ OFFERS = Table(
         SUPPLIER,
         ITEM,
         replace(PERIOD, required=False, meaning="The filled cells of a row with a period override the row without."),
-        Column("price", "number", "Required to allocate orders.", unit="money a unit", minimum=0),
+        Column("price", "number", "Required to allocate orders. Zero is no offer.", unit="money a unit", minimum=0),
         Column("capacity", "number", "The most that can be delivered.", unit="units a period", minimum=0),
         Column("max_share", "rate", "The largest share of the item's demand in a period."),
         Column("min_order", "number", "An order is zero or at least this.", unit="units", minimum=0),
@@ -68,11 +77,21 @@ OFFERS = Table(
         Column("defect_rate", "rate", "The share of units that are defective."),
         Column("on_time_rate", "rate", "The share of units that arrive on time."),
         Column("lead_time", "number", "From order to delivery.", unit="days", minimum=0, maximum=_CENTURY),
-        Column("quality", "number", "Compared with the item's `min_quality`."),
+        Column("quality", "number", "Compared with the item's `min_quality`.", graded=True),
         Column("co2", "number", "Emissions, in any one unit.", unit="a unit", minimum=0),
-        Column("sustainability", "number", "Overrides the supplier's score for this item."),
+        Column("sustainability", "number", "Overrides the supplier's score for this item.", graded=True),
+        Column("freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0),
+        *trade.VALIDITY,
+        *trade.QUOTED,
     ),
     key=("supplier", "item", "period"),
+    applied=(
+        Column("min_quantity", "number", "Where an offer has several rows, the tier of each.", unit="units", minimum=0),
+        *trade.PRICING,
+        *trade.STATUS,
+        trade.SUPPLIER_NAME,
+        trade.DESCRIPTION,
+    ),
 )
 
 SCREENS = {"max_price": "price", "max_lead_time": "lead_time", "min_quality": "quality"}

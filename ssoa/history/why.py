@@ -180,7 +180,8 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
         for terms in _mean_terms(run, item).iter_rows(named=True)
     ]
     note = (
-        "Landed is the price with discounts, handling and transport, before fixed costs. Prices are means over periods."
+        "Landed is the price with discounts, freight, handling and transport, before fixed costs. "
+        "Prices are means over periods."
     )
     return [grid(("Supplier", "Offer", "Price", "Landed", "Score", "Risk", "Units"), rows, 2, note)] if rows else []
 

@@ -10,14 +10,15 @@ from ssoa.scoring import offer_scores
 from ssoa.wording import counted, quoted
 
 _PAIR = ["item", "supplier"]
-_TERMS = ["price", "max_share", "on_time_rate", "lead_time", "quality", "score"]
+_TERMS = ["price", "freight", "max_share", "on_time_rate", "lead_time", "quality", "score"]
 
 
 def usable_offers(tables: Tables, as_of: str | None) -> tuple[pl.DataFrame, list[Problem]]:
     """The offers that are not barred, for the items that have two or more; and notes on what was left out."""
     offers = _terms_in_force(tables["offers"].with_columns(offer_scores(tables)["score"]), as_of)
     allowed = screened(offers, tables["items"]).filter(pl.col("barred_by").is_null(), pl.col("max_share").ne_missing(0))
-    usable = allowed.filter(pl.len().over("item") > 1).sort(_PAIR)
+    landed = allowed.with_columns(pl.col("price") + pl.col("freight").fill_null(0))
+    usable = landed.filter(pl.len().over("item") > 1).sort(_PAIR)
 
     notes = []
     if tables["offers"]["period"].is_not_null().any():

@@ -13,7 +13,7 @@ from xlsxwriter import Workbook
 from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import Decision, in_time_order, run_title, supplier_totals
+from ssoa.report.wording.decision import Decision, full_names, in_time_order, orders_in_full, run_title, supplier_totals
 from ssoa.report.wording.grid import first_rows
 from ssoa.report.wording.problems import messages
 from ssoa.store.run import Run
@@ -42,7 +42,7 @@ def write_workbook(run: Run, decision: Decision, path: Path) -> None:
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         _write_summary(_Sheet(book, "Summary"), run, decision)
-        _write_orders(_Sheet(book, "Orders"), run["orders"])
+        _write_orders(_Sheet(book, "Orders"), orders_in_full(run))
     path.write_bytes(content.getvalue())
 
 
@@ -110,7 +110,7 @@ def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
 def _suppliers(run: Run) -> list[_Column]:
     totals = supplier_totals(run["orders"])
     return [
-        _Column("Supplier", totals["supplier"]),
+        _Column("Supplier", totals["supplier"].replace(full_names(run))),
         _Column("Items", totals["items"], _WHOLE),
         _Column("Units", totals["quantity"], _units_format(totals["quantity"])),
         _Column("Spend", totals["spend"], _CENTS),
@@ -154,8 +154,11 @@ def _write_orders(sheet: _Sheet, orders: pl.DataFrame) -> None:
         committed = orders["committed"].fill_null(0)
         columns.append(_Column("Already committed", committed, units))
         columns.append(_Column("Still to order", orders["quantity"] - committed, units))
+    formats = {"quoted_quantity": _units_format(orders["quoted_quantity"]), "quoted_price": f"{_CENTS}##"}
+    for name in (name for name in phrases.DETAILS if orders[name].count()):
+        columns.append(_Column(phrases.DETAILS[name], orders[name], formats.get(name, _TEXT)))
     for at, column in enumerate(columns):
-        longest = max(map(len, column.cells), default=0) if column.number_format == _TEXT else 12
+        longest = max(map(len, column.cells.drop_nulls()), default=0) if column.number_format == _TEXT else 12
         sheet.cells.set_column(at, at, min(max(longest, len(column.heading) + 2), 60) + 3)
     sheet.table(columns)
     sheet.cells.autofilter(0, 0, orders.height, len(columns) - 1)

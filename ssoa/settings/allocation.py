@@ -61,7 +61,9 @@ class AllocationSettings(Section):
     min_award_share: float = Field(
         default=0.05, ge=0, le=1, description="The share that a supplier needs to count toward a minimum number."
     )
-    whole_units: bool = Field(default=True, description="Orders are whole numbers.")
+    whole_units: bool = Field(
+        default=True, description="Orders are whole numbers, but for an item whose pack is fractional."
+    )
     whole_vehicles: bool = Field(default=False, description="A part-filled vehicle costs as much as a full one.")
     gap: float = Field(default=0.001, ge=0, lt=1, description="Each plan is proved within this fraction of the best.")
     time_limit: float = Field(default=600, gt=0, description="Seconds for the stage.")

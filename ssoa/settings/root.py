@@ -21,6 +21,7 @@ Model = TypeVar("Model", bound=BaseModel)
 class Settings(Strict):
     seed: int = Field(default=0, ge=0, description="Seeds every random draw.")
     as_of: str | None = Field(default=None, description="The first period of the horizon. `--as-of` sets it.")
+    currency: str | None = Field(default=None, description="The currency of the results, and of money that names none.")
     tables: dict[str, TableSource] = Field(default={}, description="Where tables come from, if not their own files.")
     reading: Conventions = Conventions()
     edits: list[Edit] = Field(default=[], description="Changes to the tables as read, made in order.")

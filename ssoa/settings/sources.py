@@ -1,6 +1,7 @@
 """Where a case's tables come from, how their files are read, and how what-ifs vary them."""
 
 import codecs
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
@@ -33,13 +34,36 @@ class Conventions(Strict):
 
 
 class TableSource(Conventions):
-    path: str | None = Field(default=None, description="The file, relative to the case. With `query`: a database.")
+    path: str | None = Field(
+        default=None, description="A file, folder or pattern, from the case. With `query`: a database."
+    )
     sheet: str | None = Field(default=None, description="The sheet of a workbook.")
-    query: str | None = Field(default=None, description="A DuckDB `SELECT` over `path` or the case's files.")
+    query: str | None = Field(default=None, description="A `SELECT` over `path`, `connection` or the case's files.")
+    connection: str | None = Field(
+        default=None, description="With `query`: `erp` is the server in `SSOA_DATABASE_ERP`."
+    )
     columns: dict[str, str] = Field(default={}, description="For a column of the table, its heading in the file.")
     exclude: dict[str, OneOrMore] = Field(default={}, description="Rows with these values in a column are left out.")
+    ignore: list[str] | None = Field(default=None, description="Headings whose columns are set aside unread.")
+    fill: dict[str, str] = Field(default={}, description="For a column that the file lacks, the value of every row.")
     across: str | None = Field(default=None, description="In a wide table, the column whose values are the headings.")
     cells: str | None = Field(default=None, description="In a wide table, the column that the cells hold.")
+
+    def over(self, general: Conventions) -> Conventions:
+        return general.model_copy(update=self.model_dump(include=set(Conventions.model_fields), exclude_none=True))
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if self.connection and (self.path or not self.query):
+            raise ValueError("a connection takes a query, and no path")
+        return self
+
+    @field_validator("connection")
+    @classmethod
+    def _only_a_name(cls, name: str | None) -> str | None:
+        if name is not None and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise ValueError("must be a name, such as erp. The address and password go in SSOA_DATABASE_ERP")
+        return name
 
 
 class Edit(Strict):

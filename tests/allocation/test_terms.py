@@ -20,7 +20,7 @@ def price_break(supplier, start, price):
         ({"min_order": 105}, {"S1": 105}),
         ({"min_order": 120}, {"S2": 100}),
         ({"order_multiple": 30}, {"S1": 90, "S2": 10}),
-        ({"order_multiple": 7.5}, {"S1": 90, "S2": 10}),
+        ({"order_multiple": 7.5}, {"S1": 97.5, "S2": 2.5}),
         ({"delivery_cost": 101}, {"S2": 100}),
     ],
 )

@@ -99,6 +99,7 @@ class WildCase:
         choice = self.random.choice
         figures = {"defect_rate": choice([0, 0.02, 0.03, 0.06]), "on_time_rate": choice([0.8, 0.9, 0.95, 1])}
         lots = {"min_order": self._size(10), "order_multiple": self._size(5), "delivery_cost": self._money(9)}
+        lots["freight"] = self._money(2)
         return (
             self._some(2, co2=self._money(5), **figures)
             | self._some(0.5, capacity=self._money(20), lead_time=choice([0, 10, 40]), quality=choice([1, 2, 3]))

@@ -31,7 +31,23 @@ def test_numbers_are_read_as_people_write_them(tmp_path, column, cells, values):
 
 
 def test_text_in_a_limit_is_an_error_and_never_no_limit(tmp_path):
-    cells = ["n/a", "-", "NaN", "inf", "1e999", "12 kg", "10²", "1,23,4", "5%", "$5", "1_000", "1 2", "5-7"]
+    cells = [
+        "n/a",
+        "-",
+        "NaN",
+        "inf",
+        "1e999",
+        "5 to 7",
+        "12/5",
+        "12 M",
+        "10²",
+        "1,23,4",
+        "5%",
+        "$5",
+        "1_000",
+        "1 2",
+        "5-7",
+    ]
     reading = read(tmp_path, offers=offers("capacity", *cells))
     assert places(reading.problems) == [(line, "capacity", cell) for line, cell in enumerate(cells, 2)]
     assert reading.damaged == {"offers"}
@@ -61,7 +77,7 @@ def test_a_cell_that_goes_against_its_column_is_an_error(tmp_path):
 
 
 def test_currencies_may_not_be_mixed(tmp_path):
-    assert places(read(tmp_path, offers=offers("price", "€5", "6 EUR", "$7")).problems) == [(4, "price", "$7")]
+    assert places(read(tmp_path, offers=offers("price", "€5", "6 EUR", "$7")).problems) == [(4, "price", "$")]
 
 
 def test_a_count_must_be_whole(tmp_path):

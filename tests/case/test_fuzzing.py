@@ -25,6 +25,7 @@ from ssoa.case.formats import sheet_xml
 from ssoa.case.formats.workbook import Workbook
 from ssoa.case.loading import load_table
 from ssoa.case.sources import Source
+from ssoa.case.tidying import tidy
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError
 from ssoa.periods import position
@@ -125,7 +126,7 @@ def test_sheet_xml(lines, merges, damage):
         assert _surveyed(b"<w>%b</w>" % xml, len(first) + 14) == _surveyed(b"<w>%b</w>" % xml, 10**6)
 
 
-HEADINGS = sorted({column.name for table in INPUTS.values() for column in table.columns})
+HEADINGS = sorted({column.name for table in INPUTS.values() for column in table.readable.values()})
 PLAIN = "|||supplier|item|price|quantity|period|Alder|Bolt|Total|1|2.5|-3|0|2027-01|2027-02-03"
 UNTIDY = (
     "Vendor|Material|Qty|Unit|Currency|Status|Discount %|Price (EUR/kg)|Unit price|Line total|Date|Received|"
@@ -151,8 +152,9 @@ def test_layout(name, given_columns, lines):
     lines[0] = [*table.schema.names()[:given_columns], *lines[0]]
     csv.writer(text).writerows((line + [""] * len(lines[0]))[: len(lines[0])] for line in lines)
     frame, problems = load_table(text.getvalue().encode(), Source("a.csv"), table, Settings(), {})
-    assert frame.select(table.schema.names()).schema == table.schema
-    assert frame.height or problems
+    tables, more = tidy({name: frame}, Settings())
+    assert tables[name].select(table.schema.names()).schema == table.schema
+    assert tables[name].height or problems or more
 
 
 NAMES = made_of(

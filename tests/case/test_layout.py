@@ -23,31 +23,27 @@ def test_a_supplier_called_total_is_kept(tmp_path):
     assert rows(read(tmp_path, suppliers="supplier,capacity\nS1,1\nS2,2\nTotal,3\n"), "suppliers", "capacity") == [1, 2]
 
 
-def test_units_are_never_applied_in_silence(tmp_path):
-    reading = read(tmp_path, offers="supplier,item,Price (EUR),Lead time (weeks)\n,,EUR,weeks\nS,A,3,2\n")
-    assert rows(reading, "offers", "price", "lead_time") == [(3, 2)]
-    assert places(reading.problems, "warning") == [(1, "lead_time", None), (2, None, None)]
+def test_units_in_headings_are_applied_or_else_reported(tmp_path):
+    reading = read(tmp_path, offers="supplier,item,Price,Lead time (weeks),Capacity (a year)\n,,EUR/100,,\nS,A,3,2,9\n")
+    assert rows(reading, "offers", "price", "lead_time") == [(0.03, 14)]
+    assert places(reading.problems, "warning") == [(1, "capacity", None)]
 
 
-@pytest.mark.parametrize(
-    ("heading", "meant"),
-    [("capcity", "capacity"), ("MOQ", "min_order"), ("Unit price", "price"), ("on time", "on_time_rate")],
-)
-def test_a_column_that_looks_like_an_optional_one_gets_a_warning(tmp_path, heading, meant):
-    warning = only(read(tmp_path, offers=f"supplier,item,{heading},buyer\nS,A,1,Jo\n").problems, "warning")
-    assert warning.column == heading
-    assert f"tables.offers.columns.{meant}" in warning.message
+def test_a_column_that_looks_like_an_optional_one_gets_a_warning(tmp_path):
+    warning = only(read(tmp_path, offers="supplier,item,Carbon,buyer\nS,A,1,Jo\n").problems, "warning")
+    assert warning.column == "Carbon"
+    assert "tables.offers.columns.co2" in warning.message
 
 
 @pytest.mark.parametrize(
     ("table", "text", "missing"),
     [
-        ("demand", "part,month,qty\n100,1,5\n", ["item", "period", "quantity"]),
-        ("demand", "period,part,qty\n1,100,5\n", ["item", "quantity"]),
+        ("demand", "thing,when,count\n100,1,5\n", ["item", "period", "quantity"]),
+        ("demand", "period,part,amount\n1,100,5\n", ["quantity"]),
         ("demand", "A,10,20,30\nB,1,2,3\n", ["item", "period", "quantity"]),
         ("demand", "2027-01,2027-02\n1,2\n", ["item", "period", "quantity"]),
-        ("demand", "No,Code,2027-01,2027-02\n1,A,1,2\n", ["item", "period", "quantity"]),
-        ("offers", "item,vendor no,cost\nA,4711,5\n", ["supplier"]),
+        ("demand", "No,Key,2027-01,2027-02\n1,A,1,2\n", ["item", "period", "quantity"]),
+        ("offers", "item,manufacturer no,cost\nA,4711,5\n", ["supplier"]),
         ("offers", "item,firm,cost\nA,S1,5\nB,S2,6\n", ["supplier"]),
         ("offers", "item,Company,Plant,Net price\nA,4711,10,5\n", ["supplier"]),
         ("ratings", ",a,b\nS1,1,0\n", ["supplier", "criterion", "rating"]),
@@ -105,8 +101,7 @@ def test_a_blank_in_history_is_kept_as_unknown(tmp_path):
 
 def test_a_wide_heading_that_is_no_period_is_reported(tmp_path):
     reading = read(tmp_path, demand="item,Jan-27,Fbe-27,Mar-27,Arp-27\nA,1,2,3,4\nB,1,x,3,4\n")
-    assert places(reading.problems) == [(1, "period", "Fbe-27"), (3, "quantity", "x")]
-    assert only(reading.problems, "warning").column == "Arp-27"
+    assert places(reading.problems) == [(1, "Arp-27", None), (1, "period", "Fbe-27"), (3, "quantity", "x")]
     assert "no year" in only(read(tmp_path, demand="item,Jan,Feb\nA,1,2\n").problems).message
 
 
@@ -158,7 +153,8 @@ def test_part_numbers_across_the_top_are_not_periods(tmp_path, corner):
 def test_summaries_and_terms_beside_bids_are_not_suppliers(tmp_path):
     reading = read(tmp_path, offers="item,S1,S2,Lowest,MOQ\nA,5,6,5,100\n")
     assert rows(reading, "offers", "supplier") == ["S1", "S2"]
-    assert [warning.column for warning in of("warning", reading.problems)] == ["Lowest", "MOQ"]
+    assert [warning.column for warning in of("warning", reading.problems)] == ["Lowest"]
+    assert rows(reading, "offers", "min_order") == [100, 100]
 
 
 def test_a_listed_supplier_called_total_heads_a_column(tmp_path):

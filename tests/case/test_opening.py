@@ -52,12 +52,12 @@ def test_an_empty_case_is_an_error(tmp_path):
 def test_files_that_cannot_be_used_are_all_reported(tmp_path):
     write_case(tmp_path, offers=OFFERS, export="", case="seed: 1\ntables:\n  demand: {path: exprt.csv}")
     (tmp_path / "offers.tsv").touch()
-    (tmp_path / "items.xls").touch()
+    (tmp_path / "items.xlsb").touch()
     problems = of("error", refusal(tmp_path))
     assert [(problem.file, problem.line) for problem in problems] == [
         ("offers.csv", None),
         ("case.yaml", 3),
-        ("items.xls", None),
+        ("items.xlsb", None),
     ]
     assert "Did you mean 'export.csv'" in problems[1].message
 

@@ -56,7 +56,7 @@ def test_an_unknown_name_is_reported_once_with_the_likely_one(tmp_path):
 
 
 def test_a_list_that_cannot_be_read_makes_no_name_unknown(tmp_path):
-    assert only(problems_of(tmp_path, suppliers="name\nS1\n", offers=OFFERS)).file == "suppliers.csv"
+    assert only(problems_of(tmp_path, suppliers="who\nS1\n", offers=OFFERS)).file == "suppliers.csv"
 
 
 def test_unreadable_cells_beyond_those_listed_are_not_reported_as_empty(tmp_path):
@@ -88,8 +88,8 @@ expectations:
 """
     problems = problems_of(tmp_path, {"offers.yaml": suite}, offers=OFFERS)
     assert places(problems) == [(3, "defect_rate", "0.04"), (None, None, "2")]
-    assert places(problems, "warning") == [(2, "item", "007")]
-    assert problems[0].message == "Quality allows 3% at most. (expectations/offers.yaml, line 2)"
+    assert places(problems, "warning")[-1] == (2, "item", "007")
+    assert of("error", problems)[0].message == "Quality allows 3% at most. (expectations/offers.yaml, line 2)"
     assert "expectations/offers.yaml" in open_case(tmp_path).fingerprint
 
 

@@ -57,12 +57,7 @@ class Server:
         self.url, self.api, self.case = url, f"{url}/api", case
 
     def post(self, path, **body):
-        def answer():
-            # The server answers 503 while its database is busy. Prefect's own client asks again too.
-            response = httpx.post(f"{self.api}/{path}", json=body, timeout=60)
-            return response.status_code != 503 and response
-
-        return eventually(answer).raise_for_status().json()
+        return httpx.post(f"{self.api}/{path}", json=body, timeout=60).raise_for_status().json()
 
     def flow_runs(self, name):
         return self.post("flow_runs/filter", flow_runs={"name": {"like_": name}}, sort="START_TIME_ASC")

@@ -26,6 +26,7 @@ class Catalog:
         self._rows, self._no_rows = _rows_by_period(offers, periods), [None] * len(periods)
         self._empty_row: Row = dict.fromkeys(offers.columns) | {"dated": frozenset()}
         self._breaks = grouped(tables["price_breaks"].iter_rows(named=True), lambda row: (row["supplier"], row["item"]))
+        self._weighed = set(offers.filter(pl.col("order_multiple") % 1 > 0)["item"])
         self._unselected = _unselected(tables, settings.within_selection)
         offered = [row for by_period in self._rows.values() for row in by_period if row]
         self._offered = grouped(offered, lambda row: row["item"])
@@ -60,10 +61,11 @@ class Catalog:
         if holding is None and row["holding_rate"] is not None:
             holding = row["holding_rate"] * self._mean_price(name)
         initial, safety = row["initial_stock"] or 0.0, row["safety_stock"] or 0.0
-        if settings.whole_units:
+        whole = settings.whole_units and name not in self._weighed
+        if whole:
             initial, safety = math.floor(initial + ROUNDING_NOISE), math.ceil(safety - ROUNDING_NOISE)
         carried = settings.carry_stock and holding is not None
-        return Item(row, name, holding or 0.0, carried, row["shortage_cost"], initial, safety)
+        return Item(row, name, holding or 0.0, carried, row["shortage_cost"], initial, safety, whole)
 
     def _offer(self, pair: Pair, row: Row, price: float, breaks: tuple[tuple[float, float], ...]) -> Offer:
         supplier, item = self.suppliers[pair[0]], self.items[pair[1]]

@@ -70,6 +70,8 @@ class Item(Record):
     shortage_cost: float | None
     initial_stock: float
     safety_stock: float
+    whole_units: bool
+    """False also for an item that comes in a pack of no whole number: it is weighed, not counted."""
 
     @property
     def keeps_leftovers(self) -> bool:
@@ -135,7 +137,6 @@ class Line:
     """Open or frozen. What is committed is exempt from the offer's limits; a top-up is not."""
     previous: float
     """The previous plan's quantity, where cutting it is allowed at a cost."""
-    whole_units: bool
     sizes: Sizes = ANY_SIZE
     """What all terms allow together. It is set once, on reading."""
 
@@ -150,6 +151,10 @@ class Line:
     @property
     def place(self) -> Place:
         return Place(None, self.supplier.name, self.item.name, self.period)
+
+    @property
+    def whole_units(self) -> bool:
+        return self.offer.item.whole_units
 
     @property
     def supplier_period(self) -> SupplierPeriod:

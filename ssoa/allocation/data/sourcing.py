@@ -69,30 +69,29 @@ class Sourcing:
         frozen = _quantities(self.tables["previous_orders"], self.periods[: self.replan.frozen_periods])
         # The previous plan already holds the orders that were open then, so the two do not add up.
         committed |= {key: max(quantity, committed.get(key, 0.0)) for key, quantity in frozen.items()}
-        whole = self.settings.whole_units
-        return {key: math.ceil(quantity - ROUNDING_NOISE) if whole else quantity for key, quantity in committed.items()}
+        return committed
 
     def _demand(self, items: Mapping[str, Item]) -> dict[Item, list[float]]:
         forecast = self.tables["demand_forecast"]["item", "period", "quantity"]
         given = {(item, period): quantity for item, period, quantity in forecast.iter_rows()}
         demand = {item: [given.get((name, period), 0.0) for period in self.periods] for name, item in items.items()}
-        if not self.settings.whole_units:
-            return demand
         return {
-            item: whole_demand(own, pooled=item.carried or not self.demand_is_typed) for item, own in demand.items()
+            item: whole_demand(own, pooled=item.carried or not self.demand_is_typed) if item.whole_units else own
+            for item, own in demand.items()
         }
 
     def _lines(
         self, catalog: Catalog, committed: Quantities, demand: Mapping[Item, Sequence[float]], today: date | None
     ) -> Iterator[Line]:
-        due, whole = _due_days(self.periods, self.settings.deliver_by), self.settings.whole_units
+        due = _due_days(self.periods, self.settings.deliver_by)
         days_left = [(day - today).days if day and today else math.inf for day in due]
         for pair in catalog.pairs:
             for when, (period, offered) in enumerate(zip(self.periods, catalog.offers(pair), strict=True)):
                 placed, previous = committed.get((*pair, period), 0.0), self.previous.get((*pair, period), 0.0)
                 if offer := offered or (placed and catalog.stand_in(pair)):
+                    placed = math.ceil(placed - ROUNDING_NOISE) if offer.item.whole_units else placed
                     wanted = demand[offer.item][when]
-                    yield Line(offer, period, when, days_left[when], wanted, placed, previous, whole)
+                    yield Line(offer, period, when, days_left[when], wanted, placed, previous)
 
 
 def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:

@@ -1,7 +1,6 @@
 """Each item's stock, followed through the horizon. Arrays have a row an item and a column a period."""
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ssoa.allocation.evaluator.findings import TOLERANCE
-from ssoa.allocation.evaluator.lines import HAIR
+from ssoa.allocation.evaluator.lines import HAIR, is_counted
 from ssoa.allocation.evaluator.stock import stock_step
 from ssoa.dictionary import Tables
 from ssoa.objectives import OBJECTIVES
@@ -33,14 +32,14 @@ class Ledger:
         self._initial, self._carried = self.items["initial_stock"].to_numpy(), self.items["carried"].to_numpy()
         self._demand = self._on_grid(tables["demand_forecast"], pl.col("quantity"))
         typed = not tables["demand"].is_empty()
-        if settings.whole_units:
-            pooled = np.diff(np.ceil(self._demand.cumsum(axis=1) - HAIR), axis=1, prepend=0)
-            self._demand = np.where(self._carried[:, None] | (not typed), pooled, np.ceil(self._demand - HAIR)) + 0.0
+        pooled = np.diff(np.ceil(self._demand.cumsum(axis=1) - HAIR), axis=1, prepend=0)
+        rounded = np.where(self._carried[:, None] | (not typed), pooled, np.ceil(self._demand - HAIR)) + 0.0
+        self._demand = np.where(self.items["is_counted"].to_numpy()[:, None], rounded, self._demand)
         derived = not tables["derived_offers"].is_empty()
         excused = derived | (~self.items["has_offers"].to_numpy() & (not typed))
         demand = self._cells.select("item", "period", demand=self._demand.ravel())
         lines = lines.join(demand, on=["item", "period"], maintain_order="left")
-        self.lines = _with_room(lines, sizes, settings.whole_units)
+        self.lines = _with_room(lines, sizes, is_counted(tables, settings))
         self._least, self._unreachable = self._reach(excused)
         self._forced = self._left_over(self._on_grid(lines, pl.col("committed")))
 
@@ -120,23 +119,16 @@ class Ledger:
         return least, unreachable
 
 
-def _with_room(lines: pl.DataFrame, sizes: Sequence[Mapping[Any, pl.Expr]], whole_units: bool) -> pl.DataFrame:
+def _with_room(lines: pl.DataFrame, sizes: Sequence[Mapping[Any, pl.Expr]], counted: pl.Expr) -> pl.DataFrame:
     """`most` is a line's own cap, and `room` its largest top-up."""
     most, shared, least, steps = (
         [each[kind] for each in sizes if kind in each] for kind in ("most", "shared", "least", "step")
     )
     free = (pl.min_horizontal(*most, *shared, np.inf) - pl.col("committed")).clip(0)
-    step = pl.coalesce(*steps, pl.lit(None, pl.Float64))
-    if whole_units:
-        step = pl.coalesce(step.map_batches(_first_whole_multiple, return_dtype=pl.Float64), 1.0)
+    step = pl.coalesce(*steps, pl.when(counted).then(1.0))
     free = pl.coalesce(((free + HAIR) / step).floor() * step, free)
     room = pl.when(free + HAIR < pl.max_horizontal(*least, 0.0)).then(0).otherwise(free)
     return lines.with_columns(most=pl.min_horizontal(*most, np.inf), room=room)
-
-
-def _first_whole_multiple(steps: pl.Series) -> pl.Series:
-    whole = {step: float(Fraction(step).limit_denominator().numerator) for step in steps.drop_nulls().unique()}
-    return steps.replace(whole) if whole else steps
 
 
 def _item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFrame) -> pl.DataFrame:
@@ -149,6 +141,7 @@ def _item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFram
     )
     names = pl.concat([tables["demand_forecast"]["item"], tables["offers"]["item"], lines["item"]]).unique().sort()
     initial, safety = pl.col("initial_stock").fill_null(0), pl.col("safety_stock").fill_null(0)
+    counted = is_counted(tables, settings)
     holding = pl.coalesce("holding_cost", pl.col("holding_rate") * pl.col("mean_price").fill_null(0))
     return (
         names.to_frame()
@@ -163,7 +156,8 @@ def _item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFram
             allows_surplus=pl.col("allows_surplus").fill_null(False) | (settings.plan_for == "scenarios"),
             holding_cost=holding.fill_null(0),
             carried=holding.is_not_null() & settings.carry_stock,
-            initial_stock=(initial + HAIR).floor() if settings.whole_units else initial,
-            safety_stock=(safety - HAIR).ceil() if settings.whole_units else safety,
+            is_counted=counted,
+            initial_stock=pl.when(counted).then((initial + HAIR).floor()).otherwise(initial),
+            safety_stock=pl.when(counted).then((safety - HAIR).ceil()).otherwise(safety),
         )
     )

@@ -9,6 +9,7 @@ import polars as pl
 from ssoa.dictionary import Tables
 from ssoa.periods import first_day, kind_of, shifted
 from ssoa.settings import Settings
+from ssoa.settings.allocation import AllocationSettings
 
 LINE = ["supplier", "item", "period"]
 PAIR = ["supplier", "item"]
@@ -58,6 +59,13 @@ def measured(tables: Tables) -> list[str]:
     return [name for name, count in figures.row(0, named=True).items() if count]
 
 
+def is_counted(tables: Tables, settings: AllocationSettings) -> pl.Expr:
+    """Whether a row's item comes in whole units. One with a pack of 362.15 does not."""
+    packs = pl.col("order_multiple")
+    weighed = tables["offers"].filter(packs != packs.floor())["item"]
+    return ~pl.col("item").is_in(weighed.implode()) & settings.whole_units
+
+
 def summed(orders: pl.DataFrame, periods: Sequence[str]) -> pl.DataFrame:
     inside = orders.filter(pl.col("period").is_in(list(periods)) & (pl.col("quantity") > 0))
     return inside.group_by(LINE, maintain_order=True).agg(pl.col("quantity").sum())
@@ -79,7 +87,9 @@ def _commitments(tables: Tables, settings: Settings, periods: Sequence[str]) -> 
     frozen = summed(tables["previous_orders"], periods[: settings.replan.frozen_periods])
     both = pl.concat([summed(tables["open_orders"], periods), frozen])
     largest = pl.col("quantity").max()
-    return both.group_by(LINE).agg(committed=(largest - HAIR).ceil() if settings.allocation.whole_units else largest)
+    committed = pl.col("committed")
+    rounded = pl.when(is_counted(tables, settings.allocation)).then((committed - HAIR).ceil()).otherwise(committed)
+    return both.group_by(LINE).agg(committed=largest).with_columns(committed=rounded)
 
 
 def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:

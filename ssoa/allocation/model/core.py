@@ -71,6 +71,8 @@ class OrderModel:
         """The lines that can have an order, with the largest worth placing."""
         bounds = {line: (0 if explaining else line.committed, most) for line, most in self.ceiling.items()}
         self.quantity = self.variables("quantity", bounds, whole=self.settings.whole_units)
+        for line in (line for line in bounds if self.settings.whole_units and not line.whole_units):
+            self.quantity[line].domain = pyo.Reals
         self.spend = {line: line.offer.price * quantity for line, quantity in self.quantity.items()}
         """At the list price, unless a term sets another."""
         self.used: dict[Key, Expression] = {}

@@ -7,6 +7,7 @@ import polars as pl
 from ssoa.allocation.data.records import grouped, too_late
 from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.evaluator import LINE
+from ssoa.allocation.evaluator.lines import is_counted
 from ssoa.allocation.notices.rows import first, places
 from ssoa.allocation.solve import Solved
 from ssoa.allocation.wording import in_a_row, percent, place
@@ -33,7 +34,9 @@ def front_notices(solved: Solved, tables: Tables, settings: Settings) -> Iterato
     if settings.allocation.plan_for != "scenarios" and settings.allocation.cvar.weight:
         yield Problem("It only counts with `plan_for: scenarios`.", "warning", setting="allocation.cvar.weight")
     yield from _on_commitments(lines, tables["open_orders"], periods)
-    yield from _on_rounding(tables["demand_forecast"], settings.allocation)
+    yield from _on_rounding(
+        tables["demand_forecast"].filter(is_counted(tables, settings.allocation)), settings.allocation
+    )
     yield from _on_lead_times(lines, settings, periods)
     yield from _on_idle_rules(solved.planner.model.sourcing, derived=not tables["derived_offers"].is_empty())
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from ssoa.case.cells.dates import TIME_OF_DAY, read_date, read_period
-from ssoa.case.cells.numbers import currency_of, meaning_of_word, read_number
+from ssoa.case.cells.dates import TIME_OF_DAY, read_date, read_period, read_validity
+from ssoa.case.cells.marks import UNMARKED, Marks
+from ssoa.case.cells.numbers import meaning_of_word, read_marked_number
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, Value, evidence, settle
 from ssoa.case.formats.grid import NESTED
 from ssoa.dictionary import Column
 from ssoa.dictionary.schema import DTYPES
+from ssoa.dictionary.trade import GRADES
 from ssoa.settings.sources import Conventions, DecimalMark
 from ssoa.wording import heading_key
 
@@ -23,6 +25,7 @@ _CONVENTION_NAMES = {
     "ymd": "the year first",
 }
 _SPREADSHEET_ERRORS = r"^(#(N/A|GETTING_DATA|[A-Z/0_]{3,12}[!?])|=formula)$"
+_DAYS_FROM_1900_TO_1904 = 1462
 _LARGEST_WHOLE = 2**53  # beyond it a float no longer holds every whole number
 
 
@@ -35,6 +38,7 @@ class Dialect:
     setting: str = "reading"
     """Where in the settings this table's conventions go."""
     rating_scale: tuple[float, float] = (0, 1)
+    counts_from_1904: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ class Parsed:
     """The texts that are no value under any convention."""
     ambiguous: Sequence[str] = ()
     """The texts that have several values, with nothing to choose by."""
+    marks: Mapping[str, Marks] = field(default_factory=dict)
+    """For each text that names one, its currency and unit."""
 
     def refusing(self, is_wrong: pl.Series | pl.Expr, fault: str) -> "Parsed":
         values, faults = pl.select(
@@ -54,16 +60,21 @@ class Parsed:
         )
         return replace(self, values=values, faults=faults)
 
+    def scaled(self, factor: pl.Expr) -> "Parsed":
+        return replace(self, values=pl.select((pl.lit(self.values) * factor).round_sig_figs(15)).to_series())
+
 
 def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column], dialect: Dialect) -> dict[str, Parsed]:
     """Columns are parsed together, because one may settle what another's ambiguous cells mean."""
-    texts = {name: _texts(cells[name], column) for name, column in columns.items() if column.kind != "text"}
-    readings = {name: _read_distinct(text, columns[name], dialect) for name, text in texts.items()}
+    texts = {name: _texts(cells[name], column, dialect) for name, column in columns.items() if column.kind != "text"}
+    marks: dict[str, dict[str, Marks]] = {name: {} for name in texts}
+    readings = {name: _read_distinct(text, columns[name], dialect, marks[name]) for name, text in texts.items()}
     shown = {name: evidence(r for r in read.values() if not isinstance(r, str)) for name, read in readings.items()}
     parsed = {}
     for name, column in columns.items():
         if column.kind == "text":
-            parsed[name] = _names(cells[name].struct.field("text"), column)
+            text = cells[name].struct.field("text")
+            parsed[name] = _labels(text, column) if column.passive else _names(text, column)
             continue
         alike = (shown[other] for other in shown if columns[other].is_numeric == column.is_numeric)
         stated = dialect.stated.decimal if column.is_numeric else dialect.stated.date_order
@@ -71,47 +82,74 @@ def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column],
         parsed[name] = _choose(texts[name], readings[name], column, convention, dialect)
         if column.is_numeric:
             parsed[name] = _with_stored_numbers(parsed[name], cells[name].struct.field("number"), column)
-        if "money" in column.unit:
-            parsed[name] = _in_one_currency(parsed[name], texts[name])
+            parsed[name] = replace(parsed[name], marks=marks[name])
+        if column.graded and column.name != "rating":
+            parsed[name] = _on_one_scale(parsed[name], texts[name])
     return parsed
 
 
-def _texts(cells: pl.Series, column: Column) -> pl.Series:
+def _texts(cells: pl.Series, column: Column, dialect: Dialect) -> pl.Series:
     """The texts that have to be read."""
     text = cells.struct.field("text")
     if column.is_numeric:
         return pl.select(pl.when(cells.struct.field("number").is_null()).then(text)).to_series()
+    if dialect.counts_from_1904:
+        serial = pl.lit(text).str.extract(r"^([2-6]\d{4})(\.\d+)?$").cast(pl.Int64) + _DAYS_FROM_1900_TO_1904
+        text = pl.select(pl.coalesce(serial.cast(pl.String), text)).to_series()
     return text.str.replace(TIME_OF_DAY, "") if text.str.contains(":", literal=True).any() else text
 
 
-def _read_distinct(texts: pl.Series, column: Column, dialect: Dialect) -> dict[str, Readings | str]:
-    """Each distinct text's readings, or why it has none."""
+def _read_distinct(
+    texts: pl.Series, column: Column, dialect: Dialect, marks: dict[str, Marks]
+) -> dict[str, Readings | str]:
+    """Each distinct text's readings, or why it has none. Adds to `marks`."""
     readings: dict[str, Readings | str] = {}
     for text in texts.drop_nulls().unique(maintain_order=True):
         try:
-            readings[text] = _read(text, column, dialect)
+            readings[text], found = _read(text, column, dialect)
         except CellError as error:
             readings[text] = str(error)
+        else:
+            if found is not UNMARKED:
+                marks[text] = found
     return readings
 
 
-def _read(text: str, column: Column, dialect: Dialect) -> Readings:
+def _read(text: str, column: Column, dialect: Dialect) -> tuple[Readings, Marks]:
+    order = dialect.stated.date_order
+    if column.name in ("valid_from", "valid_to"):
+        return read_validity(text, order, is_end=column.name == "valid_to"), UNMARKED
     if not column.is_numeric:
-        read = read_date if column.kind == "date" else read_period
-        return read(text, dialect.stated.date_order)
-    if column.name == "rating" and (place := meaning_of_word(text, column)) is not None:
+        return (read_date if column.kind == "date" else read_period)(text, order), UNMARKED
+    place = _grade(text) if column.graded else None
+    if column.name == "rating" and (place := meaning_of_word(text, column) if place is None else place) is not None:
         worst, best = dialect.rating_scale
-        return {ALWAYS: worst + place * (best - worst)}
-    return read_number(text, column)
+        place = worst + place * (best - worst)
+    return read_marked_number(text, column) if place is None else ({ALWAYS: place}, UNMARKED)
 
 
-def _in_one_currency(parsed: Parsed, texts: pl.Series) -> Parsed:
-    signed = texts.filter(parsed.values.is_not_null() & texts.str.contains(r"[^0-9., -]")).unique(maintain_order=True)
-    currencies = {text: currency for text in signed if (currency := currency_of(text))}
-    for usual, _ in Counter(currencies.values()).most_common(1):
-        foreign = texts.is_in([text for text, currency in currencies.items() if currency != usual])
-        parsed = parsed.refusing(foreign, f"Other cells are in {usual}. Convert them all to one currency.")
+def _grade(text: str) -> float | None:
+    return GRADES.get(text.upper().replace("−", "-").replace("–", "-").replace(" ", ""))
+
+
+def _on_one_scale(parsed: Parsed, texts: pl.Series) -> Parsed:
+    is_grade = texts.is_in([text for text in texts.drop_nulls().unique() if _grade(text) is not None]).fill_null(False)
+    if parsed.values.filter(~is_grade).count():
+        return parsed.refusing(is_grade, "Other cells of this column are numbers. Use letters or numbers throughout.")
     return parsed
+
+
+def _labels(texts: pl.Series, column: Column) -> Parsed:
+    """There may be a million different order numbers, so they are looked at only as far as is needed."""
+    if column.name in ("order_number", "line") and texts.str.ends_with(".0").any():
+        texts = texts.str.replace(r"^(\d+)\.0$", "${1}")
+    is_odd = texts.str.starts_with("#") | texts.str.starts_with("=") | texts.str.starts_with("<")
+    if not is_odd.any():
+        return Parsed(texts, texts.clear(texts.len()))
+    parsed = _names(texts, column)
+    return (
+        replace(parsed, faults=texts.clear(texts.len())) if column.name in ("description", "supplier_name") else parsed
+    )
 
 
 def _choose(
@@ -124,6 +162,8 @@ def _choose(
         chosen = convention or (dialect.usual_decimal if "," not in text else None)
         if isinstance(read, str):
             faults[text] = read
+        elif not read:
+            continue
         elif (value := read.get(ALWAYS, read.get(chosen or ALWAYS))) is not None:
             values[text] = value
         else:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from calendar import monthrange
 from datetime import date, timedelta
 
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
@@ -26,6 +27,14 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
+_QUARTERS = [
+    re.compile(form.format(year="(?P<year>[0-9]{4}|[0-9]{2})", n="(?P<quarter>[1-4])"), re.IGNORECASE)
+    for form in (
+        r"(?:Q|T|Qtr\.?|Quarter) ?{n}[ /.'’-]+{year}",
+        "{year}[ /.-]*Q{n}",
+        r"{n}\.? ?(?:Q|Quartal)[ /'-]*{year}",
+    )
+]
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_SERIALS = range(25_569, 73_051)  # 1970 to 2099
@@ -35,8 +44,8 @@ _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 def read_date(text: str, order: DateOrder | None = None) -> Readings:
     """`order` is what the settings state. Only they can make 27/05/03 the 3rd of May 2027: no file shows that."""
-    if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in _EXCEL_SERIALS:
-        return {ALWAYS: _EXCEL_EPOCH + timedelta(days=int(text[:5]))}
+    if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text) and (day := day_of_serial(text[:5])):
+        return {ALWAYS: day}
     if readings := _days(_parts(text), text, order):
         return readings
     raise CellError("This is not a date. Write it like 2027-05-03.")
@@ -49,6 +58,8 @@ def read_period(text: str, order: DateOrder | None = None) -> Readings:
         return {ALWAYS: month_of(month)}
     if days := _days(parts, text, order):
         return {convention: str(day) for convention, day in days.items()}
+    if first_month := quarter_start(text):
+        return {ALWAYS: first_month}
     if number := re.fullmatch(r"(?i)(?:(?:period|month|week)[ _]?)?(-?[0-9]{1,9})(?:[.,]00?)?", text):
         return {ALWAYS: str(int(number[1]))}
     if monday := _monday(text):
@@ -58,16 +69,49 @@ def read_period(text: str, order: DateOrder | None = None) -> Readings:
     raise CellError("This is not a period. Write a whole number, a month (2027-05) or a date (2027-05-03).")
 
 
+def read_validity(text: str, order: DateOrder | None, is_end: bool) -> Readings:
+    """A date, or the first or last day of a month. Systems write "no end" as a day in 9999 or the like."""
+    if re.search(r"\b(9999|2999|4712|0000|1753|1900)\b|^(2958465|99991231)$", text):
+        return {}
+    if (month := _month(_parts(text))) is None:
+        return read_date(text, order)
+    return {ALWAYS: month.replace(day=monthrange(month.year, month.month)[1]) if is_end else month}
+
+
+def quarter_start(text: str) -> str | None:
+    """The first month of a calendar quarter: `Q2 2027`, `2027-Q2`, `2Q27`."""
+    match = next(filter(None, (form.fullmatch(text) for form in _QUARTERS)), None)
+    day = match and _day(match["year"], str(3 * int(match["quarter"]) - 2), "1")
+    return month_of(day) if day else None
+
+
+def day_of_serial(period: str) -> date | None:
+    """The day that a spreadsheet counts as this number, if it is one that a plan could be about."""
+    is_serial = len(period) == 5 and period.isascii() and period.isdigit() and int(period) in _EXCEL_SERIALS
+    return _EXCEL_EPOCH + timedelta(days=int(period)) if is_serial else None
+
+
+def is_date(text: str) -> bool:
+    try:
+        return bool(read_date(text))
+    except CellError:
+        return False
+
+
+def is_period(text: str) -> bool:
+    try:
+        return bool(read_period(text))
+    except CellError:
+        return False
+
+
+def is_month_or_date(text: str) -> bool:
+    """A number such as 202705 does not count: it may as well be a part's."""
+    return not text.isdigit() and is_period(text) and not str(read_period(text).get(ALWAYS)).lstrip("-").isdigit()
+
+
 def is_month_name(text: str) -> bool:
     return [bool(_month_number(part)) for part in _parts(text)] == [True]
-
-
-def month_of_serial(period: str) -> str | None:
-    """The month whose first day Excel counts as this number, if there is one."""
-    if not period.isdigit() or int(period) not in _EXCEL_SERIALS:
-        return None
-    day = _EXCEL_EPOCH + timedelta(days=int(period))
-    return month_of(day) if day.day == 1 else None
 
 
 def _parts(text: str) -> list[str]:

@@ -1,20 +1,25 @@
-"""Numbers as people write them: `1,234.50`, `1.234,50 €`, `95%`, `(12)`, `1/3`."""
+"""Numbers as people write them: `1,234.50`, `1.234,50 €`, `95%`, `(12)`, `1/3`, `12 kg`."""
 
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 
+from ssoa.case.cells.marks import UNMARKED, Marks, read_marks
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
+from ssoa.case.cells.tiers import read_tier
 from ssoa.case.formats.survey import NO_RESULT
 from ssoa.dictionary import Column
 from ssoa.wording import heading_key, quoted
 
-_CODES = "USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|IDR|ZAR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|TRY|KRW|SGD|HKD|AED|THB"
-CURRENCY = re.compile(
-    rf"[A-Z]{{0,2}}\$|[£¥\u20a0-\u20c0฿元円]|(?<![A-Za-z])(?:{_CODES}|R[ps]?\.?|kr\.?|zł|Kč|Ft)(?![A-Za-z])"
+_FIGURE = r"[0-9.,]*[0-9](?:[.,' ]?[0-9])*(?:[eE][-+]?[0-9]{1,3})?[.,]?"
+_MARKED = re.compile(
+    rf"(?P<sign>[-+(]?) ?(?P<before>[^0-9()+-]*?) ?(?P<figure>[-+(]? ?{_FIGURE} ?[-)]?)(?P<after>.*?)(?P<end>\)?)"
 )
-_SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "INR": "₹", "JPY": "¥"}
+_ANY_FIGURE = [Column("figure", "number", "", unit=unit) for unit in ("money a unit", "units")]
+_LONGEST = 400
+"""No number is written with more characters."""
 
 _PLAIN = re.compile(r"-?[0-9]+")
 _NEVER_GROUPED = re.compile(r"[0-9]{1,15}\.([0-9]{1,2}|[0-9]{4,20})")
@@ -34,36 +39,75 @@ _FORMS = {"point": _grouped(",' ", "."), "comma": _grouped(".' ", ",")}
 
 
 def read_number(text: str, column: Column) -> Readings:
+    return read_marked_number(text, column)[0]
+
+
+def figure_in(text: str) -> float | None:
+    """A rough reading of any figure, for telling what a column holds."""
+    for column in _ANY_FIGURE:
+        with suppress(CellError):
+            return _numbers(read_number(text, column))[0][1]
+    return None
+
+
+def read_marked_number(text: str, column: Column) -> tuple[Readings, Marks]:
+    """The figure, at the scale that the cell names, and the currency and unit beside it."""
     # The two commonest forms first, because a column may hold a million different prices.
     if _PLAIN.fullmatch(text):
-        return {ALWAYS: _finite(float(text))}
+        return {ALWAYS: _finite(float(text))}, UNMARKED
     if _NEVER_GROUPED.fullmatch(text):
-        return {"point": float(text)}
+        return {"point": float(text)}, UNMARKED
     if column.words and (word := meaning_of_word(text, column)) is not None:
-        return {ALWAYS: word}
-    figure = re.sub(r"(?i) ?days?$", "", _tidy(text)) if column.unit == "days" else _tidy(text)
+        return {ALWAYS: word}, UNMARKED
+    # An asterisk points to a footnote.
+    figure = _tidy(text).rstrip("*† ") if len(text) <= _LONGEST else ""
+    if column.name == "min_quantity" and (tier := read_tier(figure)):
+        start, marks = _marked(f"{tier[0]} {tier[2]}", text, column)
+        return {convention: float(value) + tier[1] for convention, value in _numbers(start)}, marks
+    if column.name == "lead_time":
+        figure = re.sub(r"^[0-9]{1,3} ?(?:-|–|to) ?(?=[0-9]{1,3} ?[A-Za-z])", "", figure)  # the longer of `4-6 weeks`
     if not column.unit and (fraction := re.fullmatch(r"([0-9]{1,9}) ?[/⁄] ?([1-9][0-9]{0,8})", figure)):
-        return {ALWAYS: int(fraction[1]) / int(fraction[2])}
+        return {ALWAYS: int(fraction[1]) / int(fraction[2])}, UNMARKED
     figure, percents = re.subn(r"^% ?| ?%$", "", figure, count=1)
-    if percents and not column.takes_percent:
+    if not percents:
+        return _marked(figure, text, column)
+    if not column.takes_percent:
         raise CellError(f"This column is in {column.unit or 'whole numbers'}, not percent. Write the figure itself.")
-    if not percents and (not column.unit or "money" in column.unit):
-        figure = CURRENCY.sub("", figure, count=1).strip()
+    if readings := _signed_readings(figure, power=-2):
+        return readings, UNMARKED
+    raise CellError(_why_not(text, column))
+
+
+def _marked(figure: str, text: str, column: Column) -> tuple[Readings, Marks]:
     # In `12,-` the dash stands for no cents, and is no minus.
-    readings = _signed_readings(re.sub(r"(?<=[0-9][.,])[-–]{1,2}$", "00", figure), power=-2 * percents)
-    if not readings:
-        raise CellError(_why_not(text, column))
-    return readings
+    figure = re.sub(r"(?<=[0-9][.,])[-–]{1,2}(?![0-9])", "00", figure)
+    if readings := _signed_readings(figure.strip(), power=0):
+        return readings, UNMARKED
+    parts = _MARKED.fullmatch(figure)
+    if parts and _may_be_marks(parts["before"], parts["after"].strip(), column):
+        marks = read_marks(f"{parts['before']} {parts['after']}", column)
+        bare = f"{parts['sign']}{parts['figure'].strip()}{parts['end']}"
+        if marks and (readings := _signed_readings(bare, power=0)):
+            if marks.scale != 1:
+                readings = {convention: _finite(value * marks.scale) for convention, value in _numbers(readings)}
+            return readings, marks
+    raise CellError(_why_not(text, column))
+
+
+def _may_be_marks(before: str, after: str, column: Column) -> bool:
+    """What follows the first figure of `5-7`, `1_000` or `10²` is no unit, and only money has a sign in front."""
+    if column.is_money or not column.unit:
+        return not after[:1].isdigit()
+    return not before and after[:1].isalpha()
+
+
+def _numbers(readings: Readings) -> list[tuple[str, float]]:
+    return [(convention, value) for convention, value in readings.items() if isinstance(value, float)]
 
 
 def meaning_of_word(text: str, column: Column) -> float | None:
     key = re.sub(r"(ly)?(more)?(importance|important|preferred)$", "", heading_key(text))
     return next((float(value) for word, value in column.words.items() if _word_key(word) == key), None)
-
-
-def currency_of(text: str) -> str | None:
-    sign = CURRENCY.search(_tidy(text))
-    return _SAME_CURRENCY.get(sign[0], sign[0]) if sign else None
 
 
 _word_key = lru_cache(heading_key)
@@ -73,6 +117,7 @@ def _tidy(text: str) -> str:
     if text.isascii():
         return text
     # Superscripts and fractions would turn into plain digits, and 10² into 102.
+    text = re.sub("(?<=m)[²³]", lambda power: str(unicodedata.digit(power[0])), text)
     if len(text) > 1 and any(unicodedata.category(character) == "No" for character in text):
         return text
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")

@@ -13,10 +13,13 @@ def only_shares_in_percent(parsed: Parsed, cells: pl.Series, measures: pl.Series
     return parsed.refusing(is_wrong, "Only a share can be a percentage. Use the measure share or spend_share.")
 
 
-def under_percent_heading(parsed: Parsed, cells: pl.Series) -> tuple[Parsed, str | None]:
-    """Figures under a heading such as `On time (%)`, and a doubt about them if one is left."""
+def under_percent_heading(parsed: Parsed, cells: pl.Series, is_small: bool) -> tuple[Parsed, str | None]:
+    """Figures under a heading such as `On time (%)`, and a doubt about them if one is left.
+
+    A rate that `is_small`, as a discount is, is never 100%.
+    """
     is_bare = ~_has_sign(cells) & (parsed.values != 0)
-    if (is_bare & (parsed.values > 1)).any():
+    if (is_bare & ((parsed.values.abs() > 1) | ((parsed.values == 1) & is_small))).any():
         hundredths = (pl.lit(parsed.values) / 100).round_sig_figs(15)
         return replace(
             parsed, values=pl.select(pl.when(is_bare).then(hundredths).otherwise(parsed.values)).to_series()
@@ -29,4 +32,5 @@ def under_percent_heading(parsed: Parsed, cells: pl.Series) -> tuple[Parsed, str
 
 
 def _has_sign(cells: pl.Series) -> pl.Series:
-    return cells.struct.field("text").str.contains("%", literal=True)
+    is_shown = (cells.struct.field("sign") == "%").fill_null(False)
+    return cells.struct.field("text").str.contains("%", literal=True) | is_shown

@@ -91,7 +91,9 @@ def _explain(error: ErrorDetails, values: dict[str, Any]) -> Problem:
     message = f"This {message}" if message.startswith(("is ", "could ", "must ")) else message[:1].upper() + message[1:]
     if error["type"] == "literal_error" and (guess := closest(str(given), error["ctx"]["expected"].split("'")[1::2])):
         message += f". Did you mean {guess!r}?"
-    value = None if isinstance(given, dict | list) else "" if given is None else str(given)
+    # An address in place of a connection's name may hold a password, and problems are stored.
+    is_unfit_to_show = isinstance(given, dict | list) or path[-1:] == ["connection"]
+    value = None if is_unfit_to_show else "" if given is None else str(given)
     return Problem(message if message.endswith((".", "?")) else f"{message}.", setting=setting, value=value)
 
 
@@ -126,11 +128,12 @@ def _unknown_names(sources: Any) -> Iterator[Problem]:
         elif isinstance(source, dict):
             mapped = source["columns"] if isinstance(source.get("columns"), dict) else {}
             named = {f"columns.{column}": column for column in mapped}
+            named |= {f"fill.{key}": key for key in source["fill"]} if isinstance(source.get("fill"), dict) else {}
             named |= {key: str(source[key]) for key in ("across", "cells") if source.get(key)}
             for key, column in named.items():
-                if column not in INPUTS[name].schema:
-                    advice = suggestion(column, INPUTS[name].schema)
-                    if str(mapped.get(column)) in INPUTS[name].schema:
+                if column not in INPUTS[name].readable:
+                    advice = suggestion(column, INPUTS[name].readable)
+                    if str(mapped.get(column)) in INPUTS[name].readable:
                         advice = f"Write it the other way round: `{mapped[column]}: {column}`."
                     yield Problem(f"The table has no column {column!r}. {advice}", setting=f"tables.{name}.{key}")
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Mapping
 import polars as pl
 
 from ssoa.case.cells.columns import Dialect
+from ssoa.case.drafts import empty_table
 from ssoa.case.editing.editor import Editor
 from ssoa.case.editing.targets import GROUPINGS, EditError, targets_of
-from ssoa.case.table import empty_table
 from ssoa.dictionary import INPUTS, TABLES, Tables
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings

@@ -65,7 +65,7 @@ class Editor:
 
     def _spell_out_periods(self, target: Target, edit: Edit) -> None:
         """An offer without a period holds in every one, so an edit for some periods first gives it rows for those."""
-        offers, key = self.tables["offers"], list(INPUTS["offers"].key)
+        offers, key = self.tables["offers"], [*INPUTS["offers"].key, "valid_from", "valid_to"]
         standing = offers.filter(self.matching("offers", {**edit.conditions, "period": [None]}))
         if edit.drop:
             if standing.height and not edit.from_table and {"supplier", "supplier_group"} & edit.drop.keys():
@@ -75,9 +75,11 @@ class Editor:
         spelt = standing.drop("period").join(pl.concat(periods).unique().sort().to_frame("period"), how="cross")
         # The edited cell is handed down, and the cells by which the edit finds its rows.
         handed = [name for name in offers.columns if name in (target.column, *edit.where) and name not in key]
-        new = spelt.join(offers, on=key, how="anti").select(*key, cs.by_name(SOURCE_COLUMNS, require_all=False))
+        new = spelt.join(offers, on=key, how="anti", nulls_equal=True).select(
+            *key, cs.by_name(SOURCE_COLUMNS, require_all=False)
+        )
         rows = pl.concat([offers, new], how="diagonal").join(
-            spelt.select(*key, *handed), on=key, how="left", maintain_order="left"
+            spelt.select(*key, *handed), on=key, how="left", maintain_order="left", nulls_equal=True
         )
         self.tables["offers"] = rows.with_columns(pl.coalesce(name, f"{name}_right") for name in handed).select(
             offers.columns

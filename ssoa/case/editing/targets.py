@@ -17,7 +17,7 @@ _SHORTHANDS = {
 
 # What is known of a supplier stays when it is dropped. Its purchases are still demand, and the others' scores and
 # risks stay as they were, so that the what-if can be set beside the base plan.
-_RECORDS = ("suppliers", "items", "purchases")
+_RECORDS = ("suppliers", "items", "purchases", "units", "descriptions")
 _JUDGEMENTS = ("ratings", "risks", "service_history", "covariance")
 
 

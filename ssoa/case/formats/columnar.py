@@ -1,14 +1,10 @@
-"""Parquet files and DuckDB queries. Their "line" is the row's number, counted from 1."""
+"""Parquet files, and the results of queries. Their "line" is the row's number, counted from 1."""
 
 import io
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -16,11 +12,6 @@ from ssoa.case import limits
 from ssoa.case.formats.grid import NESTED, TOP_ROWS, FrameGrid, Row, UnreadableError, cell
 from ssoa.errors import Problem
 from ssoa.settings.sources import DecimalMark
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyRelation
-
-_FILE_NAME = re.compile(r"""(?i)(['"])(?P<name>[^'"]+\.(csv|tsv|txt|parquet|jsonl?|gz))\1""")
 
 
 @dataclass(frozen=True)
@@ -87,61 +78,3 @@ def _decoded(content: bytes) -> str:
 def _as_text(number: pl.Expr) -> pl.Expr:
     """`7`, not `7.0`: a part number that was stored as a number is still that part."""
     return number.cast(pl.String).str.strip_suffix(".0")
-
-
-def run_query(query: str, database: Path | None, folder: Path) -> bytes:
-    """The query's result as Parquet. It can read `database` and the files in `folder`, and can write nothing."""
-    import duckdb
-
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
-        "python_enable_replacements": False,
-    }
-    try:
-        with TemporaryDirectory() as spill, duckdb.connect(config=config | {"temp_directory": spill}) as connection:
-            statements = connection.extract_statements(query)
-            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
-                raise UnreadableError.because("The query must be one SELECT statement.")
-            if database:
-                connection.execute(f"attach {_literal(database)} as source (read_only); use source")
-            connection.execute(f"set allowed_directories = [{_literal(folder)}]")
-            connection.execute("set enable_external_access = false; set enable_progress_bar = false")
-            # A SELECT could otherwise turn on a log or a profile, and so write over the case's files.
-            connection.execute("set lock_configuration = true")
-            frame = _with_days(connection.sql(_with_whole_paths(query, folder))).limit(limits.TABLE_ROWS + 1).pl()
-    except UnreadableError:
-        raise
-    except (duckdb.Error, pl.exceptions.PolarsError, ValueError) as error:
-        advice = " It can read only files that are in the case's folder." if "Permission Error" in str(error) else ""
-        cause = " ".join(str(error).partition("\n\nLINE")[0].split())
-        raise UnreadableError.because(f"The query failed ({cause}).{advice}") from None
-    result = io.BytesIO()
-    frame.write_parquet(result)
-    return result.getvalue()
-
-
-def _with_days(result: "DuckDBPyRelation") -> "DuckDBPyRelation":
-    """Intervals as numbers of days. Polars cannot take them as they are."""
-    spans = [name for name, kind in zip(result.columns, result.types, strict=True) if str(kind) == "INTERVAL"]
-    quoted = ('"' + name.replace('"', '""') + '"' for name in spans)
-    return result.select(f"* replace ({', '.join(f'epoch({q}) / 86400 as {q}' for q in quoted)})") if spans else result
-
-
-def files_in(query: str) -> list[str]:
-    """The names and patterns of the files that a query reads."""
-    return [match["name"] for match in _FILE_NAME.finditer(query)]
-
-
-def _with_whole_paths(query: str, folder: Path) -> str:
-    """DuckDB would look for `'rates.csv'` in the working directory."""
-
-    def whole(match: re.Match[str]) -> str:
-        name = match["name"]
-        return _literal(folder / name) if not Path(name).anchor and any(folder.glob(name)) else match[0]
-
-    return _FILE_NAME.sub(whole, query)
-
-
-def _literal(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"

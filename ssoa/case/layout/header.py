@@ -1,19 +1,33 @@
 """Finds a table's header among title rows, and says what is missing from it or doubtful in it."""
 
+import re
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 
-from ssoa.case.cells.numbers import CURRENCY
+from ssoa.case.cells.dates import is_month_or_date
+from ssoa.case.cells.marks import Marks, read_marks
+from ssoa.case.cells.units import read_unit
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import is_remark, is_summary, named_columns, resembled_column, split_unit
-from ssoa.case.layout.wide import FORMS, Candidate, KnownNames, Wide, is_month_or_date
-from ssoa.dictionary import SOURCE_COLUMNS, Column, Table
+from ssoa.case.layout.bidders import with_bidders_as_headings
+from ssoa.case.layout.headings import KnownNames, named_columns, resembled_column, split_unit, usual_columns
+from ssoa.case.layout.mapping import PRICES, Mapper
+from ssoa.case.layout.margins import stated_in
+from ssoa.case.layout.wide import FORMS, Candidate, Wide
+from ssoa.dictionary import Column, Table
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
-from ssoa.wording import closest, heading_key, quoted
+from ssoa.wording import closest, heading_key, listed, quoted
 
-_PLAIN_UNITS = {"", "units", "unit", "pcs", "pieces", "each", "perunit", "optional", "required"}
+_PLAIN_UNITS = {"", "units", "unit", "pcs", "pieces", "each", "perunit", "optional", "required", "qty", "items", "net"}
+_UNIT_LABEL = re.compile(r"(?i)(currency|währung|devise|moneda):?")
+_INSTEAD = {
+    ("purchases", "due_date"): {"delivered_date", "order_date"},
+    ("open_orders", "quantity"): {"outstanding"},
+    ("price_breaks", "price"): set(PRICES),
+}
+"""The columns that make up for a required one."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +36,12 @@ class Header:
     positions: Mapping[str, int]
     """Where each column is that runs down the table."""
     wide: Wide | None = None
+    constants: Mapping[str, tuple[int | None, str]] = field(default_factory=dict)
+    """For a column that has one value for the whole file, the line that gives it, and the value."""
+    units: Row | None = None
+    """A row of units under the headings."""
+    spares: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """For a column, others that fill its empty cells: a line that has no promised date has a requested one."""
 
     @property
     def line(self) -> int | None:
@@ -30,42 +50,96 @@ class Header:
 
     @property
     def columns(self) -> set[str]:
-        return {*self.positions, *((self.wide.across, self.wide.cells, *self.wide.constants) if self.wide else ())}
+        spread = (self.wide.across, self.wide.cells, *self.wide.constants) if self.wide else ()
+        return {*self.positions, *self.constants, *spread}
 
     @property
-    def unused(self) -> list[str]:
-        used = {*self.positions.values(), *(self.wide.positions if self.wide else ())}
-        return [heading for position, heading in enumerate(self.row.cells) if heading and position not in used]
+    def used(self) -> set[int]:
+        return {*self.positions.values(), *chain(*self.spares.values()), *(self.wide.positions if self.wide else ())}
+
+    @property
+    def unused(self) -> dict[int, str]:
+        return {position: text for position, text in enumerate(self.row.cells) if text and position not in self.used}
 
     def heading(self, column: str) -> str:
         return self.row.cell(self.positions[column]) if column in self.positions else ""
 
+    def unit_at(self, position: int) -> str:
+        return split_unit(self.row.cell(position))[1] or (self.units.cell(position).strip("()[]") if self.units else "")
 
-def find_header(top: Sequence[Row], table: Table, source: TableSource, known: KnownNames) -> Header:
+    def marks(self, column: Column) -> Marks | None:
+        """What the column's heading says of its figures. None if that is not understood."""
+        return read_marks(self.unit_at(self.positions[column.name]) if column.name in self.positions else "", column)
+
+
+def find_header(top: Sequence[Row], table: Table, source: TableSource, known: KnownNames, owner: str = "") -> Header:
+    """`owner` is the supplier of a sheet of prices that names none."""
     if not top:
-        raise UnreadableError.because(f"This is empty. Give it a header with {quoted(_required(table))}, or remove it.")
-    row = _likeliest_row(top, table, source)
-    named = named_columns(row, table, source.columns)
-    if repeated := {name: positions for name, positions in named.items() if len(positions) > 1}:
-        raise UnreadableError("A heading is repeated.", [_repeated(row, *entry) for entry in repeated.items()])
-    positions = {name: found[0] for name, found in named.items()}
-    sample = [other for other in top if other.line > row.line]
-    wide = Candidate(table, row, positions, sample, known).as_wide(source)
-    header = Header(row, positions | dict(wide.down if wide else {}), wide)
-    if (source.across or source.cells) and not wide:
+        raise UnreadableError.because(f"This is empty. Give it a header with {quoted(required(table))}, or remove it.")
+    row = likeliest_row(top, table, source)
+    above, sample = [other for other in top if other.line < row.line], [other for other in top if other.line > row.line]
+    if table.name == "offers" and not ({"supplier", "price"} & source.columns.keys() or source.across):
+        row = with_bidders_as_headings(row, above[-1] if above else None)
+    constants: dict[str, tuple[int | None, str]] = {**stated_in(above, table)}
+    constants |= {name: (None, value) for name, value in source.fill.items()}
+    if owner and "supplier" not in constants and _has_a_price(row, table, source):
+        constants["supplier"] = (None, owner)
+    positions = Mapper(row, sample, table, source, known).positions("supplier" in constants)
+    named = dict.fromkeys(constants, -1) | positions
+    ignored = set(map(heading_key, source.ignore or ()))
+    shown = Row(row.line, tuple("" if heading_key(text) in ignored else _bare_period(text) for text in row.cells))
+    wide = Candidate(table, shown, named, sample, known).as_wide(source)
+    if wide:
+        positions = {name: p for name, p in positions.items() if p not in wide.positions} | dict(wide.down)
+    elif source.across or source.cells:
         message = f"tables.{table.name} says that this table is wide, but it is not. Check its `across` and `cells`."
-        raise UnreadableError.because(message, header.line)
-    needed = [name for name in table.schema if name in (*_required(table), *source.columns)]
-    if missing := [name for name in needed if name not in header.columns]:
+        raise UnreadableError.because(message, row.line or None)
+    constants = {name: entry for name, entry in constants.items() if name not in positions}
+    dues = {"purchases": "due_date", "open_orders": "period"}.get(table.name, "")
+    others = [p for p in usual_columns(shown, table).get(dues, ()) if p not in positions.values()]
+    spares = {dues: others} if dues in positions and any(not line.cell(positions[dues]) for line in sample) else {}
+    header = Header(row, positions, wide, constants, _units_row(row, sample, positions, wide, table), spares)
+    needed = [name for name in table.readable if name in (*required(table), *source.columns)]
+    instead = {name: _INSTEAD.get((table.name, name), set()) for name in needed if name not in source.columns}
+    if missing := [name for name in needed if not {name, *instead.get(name, ())} & header.columns]:
         raise UnreadableError("A column is missing.", [_missing(header, name, table, source) for name in missing])
     return header
+
+
+def _bare_period(heading: str) -> str:
+    """`Jan 2027` for `Jan 2027 (kg)`."""
+    name, unit = split_unit(heading)
+    return name if unit and read_unit(unit).is_known and is_month_or_date(name) else heading
+
+
+def _has_a_price(row: Row, table: Table, source: TableSource) -> bool:
+    """Else its other headings may be suppliers."""
+    named = {*named_columns(row, table, source.columns), *usual_columns(row, table)}
+    is_tiered = any(re.search(r"\d ?(\+|- ?\d)", text) for text in row.cells)
+    return table.name in ("offers", "price_breaks") and (is_tiered or bool(named & set(PRICES[:3])))
+
+
+def _units_row(
+    row: Row, sample: Sequence[Row], positions: Mapping[str, int], wide: Wide | None, table: Table
+) -> Row | None:
+    """The row right under the header, if it names nothing and holds no figure."""
+    if not sample or sample[0].line != row.line + 1:
+        return None
+    names = [position for name, position in positions.items() if table.column(name).kind == "text"]
+    texts = {
+        position: sample[0].cell(position) for position in (*positions.values(), *(wide.positions if wide else ()))
+    }
+    has_name = any(re.search(r"\w", texts[p]) and not (wide and _UNIT_LABEL.fullmatch(texts[p])) for p in names)
+    # The 3 of m3 is no figure, nor is the 100 of EUR/100.
+    has_figure = any(re.search(r"(^|[\W_])\d", re.sub(r"(/|per )[\d.,]+", "", text)) for text in texts.values())
+    return None if has_name or has_figure or not any(texts.values()) else sample[0]
 
 
 def strays(top: Sequence[Row], header: Header) -> Iterator[Problem]:
     """What looks like data, but is under no heading."""
     yield from _rows_above(top, header)
     # What stands to the left of the table is a row number.
-    first = min((*header.positions.values(), *(header.wide.positions if header.wide else ())))
+    first = min(header.used, default=0)
     for position in (p for p in range(first + 1, len(header.row.cells)) if not header.row.cells[p]):
         rows = (row for row in top if row.line > header.row.line and any(map(str.isdigit, row.cell(position))))
         if position not in header.positions.values() and (row := next(rows, None)):
@@ -82,94 +156,101 @@ def _rows_above(top: Sequence[Row], header: Header) -> Iterator[Problem]:
         yield Problem(message, "warning", line=full[0].line or None)
 
 
-def doubts(header: Header, table: Table, source: TableSource) -> Iterator[Problem]:
-    """What the user may have meant otherwise: units in headings, columns that are passed over, a wide reading."""
-    for name in sorted(header.positions.keys() - source.columns.keys()):
-        if unit := _foreign_unit(header.heading(name), table.column(name)):
+def assumptions(header: Header, table: Table, source: TableSource) -> Iterator[Problem]:
+    """How the header was understood, where the user may have meant otherwise."""
+    own = {name: header.heading(name) for name in header.positions if name not in source.columns}
+    for name in own:
+        if unit := foreign_unit(header, table.column(name), table):
             meant = f"in {table.column(name).unit}" if table.column(name).unit else "as they stand"
             message = f"The heading says {unit!r}, but the figures are read {meant}. Convert them if that differs."
-            yield Problem(message, "warning", column=name, line=header.line)
-    yield from _unused_columns(header, table, source)
-    if header.wide and (header.wide.across != "period" or header.wide.down):
-        places = {name: header.heading(name) and f"under {header.heading(name)!r}" for name in header.wide.down}
+            # A rate "per EUR" is the wrong way round.
+            is_inverse = name == "rate" and re.match(r"(?i)per\b|/", unit)
+            message += " A rate is what one of the row's currency costs." if is_inverse else ""
+            yield Problem(message, "error" if is_inverse else "warning", column=name, line=header.line)
+    down = header.wide.down if header.wide else {}
+    if mapped := [f"{text!r} as {name}" for name, text in own.items() if name not in down and _differs(text, name)]:
+        yield Problem(f"Headings were read: {listed(mapped, len(mapped))}.", "note", line=header.line)
+    for name, (line, value) in header.constants.items():
+        if name not in source.fill:
+            origin = "this line" if line else "the file's name"
+            yield Problem(f"From {origin}, the {name} of every row is {value!r}.", "note", line=line)
+    if header.wide and (header.wide.across != "period" or down):
+        places = {name: header.heading(name) and f"under {header.heading(name)!r}" for name in down}
         headings = quoted(map(header.row.cell, header.wide.positions), 8)
         places |= {header.wide.across: f"in the headings ({headings})", header.wide.cells: "in the cells"}
         reading = ", ".join(f"{name} {place or 'on the left'}" for name, place in places.items())
         yield Problem(f"Read as a wide table: {reading}.", "note", line=header.line)
 
 
-def _unused_columns(header: Header, table: Table, source: TableSource) -> Iterator[Problem]:
-    absent = [name for name in table.schema if name not in header.columns]
-    expected = {heading_key(name) for name in (*source.exclude, *SOURCE_COLUMNS)}
-    ignored = []
-    for heading in (heading for heading in header.unused if heading_key(heading) not in expected):
-        if name := resembled_column(heading, absent):
-            message = f"This column is not read. If it is {name}, {_how_to_map(table, name)}."
-            yield Problem(message, "warning", column=heading, line=header.line)
-        elif header.wide and (doubt := _why_passed_over(heading, header.wide.across)):
-            yield Problem(doubt, "warning", column=heading, line=header.line)
-        else:
-            ignored.append(heading)
-    if ignored:
-        yield Problem(f"Columns that are not read: {quoted(ignored, 6)}.", "note", line=header.line)
+def _differs(heading: str, column: str) -> bool:
+    return heading_key(column) not in (heading_key(heading), heading_key(split_unit(heading)[0]))
 
 
-def _why_passed_over(heading: str, across: str) -> str | None:
-    """For a column of a wide table that may have been meant as data."""
-    if is_summary(heading):
-        message = "This column is taken for a summary, and is not read. If it is a supplier, list it in suppliers."
-        return message if across == "supplier" else None
-    may_be_data = any(map(str.isdigit, heading)) if across == "period" else not is_remark(heading)
-    return f"This column is not read, because it does not look like one {across}'s figures." if may_be_data else None
-
-
-def _required(table: Table) -> list[str]:
+def required(table: Table) -> list[str]:
     return [column.name for column in table.columns if column.required]
 
 
-def _likeliest_row(top: Sequence[Row], table: Table, source: TableSource) -> Row:
+def likeliest_row(top: Sequence[Row], table: Table, source: TableSource) -> Row:
     """The first row that names most columns. A title is narrower than the table, and counts only if it names all."""
     usual_extent = statistics.median_low(row.extent for row in top)
     may_span_time = table.name in FORMS and FORMS[table.name].across == "period"
 
     def fit(row: Row) -> tuple[int, bool, bool]:
-        names, spans_table = len(named_columns(row, table, source.columns)), row.extent >= usual_extent
+        names, spans_table = count_named(row, table, source.columns), row.extent >= usual_extent
         heads_months = may_span_time and spans_table and sum(map(is_month_or_date, row.cells)) > 1
-        return names if spans_table or names >= len(_required(table)) else 0, heads_months, spans_table
+        # `Supplier:` is the label of a title. Among data, one cell that says `Product` or `Stock` is chance.
+        is_label = names < 2 and sum(map(bool, row.cells)) == 2 < usual_extent
+        is_chance = names == 1 and row is not top[0] and not heads_months and not _names_own(row, table, source)
+        counts = (
+            (spans_table or names >= len(required(table))) and not is_label and not (is_chance and _has_figure(row))
+        )
+        return names if counts else 0, heads_months, spans_table
 
     return max(top, key=fit)
 
 
-def _repeated(row: Row, name: str, positions: list[int]) -> Problem:
-    message = f"Several columns have this name: {quoted(row.cells[p] for p in positions)}. Rename all but one."
-    return Problem(message, column=name, line=row.line or None)
+def count_named(row: Row, table: Table, mapping: Mapping[str, str]) -> int:
+    named = {**usual_columns(row, table), **named_columns(row, table, mapping)}
+    # `Cancelled`, `Received` and `Active` are as often a status in a row of data.
+    return len({places[0] for name, places in named.items() if name not in ("cancelled", "active", "returned")})
+
+
+def _names_own(row: Row, table: Table, source: TableSource) -> bool:
+    return bool(named_columns(row, table, source.columns).keys() & table.schema.keys())
+
+
+def _has_figure(row: Row) -> bool:
+    return any(re.fullmatch(r"[\d.,]+", text) for text in row.cells)
 
 
 def _missing(header: Header, name: str, table: Table, source: TableSource) -> Problem:
     headings = f"The headings are {quoted(filter(None, header.row.cells), 40 if source.columns else 12)}."
     form = FORMS.get(table.name)
     if name in source.columns:
-        guess = closest(source.columns[name], header.unused)
+        guess = closest(source.columns[name], header.unused.values())
         advice = f"Did you mean {guess!r}?" if guess else headings
         message = f"No column is headed {source.columns[name]!r}, as tables.{table.name}.columns says. {advice}"
-    elif guess := next((heading for heading in header.unused if resembled_column(heading, [name])), None):
-        message = f"This required column is missing. If it is {guess!r}, {_how_to_map(table, name)}."
+    elif guess := next((heading for heading in header.unused.values() if resembled_column(heading, [name])), None):
+        message = f"This required column is missing. If it is {guess!r}, {how_to_map(table, name)}."
     elif form and name == form.cells and not {form.down, form.across} & header.columns:
         message = (
             f"This required column is missing. In a wide table, head the first column {form.down!r} or {form.across!r}."
         )
     else:
-        message = f"This required column is missing. {headings} Add it, or {_how_to_map(table, name)}."
+        message = f"This required column is missing. {headings} Add it, or {how_to_map(table, name)}."
     return Problem(message, column=name, line=header.line)
 
 
-def _how_to_map(table: Table, name: str) -> str:
+def how_to_map(table: Table, name: str) -> str:
     mapping = "" if table.name == "orders" else f", or give its heading as tables.{table.name}.columns.{name}"
     return f"head it {name!r}{mapping}"
 
 
-def _foreign_unit(heading: str, column: Column) -> str | None:
-    unit = split_unit(heading)[1]
-    key = heading_key(CURRENCY.sub("", unit))
+def foreign_unit(header: Header, column: Column, table: Table) -> str | None:
+    """What a heading says of its figures, if that is not understood."""
+    unit, marks = header.unit_at(header.positions[column.name]), header.marks(column)
+    if marks and (not marks.unit or "unit" in table.readable):
+        return None
+    key = heading_key(unit)
     is_plain = (key in _PLAIN_UNITS or key in heading_key(column.unit)) and (column.takes_percent or "%" not in unit)
     return unit if column.is_numeric and not is_plain else None

@@ -41,10 +41,12 @@ def _derive_demand_history(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]
 
 def _derive_open_orders(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
     coming = ledger.lines.filter(pl.col("due") >= ledger.now)
-    early = pl.col("delivered").is_not_null()
-    orders = coming.filter(~early).group_by("supplier", "item", "due").agg(pl.col("quantity").sum())
+    whole = pl.when(pl.col("delivered").is_null()).then("quantity").otherwise(0)
+    coming = coming.with_columns(quantity=pl.coalesce("outstanding", pl.col("quantity") - pl.col("received"), whole))
+    early, key = pl.col("quantity") <= 0, ["supplier", "item", "due", "order_number", "line"]
+    orders = coming.filter(~early).group_by(key).agg(pl.col("quantity").sum().round(9))
     notes = counted(coming, early, "Lines not yet due that have already arrived, and so are not open")
-    return ledger.with_period(orders.sort("supplier", "item", "due")), notes
+    return ledger.with_period(orders.sort(key)), notes
 
 
 _DERIVATIONS: dict[str, Callable[[Ledger], tuple[pl.DataFrame, list[Problem]]]] = {

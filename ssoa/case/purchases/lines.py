@@ -22,7 +22,11 @@ class Grid(Protocol):
 @dataclass(frozen=True)
 class Ledger:
     lines: pl.DataFrame
-    """The known lines. `ordered`, `due` and `delivered` are the periods of their dates, as numbers on `grid`."""
+    """The known lines. `ordered`, `due` and `delivered` are the periods of their dates, as numbers on `grid`.
+
+    `filled` is the share of a line that came, where that is known. `undated_share` is the same where it has to
+    stand for the share that came on time.
+    """
     grid: Grid
     now: int
     """The first period about which nothing is known."""
@@ -51,10 +55,20 @@ def known_lines(purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods:
     # Without `as_of` the file is taken as it stands, so each of its lines has been placed.
     placed = pl.coalesce("ordered", pl.min_horizontal("due", "delivered")) < now if as_of else pl.lit(True)
     arrived = pl.coalesce("delivered", "due") < now
+    # What has come of a line with no date of delivery is as of the export, which may be later than `as_of`.
+    is_current = timed.select((pl.max_horizontal("ordered", "delivered").max() <= now).fill_null(True)).item()
+    is_counted = arrived | (pl.col("delivered").is_null() & is_current)
     lines = timed.filter(placed, pl.col("quantity") > 0).with_columns(
         pl.when(arrived).then(pl.col("delivered_date", "delivered", "rejected")),
+        pl.when(is_counted).then(pl.col("received", "outstanding")),
         price=pl.when(pl.col("price") > 0).then("price"),
     )
+    # A line is short only once it is due, or closed.
+    is_settled = (pl.col("due") < now) | (pl.col("outstanding") == 0)
+    lines = lines.with_columns(filled=pl.when(is_settled).then((pl.col("received") / pl.col("quantity")).clip(0, 1)))
+    # Without any dates of delivery, all that is known of service is how much came.
+    says_enough = (pl.col("filled") == 0) | (timed["delivered"].count() == 0)
+    lines = lines.with_columns(undated_share=pl.when(says_enough).then("filled"))
     ledger = Ledger(lines, grid, now, _window(lines, now, periods, grid.period(now)))
     start, undated = grid.period(now), pl.col("ordered").is_null()
     return ledger, [

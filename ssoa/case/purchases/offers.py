@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ssoa.case.cells.units import read_unit
 from ssoa.case.purchases.lines import Ledger
 from ssoa.case.purchases.notes import counted
 from ssoa.case.purchases.service import DEFECTIVE, ON_TIME, mean_by_units, with_rejections
@@ -23,6 +24,7 @@ def derive_offers(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
         _shrunk_rates(lines, ON_TIME, "on_time_rate"),
         _shrunk_rates(lines, DEFECTIVE, "defect_rate"),
         _lead_times(lines),
+        _freight(lines),
     ):
         offers = offers.join(terms, on=_PAIR, how="left")
     return offers.drop_nulls("price").sort(_PAIR), [*assumed, *_gaps(lines, offers, ledger.now)]
@@ -33,7 +35,28 @@ def _latest_prices(lines: pl.DataFrame) -> pl.DataFrame:
     placed = pl.coalesce("ordered", "due")
     latest = lines.drop_nulls("price").filter(placed == placed.max().over(_PAIR))
     # Twelve figures drop the noise of the weighted mean, so that a single price comes back as it was typed.
-    return latest.group_by(_PAIR).agg(price=mean_by_units(pl.col("price")).round_sig_figs(12))
+    is_alike = pl.col("quoted_currency").n_unique() == 1
+    prices = latest.group_by(_PAIR).agg(
+        *(
+            pl.when(pl.col(n).n_unique() == 1).then(pl.first(n))
+            for n in ("quoted_currency", "quoted_unit", "quoted_size")
+        ),
+        price=mean_by_units(pl.col("price")).round_sig_figs(12),
+        quoted_rate=pl.when(is_alike).then(
+            mean_by_units(pl.col("price")) / mean_by_units(pl.col("price") / pl.col("quoted_rate"))
+        ),
+    )
+    packs = [unit for unit in prices["quoted_unit"].drop_nulls().unique() if read_unit(unit).is_whole]
+    return prices.with_columns(
+        pl.col("quoted_rate").round_sig_figs(12),
+        order_multiple=pl.when(pl.col("quoted_unit").is_in(packs)).then("quoted_size"),
+    )
+
+
+def _freight(lines: pl.DataFrame) -> pl.DataFrame:
+    """A unit's share of the freight on the lines that state any."""
+    each = mean_by_units(pl.col("freight") / pl.col("quantity")).round_sig_figs(12)
+    return lines.drop_nulls("freight").group_by(_PAIR).agg(freight=each)
 
 
 def _shrunk_rates(lines: pl.DataFrame, rate: pl.Expr, name: str) -> pl.DataFrame:
@@ -60,8 +83,15 @@ def _gaps(lines: pl.DataFrame, offers: pl.DataFrame, now: int) -> list[Problem]:
         *counted(lines, _DAYS < 0, "Recent lines delivered or due before they were ordered, which set no lead time"),
         *counted(
             lines,
-            (pl.col("due") < now) & pl.col("delivered").is_null(),
+            (pl.col("due") < now) & ON_TIME.is_null(),
             "Recent lines past due with no delivery known, which count neither as late nor as open",
+        ),
+        *counted(lines, pl.col("filled") < 1, "Recent lines that came short, which lowers their supplier's service"),
+        *counted(
+            offers,
+            pl.col("freight").is_null() & pl.col("freight").is_not_null().any(),
+            "Pairs of supplier and item with no freight on any recent line, which are taken to be delivered free",
+            "warning",
         ),
         *counted(
             offers,

@@ -6,8 +6,11 @@ from ssoa.case.purchases.lines import Ledger
 from ssoa.case.purchases.notes import counted
 from ssoa.errors import Problem
 
-ON_TIME = (pl.col("delivered_date") <= pl.col("due_date")).cast(pl.Float64)
-DEFECTIVE = (pl.col("rejected") / pl.col("quantity")).clip(upper_bound=1)
+_PUNCTUAL = (pl.col("delivered_date") <= pl.col("due_date")).cast(pl.Float64)
+ON_TIME = pl.coalesce(_PUNCTUAL * pl.col("filled").fill_null(1), "undated_share")
+"""The share of a line's units that came by their due date."""
+_CAME = pl.when(pl.col("received") > 0).then("received").otherwise("quantity")
+DEFECTIVE = (pl.col("rejected") / _CAME).clip(upper_bound=1)
 
 
 def mean_by_units(value: pl.Expr) -> pl.Expr:

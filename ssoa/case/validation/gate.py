@@ -11,10 +11,10 @@ from typing import Any, Literal
 
 import polars as pl
 
+from ssoa.case.rows import problems_at, shown, was_unreadable
 from ssoa.case.validation.arguments import typed_arguments
 from ssoa.case.validation.conditions import rows_meeting
 from ssoa.case.validation.own_suites import OwnExpectation
-from ssoa.case.validation.rows import problems_at, shown, was_unreadable
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation, suite_for

@@ -5,14 +5,19 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from ssoa.case import limits
+from ssoa.case.names import serial_of
+from ssoa.case.rows import Record, problems_at, shown, was_unreadable
 from ssoa.case.spelling import time_lines
-from ssoa.case.validation.rows import Record, problems_at, shown, was_unreadable
 from ssoa.dictionary import INPUTS, Column, Table, Tables
 from ssoa.errors import Problem
 from ssoa.periods import kind_of
-from ssoa.wording import closest
+from ssoa.wording import closest, listed
 
 _KINDS = {"number": "a number", "month": "a month", "date": "a date"}
+_TRADING = {
+    "supplier": ("offers", "purchases"),
+    "item": ("offers", "purchases", "demand", "demand_history"),
+}
 _NO_GUESS = "Check its spelling, or add it there."
 _GUESSING_EFFORT = 50_000
 """How many pairs of names are compared for a column's did-you-means. A thousand names among as many take seconds."""
@@ -40,17 +45,24 @@ def _repeated_keys(table: Table, frame: pl.DataFrame, errors: Sequence[Problem])
         for name in table.key
     ]
     rows = frame.filter(~pl.any_horizontal(incomplete))
-    if not rows.select(table.key).is_duplicated().any():
+    # One bid may follow another. Of two that start on the same day, neither is the later.
+    whole_key = [*table.key, *(["valid_from"] if "valid_from" in table.schema else [])]
+    if "valid_to" in table.schema:
+        rows = rows.with_columns(end=pl.when(pl.col("valid_from").is_null()).then("valid_to"))
+        whole_key.append("end")
+    if not rows.select(whole_key).is_duplicated().any():
         return
-    rows = rows.with_columns(first_line=pl.col("source_line").first().over(table.key))
+    rows = rows.with_columns(pl.col("source_line", "source_file").first().over(whole_key).name.prefix("first_"))
 
     def message(row: Record) -> str:
         key = ", ".join(f"{name} {shown(row[name])!r}" for name in table.key if row[name] is not None)
-        where = "twice on this line" if row["first_line"] == row["source_line"] else f"on line {row['first_line']} too"
+        line, file = row["first_source_line"], row["first_source_file"]
+        where = "twice on this line" if line == row["source_line"] else f"on line {line} too"
+        where = where if file == row["source_file"] else f"on line {line} of {file} too"
         return f"There is a row for {key} {where}. Keep one, or combine them."
 
     column = [name for name in table.key if table.column(name).required][-1]
-    yield from problems_at(rows.filter(~pl.struct(table.key).is_first_distinct()), table.name, column, message)
+    yield from problems_at(rows.filter(~pl.struct(whole_key).is_first_distinct()), table.name, column, message)
 
 
 def _not_finite(table: Table, column: Column, frame: pl.DataFrame) -> Iterator[Problem]:
@@ -77,12 +89,30 @@ def _unknown_names(table: Table, column: Column, frame: pl.DataFrame, tables: Ta
     guessed = rows[column.name].head(max(_GUESSING_EFFORT // max(known.len(), 1), 1))
     guesses = {name: closest(name, known, similarity=0.5) for name in guessed.head(limits.LISTED_PROBLEMS)}
 
+    # A scorecard or a stock list may cover only some. But a name close to one that it has is a slip.
+    traded, families = _traded(tables, key), dict[tuple[str, ...], list[str]]()
+    for name in known:
+        families.setdefault(serial_of(name), []).append(name)
+    slips = {name: closest(name, families.get(serial_of(name), ())) for name in guessed if name in traded}
+    is_unlisted = pl.col(column.name).is_in(
+        [name for name in rows[column.name] if name in traded and not slips.get(name)]
+    )
+    if table.name in _TRADING.get(key, ()) and (unlisted := rows.filter(is_unlisted)).height:
+        names = listed(unlisted[column.name], 12)
+        warning = f"Not in {place!s}, and so without the terms and scores that are given there: {names}."
+        yield from problems_at(unlisted.head(1), table.name, column.name, lambda _: warning, "warning")
+    rows = rows.filter(~is_unlisted)
+
     def message(row: Record) -> str:
-        guess = guesses.get(row[column.name])
+        guess = slips.get(row[column.name]) or guesses.get(row[column.name])
         uses = f" ({row['uses']:,} rows name it)" if row["uses"] > 1 else ""
         return f"This {key} is not in {place!s}{uses}. " + (f"Did you mean {guess!r}?" if guess else _NO_GUESS)
 
     yield from problems_at(rows, table.name, column.name, message)
+
+
+def _traded(tables: Tables, kind: str) -> set[str]:
+    return {name for table in _TRADING.get(kind, ()) if table in tables for name in tables[table][kind].unique()}
 
 
 def _mixed_periods(tables: Tables) -> Iterator[Problem]:

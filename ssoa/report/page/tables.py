@@ -11,11 +11,12 @@ from ssoa.report.page.blocks import Lines, Table
 from ssoa.report.wording import phrases
 from ssoa.report.wording.decision import in_time_order
 from ssoa.report.wording.grid import Grid, Row, first_rows
+from ssoa.report.wording.phrases import DETAILS
 
 MOST_ROWS = 40
 MOST_COLUMNS = 24
 
-_LINE_HEADINGS = {"committed": "Already committed"}
+_LINE_HEADINGS = {"committed": "Already committed", **DETAILS}
 
 
 def cross_table(
@@ -91,6 +92,18 @@ def order_lines(orders: pl.DataFrame, most: int, source: str) -> Lines:
         words.append("order_by")
     if "committed" in kept.columns and kept["committed"].sum():
         numbers["committed"] = whole
+    for name in (name for name in DETAILS if name in kept.columns and name != "currency" and kept[name].count()):
+        if kept[name].dtype.is_numeric():
+            figure = kept[name].drop_nulls()
+            numbers[name] = (
+                0
+                if name == "quoted_quantity" and (figure == figure.round()).all()
+                else 4
+                if (figure < 0.1).any()
+                else 2
+            )
+        else:
+            words.append(name)
     texts = [kept[name].cast(pl.String).fill_null("") for name in words]
     vocabulary = pl.concat(texts).unique(maintain_order=True)
     places = [column.cast(pl.Enum(vocabulary)).to_physical() for column in texts]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from ssoa import periods
+from ssoa.case.rates import own_currency
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, Row, grid
 from ssoa.report.wording.phrases import counted, money, number, percent, ratio
@@ -62,8 +63,21 @@ def run_title(run: Run) -> str:
     record = run["runs"].row(0, named=True)
     what_if = record["what_if"] and f"what-if {record['what_if']}"
     as_of = record["as_of"] and f"as of {phrases.period(record['as_of'])}"
+    currency = own_currency(run["input_exchange_rates"])
     started = f"run {run.run_id}, {record['started_at']:%Y-%m-%d %H:%M} UTC"
-    return " · ".join(filter(None, [record["case_name"], what_if, as_of, started]))
+    return " · ".join(filter(None, [record["case_name"], what_if, as_of, currency and f"money in {currency}", started]))
+
+
+def orders_in_full(run: Run) -> pl.DataFrame:
+    return run["orders"].join(
+        run["order_details"], on=["supplier", "item", "period"], how="left", maintain_order="left"
+    )
+
+
+def full_names(run: Run) -> dict[str, str]:
+    """For each supplier that goes by a code, the code with its name."""
+    named = run["input_descriptions"].select("supplier", "description").drop_nulls()
+    return {code: f"{code} {name}" for code, name in named.iter_rows()}
 
 
 def in_time_order(rows: pl.DataFrame, *then: str) -> pl.DataFrame:
@@ -89,6 +103,7 @@ def supplier_grid(run: Run, most: int) -> Grid:
     """Whom the plan buys from. Past `most` rows, the smallest suppliers share one."""
     totals = supplier_totals(run["orders"]).join(_bought_scores(run), on="supplier", how="left", maintain_order="left")
     total = float(totals["spend"].sum())
+    totals = totals.with_columns(pl.col("supplier").replace(full_names(run)))
     named = totals if totals.height <= most else totals.head(most - 1)
     rows = [
         [supplier, number(items), number(quantity), money(spend, among=total), percent(share), phrases.score(score)]
@@ -107,7 +122,7 @@ def _bought_scores(run: Run) -> pl.DataFrame:
 
 
 def _headline(run: Run, plan: Row) -> str:
-    suppliers = supplier_totals(run["orders"])["supplier"].to_list()
+    suppliers = supplier_totals(run["orders"])["supplier"].replace(full_names(run)).to_list()
     when = phrases.span(horizon(run))
     if not suppliers:
         return f"Order nothing for {when}, at a total cost of {money(plan['cost'])}."

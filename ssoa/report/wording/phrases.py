@@ -27,6 +27,19 @@ _COMPONENTS = {
     "distance": "Keeping lanes in use",
 }
 
+DETAILS = {
+    "supplier_name": "Supplier name",
+    "description": "Description",
+    "unit": "Unit",
+    "currency": "Currency",
+    "quoted_quantity": "Quoted quantity",
+    "quoted_unit": "Quoted unit",
+    "quoted_price": "Quoted price",
+    "quoted_currency": "Quoted currency",
+    "order_numbers": "Open orders",
+}
+"""The headings of `order_details`."""
+
 
 def number(value: float | None, *, signed: bool = False) -> str:
     """Whole from 100 up, three significant digits below, and never an exponent."""

@@ -1,14 +1,11 @@
 """An order comes in whole packs."""
 
 from collections.abc import Iterator
-from fractions import Fraction
-
-import polars as pl
 
 from ssoa.allocation.data.records import Line, Sizes
 from ssoa.allocation.model.core import OrderModel, Term
 from ssoa.allocation.model.limits import Limit, offer_limit
-from ssoa.allocation.wording import amount, each_row, lots_above_capacity
+from ssoa.allocation.wording import amount, lots_above_capacity
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
@@ -24,13 +21,7 @@ def add_order_multiple(model: OrderModel) -> None:
 
 
 def _multiple(line: Line) -> float:
-    multiple = line.offer["order_multiple"] or 0.0
-    return _whole(multiple) if multiple and line.whole_units else multiple
-
-
-def _whole(multiple: float) -> int:
-    """The whole multiples of 2.5 are the multiples of 5."""
-    return Fraction(multiple).limit_denominator().numerator
+    return line.offer["order_multiple"] or 0.0
 
 
 def _limit(line: Line) -> Limit:
@@ -40,12 +31,6 @@ def _limit(line: Line) -> Limit:
 
 def _check(tables: Tables, settings: Settings) -> Iterator[Problem]:
     yield from lots_above_capacity(tables, "order_multiple", "order multiple")
-    for row, blame in each_row("offers", tables["offers"].filter(pl.col("order_multiple") % 1 > 0), "order_multiple"):
-        if settings.allocation.whole_units:
-            advice = "Set `whole_units: false` to allow parts of a unit."
-            yield blame(
-                f"Orders are whole, so they come in multiples of {_whole(row['order_multiple']):,}. {advice}", "warning"
-            )
 
 
 TERM = Term(

@@ -11,7 +11,7 @@ from ssoa.report.page.blocks import Block, Fold, Section, Table
 from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked, values_of
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import Decision, horizon, in_time_order
+from ssoa.report.wording.decision import Decision, horizon, in_time_order, orders_in_full
 from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, first_rows
 from ssoa.report.wording.phrases import money, number
@@ -38,7 +38,10 @@ def section(run: Run, decision: Decision) -> Section:
             text=partial(money, among=decision.plan["cost"]),
             source="orders",
         ),
-        Fold(f"All {phrases.counted(orders.height, 'order line')}", [order_lines(orders, MOST_LINES, "orders")]),
+        Fold(
+            f"All {phrases.counted(orders.height, 'order line')}",
+            [order_lines(orders_in_full(run), MOST_LINES, "orders")],
+        ),
         *([Table("What changed since the last plan", changes.largest, changes.summary)] if changes else []),
         _rules(run, decision),
         _capacity(run, suppliers, columns),

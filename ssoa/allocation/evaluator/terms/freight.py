@@ -1,0 +1,8 @@
+"""What it costs to bring one unit of an offer in, besides its price."""
+
+import polars as pl
+
+from ssoa.allocation.evaluator.term import QUANTITY, Term, total
+
+_COST = pl.col("freight")
+TERM = Term(("offers.freight",), unit_cost=_COST, costs=lambda plan: {"freight": total(plan.orders, QUANTITY * _COST)})

@@ -1,0 +1,115 @@
+"""Adds to a draft what its cells, formats and headings say beside the figures, and what its statuses mean."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from ssoa.case.cells.columns import Parsed
+from ssoa.case.cells.currencies import currency_named, may_stand_for
+from ssoa.case.cells.marks import UNMARKED, Marks, read_marks
+from ssoa.case.cells.statuses import State, state_of
+from ssoa.case.cells.units import PIECES, read_unit
+from ssoa.case.drafts import currency_of, unit_of
+from ssoa.case.layout.header import Header
+from ssoa.dictionary import Column, Table
+from ssoa.errors import Problem
+from ssoa.settings.sources import TableSource
+from ssoa.wording import heading_key
+
+_BOUNDS = ("min", "max")
+"""Those of a rule are money if its measure is spend."""
+
+
+def marked_columns(
+    records: pl.DataFrame, parsed: dict[str, Parsed], header: Header, table: Table
+) -> tuple[list[pl.Series], list[Problem]]:
+    """Changes `parsed` where a heading or a format gives a scale, or a cell has a unit that its table cannot take."""
+    columns, problems = [], []
+    for name in [name for name in parsed if table.column(name).unit or name in _BOUNDS]:
+        column, cells = table.column(name), parsed[name]
+        texts, signs = (records[name].struct.field(part) for part in ("text", "sign"))
+        heading = header.marks(column) or UNMARKED
+        if name == "pack_size" and heading.unit and read_unit(heading.unit).is_whole:
+            heading = UNMARKED  # `Qty per box` counts what is in the box
+        shown = {sign: marks for sign in signs.drop_nulls().unique() if (marks := read_marks(sign, column))}
+        if heading.scale != 1:
+            scale = (
+                pl.when(pl.lit(texts).str.contains(r"\pL") & (column.unit == "days")).then(1).otherwise(heading.scale)
+            )
+            parsed[name] = cells = cells.scaled(scale)
+        elif column.unit == "days" and shown:
+            parsed[name] = cells = cells.scaled(_field(signs, shown, "scale").fill_null(1))
+        if "unit" in table.readable:
+            unit = pl.coalesce(_field(texts, cells.marks, "unit"), pl.lit(heading.unit), _field(signs, shown, "unit"))
+            columns += _if_any(unit, unit_of(name), texts.len())
+        elif foreign := [t for t, marks in cells.marks.items() if marks.unit and read_unit(marks.unit).name != PIECES]:
+            fault = "This table has no units to convert. Write the figure alone, in the unit that is planned in."
+            parsed[name] = cells.refusing(texts.is_in(foreign), fault)
+        if column.is_money or name in _BOUNDS:
+            typed = pl.coalesce(_field(texts, cells.marks, "currency"), pl.lit(heading.currency, pl.String))
+            formatted = _field(signs, shown, "currency")
+            if "currency" in parsed:
+                problems += _contradicted_formats(formatted, parsed["currency"].values, records, column)
+                formatted = pl.when(pl.lit(parsed["currency"].values).is_null()).then(formatted)
+            columns += _if_any(pl.coalesce(typed, formatted), currency_of(name), texts.len())
+    return columns, problems
+
+
+def _field(texts: pl.Series, marks: Mapping[str, Marks], name: str) -> pl.Expr:
+    values = {text: value for text, found in marks.items() if (value := getattr(found, name))}
+    dtype = pl.Float64 if name == "scale" else pl.String
+    if not values:
+        return pl.lit(None, dtype)
+    return pl.lit(texts.cast(pl.String).replace_strict(values, default=None, return_dtype=dtype))
+
+
+def _if_any(values: pl.Expr, name: str, height: int) -> list[pl.Series]:
+    column = pl.select(values.cast(pl.String).alias(name)).to_series()
+    return [column if column.len() == height else column.new_from_index(0, height)] if column.count() else []
+
+
+def _contradicted_formats(
+    formatted: pl.Expr, stated: pl.Series, records: pl.DataFrame, column: Column
+) -> list[Problem]:
+    """People format a whole column alike, so the column of currencies wins."""
+    pairs = records.select("source_line", shown=formatted, stated=stated).drop_nulls()
+    for line, shown, written in pairs.unique(["shown", "stated"], keep="first", maintain_order=True).iter_rows():
+        if not may_stand_for(shown, currency_named(written)):
+            message = f"The cell's format shows {shown}, but its row says {written}. The row's currency is taken."
+            return [Problem(message, "warning", column=column.name, line=line)]
+    return []
+
+
+def states(rows: pl.DataFrame, header: Header, table: Table, source: TableSource) -> tuple[pl.Series, list[Problem]]:
+    """Each row's `State`: empty where it has no status."""
+    found, problems = [], list[Problem]()
+    for name in (name for name in ("cancelled", "active", "status") if name in rows.columns):
+        meanings = {text: state_of(text, name) for text in rows[name].drop_nulls().unique(maintain_order=True)}
+        # Whoever excludes some statuses has said that the others count.
+        if not {heading_key(name), heading_key(header.heading(name))} & set(map(heading_key, source.exclude)):
+            problems += _unknown_statuses(rows, meanings, header, table) if name == "status" else ()
+        values = {text: state.value for text, state in meanings.items() if state}
+        found.append(pl.col(name).replace_strict(values, default=None, return_dtype=pl.String))
+    gravest = (
+        pl.when(pl.any_horizontal(False, *(of == state for of in found))).then(pl.lit(state)) for state in _ENDED
+    )
+    return rows.with_columns(state=pl.coalesce(gravest))["state"], problems
+
+
+_ENDED = (State.VOID.value, State.CLOSED.value)
+
+
+def _unknown_statuses(
+    rows: pl.DataFrame, meanings: Mapping[str, State | None], header: Header, table: Table
+) -> Iterator[Problem]:
+    is_bid = "valid_to" in table.readable
+    # A bid that is closed may have been awarded, or lost.
+    unknown = [text for text, state in meanings.items() if not state or (is_bid and "clos" in text.lower())]
+    heading = header.heading("status") or "status"
+    message = (
+        f"It is not clear whether a row with this status counts. List those that do not, if any, under "
+        f"tables.{table.name}.exclude, as in `{{{heading}: [...]}}`."
+    )
+    firsts = rows.filter(pl.col("status").is_in(unknown)).unique("status", keep="first", maintain_order=True).head(20)
+    for line, text in firsts.select("source_line", "status").iter_rows():
+        yield Problem(message, column="status", line=line, value=text)
