@@ -1,8 +1,12 @@
 """Reading, validating and deriving from a made-up ERP export of up to a million order lines.
 
 The clock runs from the file on disk to the derived tables in the cache, and includes loading Great Expectations.
+Reading alone is also set beside calamine, and beside an earlier release if `SSOA_RELEASED_PYTHON` is a Python with one.
 """
 
+import os
+import subprocess
+import sys
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -20,10 +24,13 @@ from ssoa.tasks.validate import refuse_errors
 
 MILLION, QUARTER = 1_000_000, 250_000
 ITEMS, SUPPLIERS, SUPPLIERS_PER_ITEM, DAYS = 5_000, 500, 4, 3 * 365
+SHEET = 200_000
+_READ = ("from ssoa.case import open_case, read_tables", "assert not read_tables(open_case('.')).damaged")
+_CALAMINE = ("import fastexcel, polars", "fastexcel.read_excel('purchases.xlsx').load_sheet(0).to_polars()")
 
 
 def _order_lines(count: int) -> pl.DataFrame:
-    """Three years of orders, each line at a price of its own, with four columns that are not read."""
+    """Three years of orders, each line at a price of its own, with one column that is not read."""
     random = np.random.default_rng(0)
     item = random.integers(ITEMS, size=count)
     draws = pl.DataFrame(
@@ -58,6 +65,8 @@ def _write(form: str, count: int, folder: Path) -> None:
     lines = _order_lines(count)
     if form == "Parquet":
         lines.write_parquet(folder / "purchases.parquet")
+    elif form == "xlsx":
+        lines.write_excel(folder / "purchases.xlsx")
     elif form == "CSV":
         lines.write_csv(folder / "purchases.csv")
     else:
@@ -87,6 +96,19 @@ def _measured(form: str, count: int) -> Measured[str]:
     return measured
 
 
+def _best_of_three(python: str, code: tuple[str, str], folder: str) -> float:
+    """Seconds for the second statement, each time in a fresh process."""
+    timed = "{}; from time import perf_counter as now; start = now(); {}; print(now() - start)".format(*code)
+    return min(float(subprocess.check_output([python, "-c", timed], cwd=folder)) for _ in range(3))
+
+
+def _beside(target: str, most: float, form: str, count: int, python: str, code: tuple[str, str]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        measure(_write, form, count, Path(folder))
+        ours, theirs = _best_of_three(sys.executable, _READ, folder), _best_of_three(python, code, folder)
+    verdict(target, ours <= most * theirs, f"{ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f} times")
+
+
 def main() -> None:
     quarter = _measured("CSV", QUARTER)
     millions = {form: _measured(form, MILLION) for form in ("CSV", "CSV, German, cp1252", "Parquet")}
@@ -95,6 +117,9 @@ def main() -> None:
         verdict(f"a million lines in 15 s and 2 GB, {form}", met, str(measured).strip())
     growth = millions["CSV"].cpu_seconds / quarter.cpu_seconds
     verdict("four times the lines take at most four times as long", growth <= 4, f"{growth:.1f} times the CPU time")
+    _beside("200,000 rows of a workbook within 3 times calamine's time", 3, "xlsx", SHEET, sys.executable, _CALAMINE)
+    if released := os.environ.get("SSOA_RELEASED_PYTHON"):
+        _beside("a million CSV lines read within 1.2 times the release's time", 1.2, "CSV", MILLION, released, _READ)
 
 
 if __name__ == "__main__":
