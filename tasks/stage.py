@@ -65,4 +65,5 @@ def content_of(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     """A table without its file names, line numbers and row order: all that a result may depend on."""
     table = TABLES[name]
     content = table.frame(frame.drop(SOURCE_COLUMNS, strict=False))
-    return content.sort(*table.key, *(column for column in content.columns if column not in table.key))
+    filled = [column for column in (*table.key, *content.columns) if content[column].count()]
+    return content.sort(*dict.fromkeys(filled)) if filled else content

@@ -8,7 +8,7 @@ import polars as pl
 
 from ssoa.case.cells.dates import TIME_OF_DAY, read_date, read_period, read_validity
 from ssoa.case.cells.marks import UNMARKED, Marks
-from ssoa.case.cells.numbers import meaning_of_word, read_marked_number
+from ssoa.case.cells.numbers import PLAIN_FIGURE, meaning_of_word, read_marked_number
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, Value, evidence, settle
 from ssoa.case.formats.grid import NESTED
 from ssoa.dictionary import Column
@@ -66,10 +66,13 @@ class Parsed:
 
 def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column], dialect: Dialect) -> dict[str, Parsed]:
     """Columns are parsed together, because one may settle what another's ambiguous cells mean."""
+    quick = {name: _plain_figures(cells[name], dialect) for name, column in columns.items() if column.is_numeric}
+    cells = {**cells, **{name: figures for name, (figures, _) in quick.items()}}
     texts = {name: _texts(cells[name], column, dialect) for name, column in columns.items() if column.kind != "text"}
     marks: dict[str, dict[str, Marks]] = {name: {} for name in texts}
     readings = {name: _read_distinct(text, columns[name], dialect, marks[name]) for name, text in texts.items()}
     shown = {name: evidence(r for r in read.values() if not isinstance(r, str)) for name, read in readings.items()}
+    shown |= {name: shown[name] + Counter(point=points) for name, (_, points) in quick.items()}
     parsed = {}
     for name, column in columns.items():
         if column.kind == "text":
@@ -86,6 +89,19 @@ def parse_columns(cells: Mapping[str, pl.Series], columns: Mapping[str, Column],
         if column.graded and column.name != "rating":
             parsed[name] = _on_one_scale(parsed[name], texts[name])
     return parsed
+
+
+def _plain_figures(cells: pl.Series, dialect: Dialect) -> tuple[pl.Series, int]:
+    """A column may hold a million different prices, so where no comma can compete, Polars reads the plain ones.
+
+    Also gives how many different cells show a decimal point.
+    """
+    text, number = cells.struct.field("text"), cells.struct.field("number")
+    if dialect.stated.decimal == "comma" or text.str.contains(",", literal=True).any():
+        return cells, 0
+    plain = pl.select(pl.when(number.is_null() & text.str.contains(PLAIN_FIGURE)).then(text)).to_series()
+    figures = pl.struct(text, number.fill_null(plain.cast(pl.Float64)))
+    return pl.select(figures).to_series(), plain.filter(plain.str.contains(".", literal=True)).n_unique()
 
 
 def _texts(cells: pl.Series, column: Column, dialect: Dialect) -> pl.Series:

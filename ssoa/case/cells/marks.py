@@ -39,7 +39,7 @@ def read_marks(text: str, column: Column) -> Marks | None:
 @lru_cache(maxsize=10_000)
 def _read(text: str, measure: str, is_money: bool, is_quantity: bool) -> Marks | None:
     if not text:
-        return Marks()
+        return UNMARKED
     if measure == "days":
         words = folded(text).rstrip(".").removeprefix("in ")
         return next((Marks(scale=days) for pattern, days in _DAYS.items() if re.fullmatch(pattern, words)), None)

@@ -23,6 +23,8 @@ _LONGEST = 400
 
 _PLAIN = re.compile(r"-?[0-9]+")
 _NEVER_GROUPED = re.compile(r"[0-9]{1,15}\.([0-9]{1,2}|[0-9]{4,20})")
+PLAIN_FIGURE = rf"^(-?[0-9]{{1,15}}|{_NEVER_GROUPED.pattern})$"
+_PLAIN_PRICE = re.compile(r"(?P<whole>[0-9]{1,15})(?P<mark>[.,])(?P<cents>[0-9]{2}) ?(?P<sign>[€£$]?)")
 _SIGNED = re.compile(
     r"(?P<before>[-+(]?) ?(?P<digits>[0-9.,' ]*[0-9][.,]?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))? ?(?P<after>[-)]?)"
 )
@@ -52,11 +54,16 @@ def figure_in(text: str) -> float | None:
 
 def read_marked_number(text: str, column: Column) -> tuple[Readings, Marks]:
     """The figure, at the scale that the cell names, and the currency and unit beside it."""
-    # The two commonest forms first, because a column may hold a million different prices.
+    # The commonest forms first.
     if _PLAIN.fullmatch(text):
         return {ALWAYS: _finite(float(text))}, UNMARKED
     if _NEVER_GROUPED.fullmatch(text):
         return {"point": float(text)}, UNMARKED
+    if column.is_money and (priced := _PLAIN_PRICE.fullmatch(text)):
+        convention = "comma" if priced["mark"] == "," else "point"
+        return {convention: float(f"{priced['whole']}.{priced['cents']}")}, read_marks(
+            priced["sign"], column
+        ) or UNMARKED
     if column.words and (word := meaning_of_word(text, column)) is not None:
         return {ALWAYS: word}, UNMARKED
     # An asterisk points to a footnote.
@@ -114,7 +121,7 @@ _word_key = lru_cache(heading_key)
 
 
 def _tidy(text: str) -> str:
-    if text.isascii():
+    if text.replace("€", "").replace("£", "").isascii():
         return text
     # Superscripts and fractions would turn into plain digits, and 10² into 102.
     text = re.sub("(?<=m)[²³]", lambda power: str(unicodedata.digit(power[0])), text)

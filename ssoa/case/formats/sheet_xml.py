@@ -36,6 +36,7 @@ def survey(xml: IO[bytes], signs: Mapping[str, str], is_uncalculated: bool) -> S
     parser.CharacterDataHandler = reader.text
     is_plain_xml = True
     for piece in _whole_rows(xml):
+        reader.found.may_have_tiny_numbers |= any(sign in piece for sign in (b"0.00000", b"E-", b"e-"))
         # In a comment or in CDATA, what looks like a row is none.
         is_plain_xml = is_plain_xml and b"<!" not in piece
         first, *rest = _plain_rows(reader.found.columns).split(piece) if is_plain_xml else [piece]
@@ -72,7 +73,7 @@ class _Cell:
 
 class _Reader:
     def __init__(self, signs: Mapping[str, str], is_uncalculated: bool) -> None:
-        self.found = Survey(may_have_figures_as_text=False)
+        self.found = Survey(may_have_figures_as_text=False, may_have_tiny_numbers=False)
         self.row, self._column = 0, -1
         self._signs, self._is_uncalculated = signs, is_uncalculated
         self._cell: _Cell | None = None

@@ -27,6 +27,7 @@ class Survey:
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     may_have_figures_as_text: bool = True
+    may_have_tiny_numbers: bool = True
 
     def reach(self, row: int, column: int) -> None:
         """Notes a filled cell."""

@@ -4,7 +4,6 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -114,10 +113,12 @@ def _damaged(error: BaseException) -> UnreadableError:
 
 def _values(data: bytes, sheet: str, found: Survey) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The sheet as text, as numbers, and with a value wherever a number is stored as one."""
-    # As text a number is rounded to nine decimals, so the sheet is read as numbers too.
-    with ThreadPoolExecutor(1) as pool:
-        beside = pool.submit(_read_as, "float", data, sheet)
-        texts, numbers = _read_as("string", data, sheet), beside.result()
+    texts = _read_as("string", data, sheet)
+    # As text a number is rounded to nine decimals. Where that may have cut one short, the sheet is read as numbers too.
+    if found.may_have_tiny_numbers or any(column.str.contains(r"\.[0-9]{7}").any() for column in texts):
+        numbers = _read_as("float", data, sheet)
+    else:
+        numbers = texts.cast(pl.Float64, strict=False)
     # That also converts text that looks like a number. Where it matters (is the text `1.234` a thousand?),
     # a third reading tells them apart, since only true numbers convert to booleans.
     doubtful = (column.str.contains(r"^-?[1-9]\d{0,2}\.\d{3}$").any() for column in texts)

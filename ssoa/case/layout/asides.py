@@ -15,6 +15,7 @@ from ssoa.errors import Problem
 
 # A printed total is rounded, and so are the figures that it adds.
 _TOTAL_TOLERANCE = 0.005
+_IS_LAST = pl.col("source_line") == pl.col("source_line").max()
 _TERMS = r"(discount|rebate|freight|shipping|surcharge|currency|lead time|delivery( time)?|moq|rabatt|fracht)\W*(\(.*)?"
 _REMARKS = r"(payment( terms)?|terms|incoterms?|warranty|notes?|remarks|comments|vat|tax)\W*(\(.*)?"
 
@@ -27,12 +28,10 @@ def total_lines(records: pl.DataFrame, values: pl.DataFrame, header: Header, tab
     labels = [name for name in header.positions if not table.column(name).is_numeric]
     required = [name for name in labels if table.column(name).required]
     lines = {*_unlabelled_total(records, values, header, table, required)}
-    says_total = (_says_total(records[name].struct.field("text")) for name in labels)
-    if (
-        labelled := records["source_line"]
-        .filter(pl.select(pl.any_horizontal(False, *says_total)).to_series())
-        .to_list()
-    ):
+    could_be = values.select(_cannot_be_data(required, header).fill_null(False) | _IS_LAST).to_series()
+    says_total = (_says_total(records[name].struct.field("text"), could_be) for name in labels)
+    is_total_row = pl.select(pl.any_horizontal(pl.repeat(False, int(could_be.sum())), *says_total)).to_series()
+    if labelled := records["source_line"].filter(could_be).filter(is_total_row).to_list():
         is_labelled = pl.col("source_line").is_in(labelled)
         marked, others = values.filter(is_labelled), values.filter(~is_labelled)
         lines |= set(marked.filter(_cannot_be_data(required, header))["source_line"])
@@ -60,18 +59,17 @@ def _unlabelled_total(
     records: pl.DataFrame, values: pl.DataFrame, header: Header, table: Table, required: list[str]
 ) -> list[int]:
     """A last row that names nothing, and adds up the others."""
-    is_last = pl.col("source_line") == pl.col("source_line").max()
     if (
         not required
         or records.tail(1).select(pl.any_horizontal(text_of(n).is_not_null() for n in required)).sum().item()
     ):
         return []
-    last, others = values.filter(is_last), values.filter(~is_last)
+    last, others = values.filter(_IS_LAST), values.filter(~_IS_LAST)
     if header.wide and "min_quantity" in header.positions:
         others = others.with_columns(pl.col(header.wide.cells) * pl.col("min_quantity"))
         if _adds_up(last, others, table):
             return last["source_line"].to_list()[:1]
-    return last["source_line"].to_list()[:1] if _adds_up(last, values.filter(~is_last), table) else []
+    return last["source_line"].to_list()[:1] if _adds_up(last, values.filter(~_IS_LAST), table) else []
 
 
 def _adds_up(last: pl.DataFrame, others: pl.DataFrame, table: Table) -> bool:
@@ -82,13 +80,14 @@ def _adds_up(last: pl.DataFrame, others: pl.DataFrame, table: Table) -> bool:
     )
 
 
-def _says_total(texts: pl.Series) -> pl.Series:
+def _says_total(column: pl.Series, among: pl.Series) -> pl.Series:
     """`Total`, or `Acme Total` beside rows for `Acme`, as Excel writes subtotals."""
+    texts = column.filter(among)
     likely = texts.filter(texts.str.contains("(?i)total|sum|gesamt")).unique()
     if likely.is_empty():
         return pl.repeat(False, texts.len(), eager=True)
     group = likely.str.extract_groups(r"(?i)^(?:(.+) total|total(?: for| -|:)? (.+))$").struct.unnest()
-    is_subtotal = pl.select(pl.coalesce(group.get_columns())).to_series().is_in(texts.unique().implode())
+    is_subtotal = pl.select(pl.coalesce(group.get_columns())).to_series().is_in(column.unique().implode())
     return texts.is_in(likely.filter(likely.str.contains(TOTAL) | is_subtotal).implode()).fill_null(False)
 
 

@@ -81,12 +81,13 @@ def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[st
         name: _positions(row.cells, heading) or _positions(whole, heading_key(heading))
         for name, heading in mapping.items()
     }
-    own = set(map(heading_key, table.readable))
+    own = {name.replace("_", "") for name in table.readable}
     taken = {position for positions in found.values() for position in positions}
     for name in table.readable.keys() - mapping.keys():
-        positions = _positions(whole, heading_key(name)) or [
+        key = name.replace("_", "")
+        positions = _positions(whole, key) or [
             position
-            for position in _positions(without_unit, heading_key(name))
+            for position in _positions(without_unit, key)
             if _key(row.cells[position]) not in _usual_keys(table.name) and whole[position] not in own
         ]
         found[name] = [position for position in positions if position not in taken]
@@ -122,6 +123,7 @@ def _usual_keys(table: str) -> dict[str, list[tuple[str, int]]]:
     return keys
 
 
+@lru_cache(maxsize=10_000)
 def _key(heading: str) -> str:
     return heading_key(
         folded(heading.replace("#", "no").replace("°", "")).replace("ae", "a").replace("oe", "o").replace("ue", "u")

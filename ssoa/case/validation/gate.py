@@ -15,7 +15,7 @@ from ssoa.case.rows import problems_at, shown, was_unreadable
 from ssoa.case.validation.arguments import typed_arguments
 from ssoa.case.validation.conditions import rows_meeting
 from ssoa.case.validation.own_suites import OwnExpectation
-from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
+from ssoa.dictionary import INPUTS, Tables
 from ssoa.errors import Problem
 from ssoa.expectations import Expectation, suite_for
 from ssoa.wording import closest, suggestion
@@ -48,7 +48,9 @@ def _check_table(
 ) -> Iterator[Problem]:
     # Any expectation but "not null" holds for a column that was left out, and each takes its time.
     built_in = [e for e in suite_for(INPUTS[name]) if "null" in e["type"] or frame[e["kwargs"]["column"]].count()]
-    data = frame.drop(SOURCE_COLUMNS).to_pandas()
+    # Text is slow to hand over, so only a case's own suite gets the columns that ours does not look at.
+    wanted = INPUTS[name].schema if own else dict.fromkeys(e["kwargs"]["column"] for e in built_in)
+    data = frame.select(*wanted).to_pandas()
     batch = asset.add_batch_definition_whole_dataframe(name)
     for result in _run(batch, data, [_build(expectation, number) for number, expectation in enumerate(built_in)]):
         yield from _failures(result, name, frame, None, errors)
