@@ -57,6 +57,7 @@ PURCHASES = Table(
     applied=(
         *trade.PRICING,
         *trade.STATUS,
+        trade.CANCELLED,
         Column("returned", "text", "A row with any mark here, other than no, is a return.", passive=True),
         trade.SUPPLIER_NAME,
         trade.DESCRIPTION,

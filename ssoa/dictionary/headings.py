@@ -24,7 +24,8 @@ _ITEM = _words(
     """material, material number, material no, material code, item code, your part no, customer part no,
     customer part number, part number, part no, part, sku, item number,
     item no, item id, product code, product number, product id, article number, article no, stock code,
-    internal reference, product, product variant, article, component, matnr, materialnummer, material-nr,
+    internal reference, product, product variant, product template,
+    article, component, matnr, materialnummer, material-nr,
     artikelnummer, artikel-nr, art-nr, teilenummer, sachnummer, artikel, produkt, code article, référence article,
     n° article, produit, código artículo, código de artículo, código producto, artículo, producto"""
 )
@@ -79,7 +80,8 @@ _PRICES = {
     ),
     "priced_in": _words("order price unit, price uom, pricing uom, opu, bestellpreis-me, bpme"),
     "line_total": _words(
-        """net order value, net value, net amount, line amount, line amount excl. vat, line value, line item value,
+        """amount (foreign currency), amount (transaction currency),
+        net order value, net value, net amount, line amount, line amount excl. vat, line value, line item value,
         extended price, extended amount, extended cost, ext price, extension, subtotal, amount, total price,
         total cost, order value, total, value, nettowert, bestellnettowert, gesamtpreis, betrag, gesamt, montant,
         montant ht, total ht, sous-total, valeur nette, importe, valor neto"""
@@ -91,7 +93,7 @@ _CURRENCY = _words(
 _STATUS = {
     "status": _words(
         """line status, order line status, order status, po status, bid status, quote status, offer status,
-        document status, state, bestellstatus, statut, état, estado, estatus"""
+        document status, closure status, state, bestellstatus, statut, état, estado, estatus"""
     ),
     "cancelled": _words(
         """deletion indicator, deletion flag, deleted, canceled, cancel flag, cancelled flag, is cancelled, voided,
@@ -112,7 +114,8 @@ _VALIDITY = {
     ),
 }
 _DUE = _words(
-    """promised date, promised delivery date, promised receipt date, confirmed delivery date, confirmed receipt date,
+    """due date/receive by,
+    promised date, promised delivery date, promised receipt date, confirmed delivery date, confirmed receipt date,
     scheduled delivery date, scheduled date, expected delivery date, expected receipt date, expected arrival,
     expected date, planned date, date planned, need-by date, required by, reqd by date, required date,
     requested delivery date, requested receipt date, receive by, delivery date, deliv. date, due, eta, liefertermin,
@@ -123,7 +126,8 @@ _MONTH = _words("month, year month, week, quarter, monat, periode, woche, quarta
 _DATE = _words("date, datum, fecha")
 _ORDER = {
     "order_number": _words(
-        """purchasing document, purchase order, purchase order number, po number, po no, po, order no,
+        """purchasing document, purch. doc.,
+        purchase order, purchase order number, po number, po no, po, order no,
         order id, order reference, order, document number, document no, ebeln, einkaufsbeleg, bestellnummer,
         bestellung, document d'achat, n° commande, numéro de commande, bon de commande, commande, documento compras,
         número de pedido, pedido, orden de compra"""
@@ -138,6 +142,7 @@ _ORDER = {
         quantité reçue, qté reçue, quantité livrée, cantidad recibida, cantidad entregada, delivered, geliefert, reçu,
         recibido"""
     ),
+    "cancelled_quantity": _words("quantity cancelled, quantity canceled, canceled quantity, cancelled qty, qty cancelled"),
     "outstanding": _words(
         """open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty,
         remaining, still to be delivered, to be delivered, deliver remainder, quantity due, pending qty, offene menge,
@@ -249,10 +254,12 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
     "purchases": {
         **_TERMS,
         **_ORDER,
+        "supplier_name": (*_SUPPLIER_NAME, "name"),
         "quantity": _ORDERED + _QUANTITY,
         "due_date": _DUE,
         "order_date": _words(
-            """po date, purchase order date, date ordered, document date, confirmation date,
+            """po date, doc. date,
+            purchase order date, date ordered, document date, confirmation date,
             transaction date, creation date, created on, order deadline, bestelldatum, belegdatum, date de commande,
             date du document, fecha de pedido, fecha del pedido, fecha de documento, fecha documento"""
         )

@@ -9,6 +9,7 @@ from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 
 # In days. A far longer lead time would put the day of the order before the calendar begins.
 _CENTURY = 36_500
+_FREE = dict.fromkeys(("included", "incl", "free", "frei Haus", "franco"), 0)
 
 SUPPLIERS = Table(
     "suppliers",
@@ -80,7 +81,7 @@ OFFERS = Table(
         Column("quality", "number", "Compared with the item's `min_quality`.", graded=True),
         Column("co2", "number", "Emissions, in any one unit.", unit="a unit", minimum=0),
         Column("sustainability", "number", "Overrides the supplier's score for this item.", graded=True),
-        Column("freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0),
+        Column("freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0, words=_FREE),
         *trade.VALIDITY,
         *trade.QUOTED,
     ),

@@ -38,6 +38,7 @@ ORDER_LINE = (
 
 RECEIVED = Column("received", "number", "Units that have arrived.", unit="units", minimum=0)
 OUTSTANDING = Column("outstanding", "number", "Units still to come.", unit="units", minimum=0)
+CANCELLED = Column("cancelled_quantity", "number", "Taken off the quantity.", unit="units", minimum=0)
 
 QUOTED = (
     Column("quoted_currency", "text", "Filled in reading: the supplier's currency, if it differs.", passive=True),

@@ -64,6 +64,17 @@ def test_a_year_may_have_a_column_of_its_own(tmp_path, heading, cell, period):
     assert rows(read(tmp_path, demand=f"Item,Year,{heading},Qty\nBolt,2026,{cell},5\n"), "demand", "period") == [period]
 
 
+@pytest.mark.parametrize(("heading", "cells"), [("Incoterm", ("DDP", "EXW Leeds")), ("Comment", ("good", "per 100"))])
+def test_free_text_that_bears_on_prices_gets_a_warning(tmp_path, heading, cells):
+    text = "supplier,item,price,{}\nAlder,Bolt,1,{}\nBirch,Bolt,1,{}\n".format(heading, *cells)
+    assert places(read(tmp_path, offers=text).problems, "warning") == [(3, None, cells[1])]
+
+
+def test_a_code_beside_a_name_leads_to_that_name(tmp_path):
+    reading = read(tmp_path, offers="Supplier,Item,Item code,Price\nAlder,Bolt,B-1,2\n", demand="SKU,KW 2/2026\nB-1,5\n")
+    assert rows(reading, "demand", "item", "period") == [("Bolt", "2026-01-05")]
+
+
 def test_a_forgotten_name_is_not_taken_from_above(tmp_path):
     reading = read(tmp_path, offers="supplier,item,price\nAlder,Bolt,1\nAlder,Nut,1\n,Pin,1\n")
     assert reading.tables["offers"]["supplier"].to_list() == ["Alder", "Alder", None]

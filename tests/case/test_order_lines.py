@@ -34,6 +34,10 @@ def derived(reading, table, *columns, as_of="2026-03"):
         "Order Lines/Unit Price\nP1,Alder,2026-01-05 09:00:00,2026-01-20 09:00:00,Purchase Order,B-1,200.0,2.5",
         "Purchase Order,Date,Required By,Supplier,Item Code,Qty,Rate,Amount,Status\n"
         "P1,05-01-2026,20-01-2026,Alder,B-1,200,2.5,500,To Receive and Bill",
+        "|Purch.Doc.|Item |Vendor|Material|Quantity|OUn|Net price|Crcy|Per|Doc. Date |Deliv. Date|\n"
+        "|P1        |00010|Alder |B-1     |     200|ST |   250,00|EUR |100|05.01.2026|20.01.2026 |",
+        "Date,Document Number,Name,Item,Quantity,Quantity Cancelled,Amount (Foreign Currency),Amount,Item Rate,"
+        "Due Date/Receive By\n1/5/2026,P1,Alder,B-1,250,50,625,4,2.5,1/20/2026",
         "N° commande;Date de commande;Fournisseur;Code article;Quantité;Prix unitaire HT;Date de livraison\n"
         "P1;05/01/2026;Alder;B-1;200;2,50;20/01/2026",
         "Pedido;Fecha;Proveedor;Artículo;Cantidad;Importe;Fecha de entrega;Estado\n"

@@ -139,8 +139,9 @@ def _month(parts: list[str]) -> date | None:
 
 
 def _monday(text: str) -> date | None:
-    """The first day of an ISO week, such as 2027-W05."""
-    week = re.fullmatch(r"(?i)((?:19|20)[0-9]{2})[- ]?W([0-9]{1,2})", text)
+    """The first day of an ISO week, such as 2027-W05 or KW 5/2027."""
+    turned = re.sub(r"(?i)^(?:[KC]?W|wk|week) ?([0-9]{1,2})[ /.-]+([0-9]{4})$", r"\2-W\1", text)
+    week = re.fullmatch(r"(?i)((?:19|20)[0-9]{2})[- ]?[KC]?W ?([0-9]{1,2})", turned)
     try:
         return date.fromisocalendar(int(week[1]), int(week[2]), 1) if week else None
     except ValueError:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ssoa.case.cells.statuses import State, state_of
+from ssoa.case.formats.grid import text_of
 from ssoa.case.layout.bidders import is_no_bidder
 from ssoa.case.layout.header import Header, how_to_map
 from ssoa.case.layout.headings import is_remark, is_summary, named_columns, resembled_column, split_unit, usual_columns
@@ -21,6 +22,8 @@ _STATUS = re.compile(r"status|\bstate\b|statut|\betat\b|estado")
 _FLAG = re.compile(r"cancel|delet|withdr|\bblock|storn|gesperrt|losch|annul")
 _WORDS_NOT_FIGURES = ("currency", "unit")
 _ANOTHER_PRICE = r"^(?!.*\b(date|total|list|change|sales|selling|retail)\b).*\b(price|preis|prix|precio)\b"
+_SOFT = re.compile(r"(?P<incoterms>incoterm|delivery terms|lieferbedingung)|(?P<remarks>^(comment|note|remark|bemerkung))")
+_OF_TERMS = r"(?i)withdr|cancel|expired|\bper \d|surcharge|discount|rebate|\bmoq\b|minimum|\b(excl|plus|only)\b"
 _YEAR_OR_SUM = re.compile(r"(?i)\b(total|sum|ytd|year|fy|h[12]|avg|average|jahr|gesamt)|^\d{4}$")
 _SLIP = 0.85
 """Closer than `quantity` is to `quality`."""
@@ -46,6 +49,8 @@ def doubtful(header: Header, table: Table, source: TableSource) -> dict[int, str
         meant += filter(None, [closest(words, set(slips) - given, _SLIP)])
         if _STATUS.search(words) or _FLAG.search(words):
             meant = ["status"] if table.name in WEIGHTY else []
+        elif table.name == "offers" and not header.wide and (soft := _SOFT.search(words)):
+            meant = [] if soft.lastgroup == "incoterms" and "freight" in given else [str(soft.lastgroup)]
         elif _is_harmless(heading, words, header) or (position in prices and "price" in given):
             meant = []
         elif header.wide and header.wide.across == "period" and re.search(r"\d", words):
@@ -71,8 +76,10 @@ def leftovers(
     passed = []
     for position, heading in _unread(header, source).items():
         meant = doubts.get(position)
-        if meant is not None and (example := _example(rows[str(position)], heading, meant)):
-            message = _stop(heading, meant, example, table)
+        if meant in _SOFT.groupindex and (warning := _soft_doubt(rows, position, meant)):
+            yield warning
+        elif meant not in (None, *_SOFT.groupindex) and (example := _example(rows[str(position)], heading, str(meant), table)):
+            message = _stop(heading, str(meant), example, table)
             yield Problem(message, "warning" if is_vouched_for else "error", column=heading, line=header.line)
         elif meant is None and (name := resembled_column(heading, absent)) and name not in PRICES:
             message = f"This column is not read. If it is {name}, {how_to_map(table, name)}."
@@ -96,18 +103,31 @@ def _unread(header: Header, source: TableSource) -> dict[int, str]:
     return {position: text for position, text in header.unused.items() if heading_key(text) not in expected}
 
 
-def _example(cells: pl.Series, heading: str, meant: str) -> str | None:
+def _example(cells: pl.Series, heading: str, meant: str, table: Table) -> str | None:
     """A value that shows that the column matters. An empty one, or one of zeros, does not."""
     texts = cells.struct.field("text").drop_nulls().unique(maintain_order=True)
     if meant == "status":
         is_flag = _FLAG.search(folded(heading)) and not _STATUS.search(folded(heading))
-        if is_flag and texts.str.contains(r"^[\d.,]+$").all() and not texts.is_in(["0", "1"]).all():
+        if table.name == "items" and texts.str.contains(r"^[\d.,]+$").all() and not texts.is_in(["0", "1"]).all():
             return None  # a quantity, such as blocked stock
         is_void = (lambda text: state_of(text, "cancelled") is State.VOID) if is_flag else _says_void
         return next(filter(is_void, texts.head(10_000)), None)
     if meant == "received":
         return next((text for text in texts.head(10_000) if state_of(text, "cancelled") is State.VOID), None)
     return next(iter(texts if meant in _WORDS_NOT_FIGURES else texts.filter(texts.str.contains("[1-9]"))), None)
+
+
+def _soft_doubt(rows: pl.DataFrame, position: int, kind: str | None) -> Problem | None:
+    """Free text cannot be understood, and is too common to stop at."""
+    texts = rows.select("line", text=text_of(str(position))).drop_nulls()
+    if kind == "incoterms":
+        terms = pl.col("text").str.to_uppercase().str.head(3)
+        odd = texts.filter(terms != terms.first())
+        message = "The offers have different terms of delivery, so their prices may not compare. Add a column freight."
+    else:
+        odd = texts.filter(pl.col("text").str.contains(_OF_TERMS))
+        message = f"Remarks are not read, and {odd.height:,} of them speak of terms. Put those into their columns."
+    return next((Problem(message, "warning", line=line, value=text[:200]) for line, text in odd.iter_rows()), None)
 
 
 def _says_void(text: str) -> bool:

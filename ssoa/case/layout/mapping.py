@@ -1,5 +1,6 @@
 """Which column each heading is: by the settings, by its own name, by a usual word for it, and by its values."""
 
+import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ STAND_INS = {"item": "description", "supplier": "supplier_name"}
 
 # Lines are numbered in ones, in tens (SAP) or in ten thousands (Business Central).
 _FIRST_LINES = (1, 10, 10_000)
+_CODE = re.compile(r"(?i)(code|id|no\.?|number|nummer|sku)$")
 _MOST_LINES = 999
 
 
@@ -46,6 +48,10 @@ class Mapper:
             if free and name not in {*found, *barred, *self.source.columns, *self.source.fill}:
                 found |= self._only({name: self._best(name, free, usual)})
         for name, other in STAND_INS.items():
+            # Where `Item` is the name, `Item code` goes with it in the same way.
+            codes = [p for p in usual.get(name, ()) if p not in found.values() and _CODE.search(row.cell(p))]
+            if codes and name in found and other in self.table.readable:
+                found.setdefault(other, codes[0])
             if other in found and name not in {*found, *self.source.columns} and self._is_required(name):
                 found[name] = found.pop(other)
         return self._with_stated_price(found, usual)
@@ -106,6 +112,8 @@ class Mapper:
         heading = heading_key(self.row.cell(position))
         if name == "item" and heading == "no":
             return "description" in map(heading_key, self.row.cells) and not self._numbers_lines(position)
+        if heading == "name" and name == "supplier_name" and self.table.name == "purchases":
+            return self._names_suppliers(position)
         if not texts or column.required:
             return True
         if column.kind == "date":
@@ -140,6 +148,12 @@ class Mapper:
         is_net = found["price"] in (*own.get("net_price", ()), *usual.get("net_price", ()))
         beaten = ("net_price", "list_price", "line_total", *(("discount", "discount_percent") if is_net else ()))
         return {name: place for name, place in found.items() if name not in beaten or name in self.source.columns}
+
+    def _names_suppliers(self, position: int) -> bool:
+        """A bare `Name` may as well be that of the order or the item. Then one supplier has several."""
+        named = {**usual_columns(self.row, self.table), **named_columns(self.row, self.table, self.source.columns)}
+        codes = self._texts(named["supplier"][0]) if "supplier" in named else self._texts(position)
+        return len(set(zip(codes, self._texts(position), strict=True))) == len(set(codes))
 
     def _numbers_lines(self, position: int) -> bool:
         texts = [text for text in self._texts(position) if any(map(str.isdigit, text))]

@@ -16,10 +16,18 @@ _PAIR = ("supplier", "item")
 
 def settle_purchases(tables: Drafts) -> list[Problem]:
     problems = []
-    for step in (_with_receipts, _with_due_dates, _less_returns) if "purchases" in tables else ():
+    for step in (_less_cancelled, _with_receipts, _with_due_dates, _less_returns) if "purchases" in tables else ():
         tables["purchases"], found = step(tables["purchases"])
         problems += found
     return problems
+
+
+def _less_cancelled(lines: pl.DataFrame) -> tuple[pl.DataFrame, list[Problem]]:
+    if not has(lines, "cancelled_quantity"):
+        return lines, []
+    is_cut = pl.col("cancelled_quantity") > 0
+    rest = (pl.col("quantity") - pl.col("cancelled_quantity")).clip(lower_bound=0).round(9)
+    return lines.with_columns(quantity=pl.when(is_cut).then(rest).otherwise("quantity")), []
 
 
 def _with_due_dates(lines: pl.DataFrame) -> tuple[pl.DataFrame, list[Problem]]:
@@ -124,7 +132,7 @@ def _less_returns(lines: pl.DataFrame) -> tuple[pl.DataFrame, list[Problem]]:
 def settle_open_orders(tables: Drafts) -> list[Problem]:
     if "open_orders" not in tables:
         return []
-    orders = _in_planned_periods(tables)
+    orders, _ = _less_cancelled(_in_planned_periods(tables))
     received, outstanding = (given(orders, name, dtype=pl.Float64) for name in ("received", "outstanding"))
     if has(orders, "line") and has(orders, "received"):
         # One line on a row for each receipt.
