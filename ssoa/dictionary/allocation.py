@@ -27,7 +27,15 @@ OPEN_ORDERS = Table(
     "open_orders",
     "Orders already placed. A plan may add to them, but not cut or move them. Rows for one delivery add up.",
     (SUPPLIER, ITEM, PERIOD, _QUANTITY, *trade.ORDER_LINE),
-    applied=(trade.RECEIVED, trade.OUTSTANDING, trade.CANCELLED, trade.UNIT, *trade.STATUS, trade.SUPPLIER_NAME, trade.DESCRIPTION),
+    applied=(
+        trade.RECEIVED,
+        trade.OUTSTANDING,
+        trade.CANCELLED,
+        trade.UNIT,
+        *trade.STATUS,
+        trade.SUPPLIER_NAME,
+        trade.DESCRIPTION,
+    ),
 )
 
 RULES = Table(

@@ -142,7 +142,9 @@ _ORDER = {
         quantité reçue, qté reçue, quantité livrée, cantidad recibida, cantidad entregada, delivered, geliefert, reçu,
         recibido"""
     ),
-    "cancelled_quantity": _words("quantity cancelled, quantity canceled, canceled quantity, cancelled qty, qty cancelled"),
+    "cancelled_quantity": _words(
+        "quantity cancelled, quantity canceled, canceled quantity, cancelled qty, qty cancelled"
+    ),
     "outstanding": _words(
         """open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty,
         remaining, still to be delivered, to be delivered, deliver remainder, quantity due, pending qty, offene menge,

@@ -81,7 +81,9 @@ OFFERS = Table(
         Column("quality", "number", "Compared with the item's `min_quality`.", graded=True),
         Column("co2", "number", "Emissions, in any one unit.", unit="a unit", minimum=0),
         Column("sustainability", "number", "Overrides the supplier's score for this item.", graded=True),
-        Column("freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0, words=_FREE),
+        Column(
+            "freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0, words=_FREE
+        ),
         *trade.VALIDITY,
         *trade.QUOTED,
     ),

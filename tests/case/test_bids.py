@@ -71,7 +71,9 @@ def test_free_text_that_bears_on_prices_gets_a_warning(tmp_path, heading, cells)
 
 
 def test_a_code_beside_a_name_leads_to_that_name(tmp_path):
-    reading = read(tmp_path, offers="Supplier,Item,Item code,Price\nAlder,Bolt,B-1,2\n", demand="SKU,KW 2/2026\nB-1,5\n")
+    reading = read(
+        tmp_path, offers="Supplier,Item,Item code,Price\nAlder,Bolt,B-1,2\n", demand="SKU,KW 2/2026\nB-1,5\n"
+    )
     assert rows(reading, "demand", "item", "period") == [("Bolt", "2026-01-05")]
 
 

@@ -94,6 +94,18 @@ def test_a_pack_size_without_a_unit_is_ambiguous(tmp_path):
         assert rows(reading, "offers", "price", "order_multiple") == [(price, 50)]
 
 
+@pytest.mark.parametrize(
+    ("demand", "expected"),
+    [
+        ("item,5/2027\nBolt,3\n", ("Bolt", "2027-05", 3)),
+        ("item,Jan/10\nBolt,3\n", ("Bolt", "2010-01", 3)),
+        ("period,Resin (25 kg),Nut\n2027-05,3,\n", ("Resin (25 kg)", "2027-05", 3)),
+    ],
+)
+def test_part_of_a_period_or_a_name_is_no_unit(tmp_path, demand, expected):
+    assert rows(read(tmp_path, demand=demand), "demand", "item", "period", "quantity") == [expected]
+
+
 def test_a_table_without_items_takes_no_units(tmp_path):
     assert places(read(tmp_path, suppliers="supplier,capacity\nAlder,5 t\n").problems) == [(2, "capacity", "5 t")]
 

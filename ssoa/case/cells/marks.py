@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ssoa.case.cells.currencies import currency_named, find_currency
-from ssoa.case.cells.units import read_unit
+from ssoa.case.cells.units import is_unit, read_unit
 from ssoa.case.names import folded
 from ssoa.dictionary import Column
 
@@ -45,7 +45,7 @@ def _read(text: str, measure: str, is_money: bool, is_quantity: bool) -> Marks |
         return next((Marks(scale=days) for pattern, days in _DAYS.items() if re.fullmatch(pattern, words)), None)
     if is_quantity:
         # M and MM are thousands or millions as often as they are lengths.
-        return Marks(unit=text) if read_unit(text).is_known and text not in ("M", "MM") else None
+        return Marks(unit=text) if is_unit(text) and text not in ("M", "MM") else None
     if not is_money and measure:
         return None
     money, *per = _PER.split(re.sub(rf"(?i)\b(?:{'|'.join(_EACH)})\.?$", "/each", text).replace("//", "/"), maxsplit=1)
@@ -58,7 +58,7 @@ def _read(text: str, measure: str, is_money: bool, is_quantity: bool) -> Marks |
         .strip()
     )
     scale = next((scale for pattern, scale in _SCALES.items() if re.fullmatch(pattern, rest)), None)
-    if scale is None or (rest and not is_money) or (per and not (unit and read_unit(unit).is_known)):
+    if scale is None or (rest and not is_money) or (per and not (unit and is_unit(unit))):
         return None
     is_per_unit = measure == "money a unit"
     if unit and not is_per_unit and read_unit(unit) != read_unit("unit"):

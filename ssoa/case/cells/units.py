@@ -96,6 +96,12 @@ def read_unit(text: str) -> Unit:
     return Unit(name or (PIECES if is_packed else ""), count, is_packed)
 
 
+def is_unit(text: str) -> bool:
+    """Of text that may as well be something else: the 100 of `EUR/100` is a unit, and the 2027 of `5/2027` is none."""
+    unit = read_unit(text)
+    return unit.is_known and (bool(unit.name) or unit.count in (10, 100, 1000))
+
+
 def dimension_of(name: str) -> str | None:
     return next((dimension for dimension, sizes in MEASURES.items() if name in sizes), None)
 

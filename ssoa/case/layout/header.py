@@ -8,7 +8,7 @@ from itertools import chain
 
 from ssoa.case.cells.dates import is_month_or_date
 from ssoa.case.cells.marks import Marks, read_marks
-from ssoa.case.cells.units import read_unit
+from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.bidders import with_bidders_as_headings
 from ssoa.case.layout.headings import KnownNames, named_columns, resembled_column, split_unit, usual_columns
@@ -20,7 +20,22 @@ from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 from ssoa.wording import closest, heading_key, listed, quoted
 
-_PLAIN_UNITS = {"", "units", "unit", "pcs", "pieces", "each", "perunit", "optional", "required", "qty", "items", "net"}
+_PLAIN_UNITS = {
+    "foreigncurrency",
+    "transactioncurrency",
+    "",
+    "units",
+    "unit",
+    "pcs",
+    "pieces",
+    "each",
+    "perunit",
+    "optional",
+    "required",
+    "qty",
+    "items",
+    "net",
+}
 _UNIT_LABEL = re.compile(r"(?i)(currency|währung|devise|moneda):?")
 _INSTEAD = {
     ("purchases", "due_date"): {"delivered_date", "order_date"},
@@ -109,7 +124,7 @@ def find_header(top: Sequence[Row], table: Table, source: TableSource, known: Kn
 def _bare_period(heading: str) -> str:
     """`Jan 2027` for `Jan 2027 (kg)`."""
     name, unit = split_unit(heading)
-    return name if unit and read_unit(unit).is_known and is_month_or_date(name) else heading
+    return name if unit and is_unit(unit) and is_month_or_date(name) else heading
 
 
 def _has_a_price(row: Row, table: Table, source: TableSource) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Set
 from functools import cache, lru_cache
 
-from ssoa.case.cells.units import read_unit
+from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row
 from ssoa.case.names import folded
 from ssoa.dictionary import Table
@@ -57,8 +57,8 @@ def split_unit(heading: str) -> tuple[str, str]:
     if match := _UNIT.fullmatch(heading):
         return match["name"], (match["unit"] or match["percent"] or "").strip()
     bare = _BARE_UNIT.fullmatch(heading)
-    is_unit = bare and (not bare["per"] or read_unit(bare["per"]).is_known)
-    return (bare["name"], bare["unit"].replace("_", " ").strip()) if bare and is_unit else (heading, "")
+    has_unit = bare and (not bare["per"] or is_unit(bare["per"]))
+    return (bare["name"], bare["unit"].replace("_", " ").strip()) if bare and has_unit else (heading, "")
 
 
 def is_total(text: str) -> bool:

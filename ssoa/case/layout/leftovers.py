@@ -22,7 +22,9 @@ _STATUS = re.compile(r"status|\bstate\b|statut|\betat\b|estado")
 _FLAG = re.compile(r"cancel|delet|withdr|\bblock|storn|gesperrt|losch|annul")
 _WORDS_NOT_FIGURES = ("currency", "unit")
 _ANOTHER_PRICE = r"^(?!.*\b(date|total|list|change|sales|selling|retail)\b).*\b(price|preis|prix|precio)\b"
-_SOFT = re.compile(r"(?P<incoterms>incoterm|delivery terms|lieferbedingung)|(?P<remarks>^(comment|note|remark|bemerkung))")
+_SOFT = re.compile(
+    r"(?P<incoterms>incoterm|delivery terms|lieferbedingung)|(?P<remarks>^(comment|note|remark|bemerkung))"
+)
 _OF_TERMS = r"(?i)withdr|cancel|expired|\bper \d|surcharge|discount|rebate|\bmoq\b|minimum|\b(excl|plus|only)\b"
 _YEAR_OR_SUM = re.compile(r"(?i)\b(total|sum|ytd|year|fy|h[12]|avg|average|jahr|gesamt)|^\d{4}$")
 _SLIP = 0.85
@@ -78,7 +80,9 @@ def leftovers(
         meant = doubts.get(position)
         if meant in _SOFT.groupindex and (warning := _soft_doubt(rows, position, meant)):
             yield warning
-        elif meant not in (None, *_SOFT.groupindex) and (example := _example(rows[str(position)], heading, str(meant), table)):
+        elif meant not in (None, *_SOFT.groupindex) and (
+            example := _example(rows[str(position)], heading, str(meant), table)
+        ):
             message = _stop(heading, str(meant), example, table)
             yield Problem(message, "warning" if is_vouched_for else "error", column=heading, line=header.line)
         elif meant is None and (name := resembled_column(heading, absent)) and name not in PRICES:

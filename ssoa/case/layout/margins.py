@@ -8,7 +8,7 @@ import polars as pl
 
 from ssoa.case.cells.currencies import currency_named, find_currency
 from ssoa.case.cells.dates import is_date
-from ssoa.case.cells.units import read_unit
+from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, text_of
 from ssoa.case.layout.headings import named_columns, usual_columns
 from ssoa.case.names import folded
@@ -56,8 +56,7 @@ def _sentence(text: str) -> Iterator[tuple[str, str]]:
             yield "currency", currency_named(sign[0])
         per = _PER.search(prices[1])
         # "Per" also means "as of", and "per unit" is each row's own.
-        unit = read_unit(per[1]) if per and not folded(per[1]).startswith("unit") else None
-        if per and unit and unit.is_known and (unit.name or unit.count in (10, 100, 1000)):
+        if per and is_unit(per[1]) and not folded(per[1]).startswith("unit"):
             yield "price_unit", per[1]
 
 

@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from ssoa.case.cells.dates import is_period
 from ssoa.case.cells.marks import read_marks
 from ssoa.case.formats.grid import Grid, UnreadableError, cell, text_of
 from ssoa.case.layout.header import Header
@@ -116,14 +117,19 @@ def _exclude(
     return kept
 
 
+def _unit_over(position: int, header: Header, table: Table) -> str:
+    """`Birch (GBP)` is the supplier Birch, whose cells are in pounds. `Resin (25 kg)` is an item, and `Jan/10` a month."""
+    assert header.wide is not None
+    heading, unit, column = header.row.cell(position), header.unit_at(position), table.column(header.wide.cells)
+    is_in_the_name = split_unit(heading)[1] and (header.wide.across in ("item", "target") or is_period(heading))
+    return unit if column.unit and not is_in_the_name and read_marks(unit, column) else ""
+
+
 def _unpivot(rows: pl.DataFrame, down: list[pl.Expr], header: Header, table: Table) -> pl.DataFrame:
     wide = header.wide
     assert wide is not None
-    column = table.column(wide.cells)
-    # `Birch (GBP)` is the supplier Birch, whose cells are in pounds.
-    signs = {
-        p: unit for p in wide.positions if (unit := header.unit_at(p)) and column.unit and read_marks(unit, column)
-    }
+    units = {position: _unit_over(position, header, table) for position in wide.positions}
+    signs = {position: unit for position, unit in units.items() if unit}
     names = {p: split_unit(header.row.cell(p))[0] if p in signs else header.row.cell(p) for p in wide.positions}
     headings = pl.Series([wide.labels.get(position, name) for position, name in names.items()])
     rows = rows.with_columns(
