@@ -35,7 +35,7 @@ def read_tables(case: Case) -> Reading:
     tables, problems = reading.tables, reading.problems
     # An edit cannot be judged on a table that is partly unread.
     if case.settings.edits and not reading.damaged:
-        tables, found = edit_tables(tables, case.settings, case.locate_setting)
+        tables, found = edit_tables(tables, case.settings, case.locate_setting, of_conversions=False)
         tables, problems = unify_periods(tables), problems + found
     return Reading(tables, [case.origins.place(problem) for problem in problems])
 
@@ -57,6 +57,9 @@ def _as_written(case: Case) -> Reading:
     if not tables:
         message = f"The case has no tables. Name each file or sheet after its table: {quoted(INPUTS, 5)}."
         problems.append(Problem(message, file=case.path.name))
+    if case.settings.edits and not Reading(tables, problems).damaged:
+        tables, found = edit_tables(tables, case.settings, case.locate_setting, of_conversions=True)
+        problems += found
     tables, notes = tidy(tables, case.settings)
     if "comparisons" in tables:
         # The best-worst method compares the best criterion with the worst in both of its lists.

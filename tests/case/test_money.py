@@ -86,6 +86,17 @@ def test_a_rate_that_runs_another_way_is_never_applied(tmp_path):
     assert rows(read(tmp_path, IN_EUROS, exchange_rates=both), "offers", "price") == [10]
 
 
+def test_an_edit_of_a_rate_reaches_the_prices(tmp_path):
+    edits = [
+        {"scale": "exchange_rates.rate", "by": "+20%", "where": {"currency": "GBP"}},
+        {"add": "exchange_rates", "row": {"currency": "CHF", "rate": "2"}},
+        {"scale": "price", "by": 2},
+    ]
+    offers = "supplier,item,price\nAlder,Bolt,£8\nBirch,Bolt,CHF 1\n"
+    reading = read(tmp_path, {**IN_EUROS, "edits": edits}, offers=offers, exchange_rates=RATES)
+    assert rows(reading, "offers", "price") == [24, 4]
+
+
 def test_a_dollar_sign_is_the_cases_own_dollar_and_else_must_be_clear(tmp_path):
     files = {"offers": "supplier,item,price\nAlder,Bolt,$10\n", "exchange_rates": "currency,rate\nUSD,1.4\nAUD,0.9\n"}
     assert rows(read(tmp_path, {"currency": "CAD"}, **files), "offers", "price") == [10]

@@ -118,6 +118,8 @@ def test_the_date_system_is_found_beside_a_later_element_without_one(tmp_path):
         ("#,##0.00\\ _€", ""),
         ("[$-409]0.00", ""),
         ("0.0%", "%"),
+        ('#,##0,"k"', ""),
+        ('#,##0 "kg"', "kg"),
     ],
 )
 def test_the_sign_of_a_number_format(number_format, sign):

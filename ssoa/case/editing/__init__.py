@@ -11,7 +11,7 @@ import polars as pl
 from ssoa.case.cells.columns import Dialect
 from ssoa.case.drafts import empty_table
 from ssoa.case.editing.editor import Editor
-from ssoa.case.editing.targets import GROUPINGS, EditError, targets_of
+from ssoa.case.editing.targets import CONVERSIONS, GROUPINGS, EditError, targets_of
 from ssoa.dictionary import INPUTS, TABLES, Tables
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
@@ -20,15 +20,20 @@ from ssoa.wording import counted
 
 
 def edit_tables(
-    tables: Tables, settings: Settings, locate: Callable[[str], tuple[str, int] | None]
+    tables: Tables, settings: Settings, locate: Callable[[str], tuple[str, int] | None], *, of_conversions: bool
 ) -> tuple[dict[str, pl.DataFrame], list[Problem]]:
-    """The case's own tables with the edits made, and a note or an error for each edit."""
+    """The case's own tables with the edits made, and a note or an error for each edit.
+
+    Edits `of_conversions`, such as an exchange rate, have to be made before the other tables are converted.
+    """
     derivable = [name for name in INPUTS if f"derived_{name}" in TABLES and "purchases" in tables]
     to_derive = {name for name in derivable if name not in tables or tables[name].is_empty()}
     editor = Editor({name: tables[name] for name in tables if name not in to_derive}, {}, _dialect(settings))
     problems = []
     for number, edit in enumerate(settings.edits):
         setting = f"edits.{number}"
+        if of_conversions != any(target.table in CONVERSIONS for target in targets_of(edit)):
+            continue
         try:
             editor.refuse_unknown_names(edit)
             if edit.add and edit.add not in to_derive:
@@ -43,7 +48,9 @@ def edit_tables(
                 raise _no_match(edit, editor)
         except EditError as error:
             problems.append(Problem(str(error), setting=setting))
-    for name in (name for name in derivable if name not in to_derive and editor.tables[name].is_empty()):
+    for name in (
+        name for name in derivable if name not in to_derive and editor.tables[name].is_empty() and not of_conversions
+    ):
         message = f"The edits leave {name} without rows, so it is derived from purchases instead."
         problems.append(Problem(message, "warning", table=name))
     return {**tables, **editor.tables}, problems

@@ -94,7 +94,9 @@ class Editor:
             raise EditError(f"{table.name} already has this row. Change it with `set`.")
         file, line = origin or ("--set", None)
         row = row.with_columns(source_file=pl.lit(file), source_line=pl.lit(line, pl.Int64))
-        self.tables[table.name] = pl.concat([frame, row.select(frame.columns)])
+        self.tables[table.name] = pl.concat(
+            [frame, row.select(cs.by_name(frame.columns, require_all=False))], how="diagonal"
+        )
         return 1
 
     def _test(self, table: str, key: str, wanted: list[str | None]) -> pl.Expr:

@@ -9,6 +9,7 @@ from ssoa.wording import suggestion
 
 GROUPINGS = {"supplier_group": ("suppliers", "supplier"), "category": ("items", "item")}
 """Conditions that are looked up: the table that has them, and the column that joins it to the others."""
+CONVERSIONS = ("exchange_rates", "units", "aliases")
 
 _SHORTHANDS = {
     "demand": ("demand.quantity", "demand_history.quantity", "sites.demand"),
@@ -17,7 +18,7 @@ _SHORTHANDS = {
 
 # What is known of a supplier stays when it is dropped. Its purchases are still demand, and the others' scores and
 # risks stay as they were, so that the what-if can be set beside the base plan.
-_RECORDS = ("suppliers", "items", "purchases", "units", "descriptions")
+_RECORDS = ("suppliers", "items", "purchases", "descriptions", *CONVERSIONS)
 _JUDGEMENTS = ("ratings", "risks", "service_history", "covariance")
 
 

@@ -41,5 +41,7 @@ class Survey:
 
 def sign_in(number_format: str) -> str:
     """What a number format shows beside a positive figure."""
-    parts = _FORMAT_PART.findall(number_format.partition(";")[0])
-    return "".join(map("".join, parts)).strip(" \u00a0()-+")
+    positive = number_format.partition(";")[0]
+    sign = "".join(map("".join, _FORMAT_PART.findall(positive))).strip(" \u00a0()-+")
+    # `0,"k"` shows 12000 as 12k, and the figure that is stored is whole.
+    return re.sub(r"(?i)\b[kmb]\b|^k", "", sign).strip() if re.search(r"[0#],+(?![0#,])", positive) else sign

@@ -118,11 +118,14 @@ def _exclude(
 
 
 def _unit_over(position: int, header: Header, table: Table) -> str:
-    """`Birch (GBP)` is the supplier Birch, whose cells are in pounds. `Resin (25 kg)` is an item, and `Jan/10` a month."""
+    """`Birch (GBP)` is Birch, whose cells are in pounds. `Resin (25 kg)` is an item, and `Jan/10` a month."""
     assert header.wide is not None
     heading, unit, column = header.row.cell(position), header.unit_at(position), table.column(header.wide.cells)
     is_in_the_name = split_unit(heading)[1] and (header.wide.across in ("item", "target") or is_period(heading))
-    return unit if column.unit and not is_in_the_name and read_marks(unit, column) else ""
+    marks = read_marks(unit, column) if column.unit and not is_in_the_name else None
+    if marks and marks.scale != 1 and column.is_money:
+        raise UnreadableError.because(f"The figures under {heading!r} are scaled. Write them in full.", header.line)
+    return unit if marks else ""
 
 
 def _unpivot(rows: pl.DataFrame, down: list[pl.Expr], header: Header, table: Table) -> pl.DataFrame:
