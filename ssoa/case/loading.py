@@ -31,7 +31,7 @@ def load_table(
     data: bytes, source: Source, table: Table, settings: Settings, earlier: Tables
 ) -> tuple[pl.DataFrame, list[Problem]]:
     """The table's draft, and its problems. One that cannot be read at all has no rows."""
-    stated = settings.tables.get(table.name, TableSource())
+    stated = _without_ignored(settings.tables.get(table.name, TableSource()))
     dialect = Dialect(
         stated.over(settings.reading),
         setting=f"tables.{table.name}" if table.name in INPUTS else "reading",
@@ -51,6 +51,13 @@ def load_table(
     except UnreadableError as error:
         frame, found = empty_table(table), list(error.problems)
     return frame, [replace(problem, table=table.name, file=str(source)) for problem in problems + found]
+
+
+def _without_ignored(stated: TableSource) -> TableSource:
+    """A heading that is set aside is no longer mapped."""
+    ignored = set(map(heading_key, stated.ignore or ()))
+    kept = {name: heading for name, heading in stated.columns.items() if heading_key(heading) not in ignored}
+    return stated.model_copy(update={"columns": kept})
 
 
 def open_grid(

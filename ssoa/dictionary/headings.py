@@ -337,7 +337,7 @@ WEIGHTY: dict[str, dict[str, str]] = {
         "valid_to": r"expir|valid|gultig",
     },
     "price_breaks": _OF_A_PRICE,
-    "purchases": {**_OF_AN_ORDER, **_OF_A_PRICE},
+    "purchases": {"freight": "freight|fracht|flete", **_OF_AN_ORDER, **_OF_A_PRICE},
     "open_orders": _OF_AN_ORDER,
     "demand": _OF_A_NEED,
     "demand_history": {"unit": _OF_A_NEED["unit"]},

@@ -136,8 +136,9 @@ def test_a_column_that_could_change_the_answer_stops_the_run_until_it_is_set_asi
 
 
 def test_a_column_that_is_understood_can_be_set_aside_too(tmp_path):
-    reading = read(tmp_path, {"tables.items.ignore": ["on hand"]}, items="Item,On hand\nBolt,70\n")
-    assert rows(reading, "items", "initial_stock") == [None]
+    for columns in ({}, {"initial_stock": "On hand"}):
+        source = {"tables.items": {"ignore": ["on hand"], "columns": columns}}
+        assert rows(read(tmp_path, source, items="Item,On hand\nBolt,70\n"), "items", "initial_stock") == [None]
 
 
 def test_quarters_are_periods_unless_they_add_up_months(tmp_path):

@@ -85,7 +85,7 @@ def leftovers(
         ):
             message = _stop(heading, str(meant), example, table)
             yield Problem(message, "warning" if is_vouched_for else "error", column=heading, line=header.line)
-        elif meant is None and (name := resembled_column(heading, absent)) and name not in PRICES:
+        elif meant is None and (name := resembled_column(heading, absent)) and name not in (*PRICES, "freight"):
             message = f"This column is not read. If it is {name}, {how_to_map(table, name)}."
             yield Problem(message, "warning", column=heading, line=header.line)
         elif header.wide and (doubt := _why_passed_over(heading, header, position)):
