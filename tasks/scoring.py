@@ -68,5 +68,5 @@ STAGE = Stage(
     applies=_applies,
     compute=_compute,
     check=_check,
-    check_reads=("suppliers", "offers", "sites"),
+    check_reads=("suppliers", "offers", "purchases", "sites"),
 )

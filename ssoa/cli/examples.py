@@ -29,7 +29,7 @@ def new(
         typer.Option("--from", metavar="FILE...", help="Make the case from your own exports and bid sheets."),
     ] = None,
     # An option takes one value, so the files after the first arrive as arguments.
-    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="FILE")] = None,
 ) -> None:
     """Copy an example case, or make one from your own files."""
     if more and not own:

@@ -16,7 +16,7 @@ _MOST_LIMITS = 15
 
 
 def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
-    offers = run.input("offers")
+    offers, supplier, item = run.input("offers"), _code_of(run, "supplier", supplier), _code_of(run, "item", item)
     supplier = _known(supplier, "supplier", offers["supplier"], run.input("suppliers")["supplier"])
     item = _known(item, "item", offers["item"], run.input("items")["item"], run["demand_forecast"]["item"])
     own = offers.filter(supplier=supplier, item=item)
@@ -39,6 +39,13 @@ def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
     return [passage for passage in passages if passage.content]
 
 
+def _code_of(run: PastRun, kind: str, name: str) -> str:
+    """A supplier or an item may be asked about by its description."""
+    described = run.input("descriptions").select(kind, "description").drop_nulls()
+    codes = [code for code, description in described.iter_rows() if description.casefold() == name.strip().casefold()]
+    return codes[0] if len(codes) == 1 and name not in described[kind] else name
+
+
 def _known(name: str, kind: str, *columns: pl.Series) -> str:
     names = {known for column in columns for known in column}
     folded = {known.casefold(): known for known in sorted(names)}
@@ -52,6 +59,8 @@ def _known(name: str, kind: str, *columns: pl.Series) -> str:
 def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
     if run["plans"].is_empty():
         return ["This run planned no orders."]
+    if run["valid_offers"].height and not any(run[t].filter(supplier=supplier, item=item).height for t in ("valid_offers", "orders")):
+        return ["No award: its offer is not valid in any period of the plan."]
     orders = run["orders"].filter(item=item)
     own = orders.filter(supplier=supplier)
     terms = run["offer_terms"].filter(supplier=supplier, item=item)

@@ -100,7 +100,9 @@ def stranger_problems(scorecard: Scorecard, tables: Tables) -> Iterator[Problem]
     """Scored names that the rest of the case does not know: errors if it lists its suppliers, else warnings."""
     listed_names = set(pl.concat([tables["suppliers"]["supplier"], tables["sites"]["site"]]))
     is_listed = not tables["suppliers"].is_empty()
-    known = listed_names if is_listed else listed_names | set(tables["offers"]["supplier"])
+    # The list may leave out some who trade.
+    trading = [tables[name]["supplier"].unique() for name in ("offers", "purchases") if name in tables]
+    known = listed_names | set(pl.concat(trading))
     unscored = known - set(scorecard.suppliers)
     for name in scorecard.suppliers:
         if known and name not in known:

@@ -1,6 +1,9 @@
 from datetime import date
 
+import polars as pl
 import pytest
+import ssoa
+from tests.support import write_case
 
 from tests.allocation.cases import MONTHS, Case, offer, order
 
@@ -138,3 +141,12 @@ def test_barred_offers_say_why():
     solved = Case([5], CHEAP_AND_DEAR, items={"A": {"max_price": 10}}, suppliers={"S1": {"handling_cost": 2}}).solve()
     terms = solved["offer_terms"]["effective_price", "quantity", "barred_by"].rows()
     assert terms == [(12, 5, None), (11, 0, "max_price")]
+
+
+def test_only_an_item_with_a_fractional_pack_is_bought_in_parts_of_a_unit(tmp_path):
+    offers = "supplier,item,price,freight,order_multiple\nS1,Resin,2,0.5,362.15\nS2,Resin,2.2,1,\nS2,Bolt,1,,\n"
+    run = ssoa.run(write_case(tmp_path, offers=offers, demand="item,1\nResin,400.5\nBolt,10.5\n"))
+    assert dict(run["orders"].select(pl.format("{} {}", "supplier", "item"), "quantity").iter_rows()) == pytest.approx(
+        {"S1 Resin": 362.15, "S2 Resin": 38.35, "S2 Bolt": 11}
+    )
+    assert run["plan_costs"].filter(component="freight")["cost"].to_list()[0] == pytest.approx(362.15 * 0.5 + 38.35)

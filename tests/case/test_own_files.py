@@ -60,6 +60,8 @@ def test_exports_become_a_case_whose_orders_speak_each_suppliers_language(tmp_pa
         ["Birch", "Resin", 1500, "EUR", None, None, None, None],
     ]
     assert "Hex bolt" in (case / "results" / "report.html").read_text(encoding="utf-8")
+    assert "B-1" in cli("why", case, "alder", "Hex bolt")[1]
+    assert "not valid" in cli("why", case, "Cedar", "B-1")[1]
     assert cli("check", case, case / "results" / "orders.xlsx")[0] == 0
 
     assert cli("restore", case, 1, tmp_path / "again")[0] == 0

@@ -124,10 +124,11 @@ def _bought_scores(run: Run) -> pl.DataFrame:
 def _headline(run: Run, plan: Row) -> str:
     suppliers = supplier_totals(run["orders"])["supplier"].replace(full_names(run)).to_list()
     when = phrases.span(horizon(run))
+    cost = " ".join(filter(None, [money(plan["cost"]), own_currency(run["input_exchange_rates"])]))
     if not suppliers:
-        return f"Order nothing for {when}, at a total cost of {money(plan['cost'])}."
+        return f"Order nothing for {when}, at a total cost of {cost}."
     whom = listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
-    return f"Buy from {whom} for {when}, at a total cost of {money(plan['cost'])}."
+    return f"Buy from {whom} for {when}, at a total cost of {cost}."
 
 
 def _reason(run: Run, plan: Row) -> str:
