@@ -49,7 +49,7 @@ def status(
         forecasts = forecast_stages(options.request(case, out, sets, what_if, as_of, force, confined))
     for forecast in forecasts:
         verdict, style = _VERDICTS[forecast.runs]
-        console.print(Text.assemble(f"{forecast.stage:<14}", (f"{verdict:<10}", style), plain(forecast.reason)))
+        console.print(Text.assemble(f"{forecast.stage:<16}", (f"{verdict:<10}", style), plain(forecast.reason)))
 
 
 def prune(

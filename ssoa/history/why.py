@@ -59,7 +59,9 @@ def _known(name: str, kind: str, *columns: pl.Series) -> str:
 def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
     if run["plans"].is_empty():
         return ["This run planned no orders."]
-    if run["valid_offers"].height and not any(run[t].filter(supplier=supplier, item=item).height for t in ("valid_offers", "orders")):
+    if run["valid_offers"].height and not any(
+        run[t].filter(supplier=supplier, item=item).height for t in ("valid_offers", "orders")
+    ):
         return ["No award: its offer is not valid in any period of the plan."]
     orders = run["orders"].filter(item=item)
     own = orders.filter(supplier=supplier)

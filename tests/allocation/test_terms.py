@@ -2,10 +2,10 @@ from datetime import date
 
 import polars as pl
 import pytest
-import ssoa
-from tests.support import write_case
 
+import ssoa
 from tests.allocation.cases import MONTHS, Case, offer, order
+from tests.support import write_case
 
 CHEAP_AND_DEAR = [offer("S1", 10), offer("S2", 11)]
 

@@ -28,6 +28,18 @@ def test_a_later_export_replaces_the_lines_that_it_repeats(tmp_path):
     assert sorted(found) == [(1, "purchases/jan.csv"), (4, "purchases/feb.csv")]
 
 
+def test_a_line_that_a_later_export_moves_or_changes_counts_once(tmp_path):
+    head = "PO,Line,Vendor,Item,Qty,Due date\n"
+    write_case(
+        tmp_path / "purchases",
+        a=f"{head}P1,1,Alder,Bolt,1,2026-02-01\nP2,,Alder,Bolt,2,2026-02-01\n",
+        b=f"{head}P1,1,Alder,Bolt,1,2026-03-01\nP2,,Alder,Bolt,4,2026-02-01\n",
+    )
+    reading = read(tmp_path)
+    assert rows(reading, "purchases", "quantity") == [1, 4]
+    assert only(reading.problems, "warning").line == 2
+
+
 def test_lines_without_numbers_count_as_often_as_any_one_file_has_them(tmp_path):
     head, line = "supplier,item,quantity,due_date\n", "Alder,Bolt,5,2026-01-05\n"
     files = {"po_1": head + 2 * line, "po_2": f"{head}{line}Alder,Bolt,7,2026-02-05\n"}

@@ -49,7 +49,7 @@ def is_no_bidder(name: str) -> bool:
 def is_about_the_item(heading: str) -> bool:
     """`Annual volume`, or a term of one bidder such as `Alder lead time`."""
     return (
-        _says_only(heading, _ATTRIBUTES)
+        (_says_only(heading, _ATTRIBUTES) and not re.search(r"\b\d{1,2}$", heading))
         or heading_key(heading) in ("", "no")
         or _TERM.search(split_unit(heading)[0]) is not None
     )

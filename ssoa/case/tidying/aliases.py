@@ -19,7 +19,8 @@ _LEGAL_FORMS = re.compile(
 )
 _ALIKE = 90
 """RapidFuzz's ratio for one wrong letter in ten."""
-_MOST_COMPARED = 20_000
+_MOST_COMPARED = 5_000
+"""Each is compared with each other one, which for more takes longer than all other reading."""
 _MOST_LISTED = 100
 _TRADED = ("offers", "purchases", "open_orders", "demand", "demand_history")
 

@@ -7,8 +7,11 @@ from ssoa.case.tidying.remarks import Drafts, about
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
 from ssoa.errors import Problem
 
-_SAME_LINE = ("supplier", "item", "period", "order_date", "due_date", "quantity")
-"""What tells a line without a number from another. Its status, price and receipts may change between exports."""
+_SAME_LINE = ("supplier", "item", "period", "order_date", "due_date")
+"""What tells a line without a number from another, with the quantity if even the order has none.
+
+Its status, price and receipts may change between exports.
+"""
 
 
 def without_overlaps(tables: Drafts) -> list[Problem]:
@@ -21,7 +24,15 @@ def without_overlaps(tables: Drafts) -> list[Problem]:
             doubt = "" if is_sure else " They have no order number, and are taken to be the same because they look so."
             message = f"Counted once, because a later file has them too: {{rows}}.{doubt}"
             problems += about(draft.filter(is_repeat), name, message, "note" if is_sure else "warning")
+            problems += [] if INPUTS[name].key else _moved(draft.filter(is_repeat), tables[name], name)
     return problems
+
+
+def _moved(repeats: pl.DataFrame, kept: pl.DataFrame, name: str) -> list[Problem]:
+    """A line may have been put off between two exports, or be due in parts."""
+    line = [column for column in ("order_number", "line", "due_date", "period") if column in kept.columns]
+    message = "Left out, because a later file has the same order line with another due date: {rows}."
+    return about(repeats.join(kept, on=line, how="anti", nulls_equal=True), name, message, "warning")
 
 
 def _repeats(draft: pl.DataFrame, name: str) -> pl.Series:
@@ -32,7 +43,7 @@ def _repeats(draft: pl.DataFrame, name: str) -> pl.Series:
         return rows.select(pl.col("age") < pl.col("age").max().over(line)).to_series()
     number, is_numbered = pl.col("order_number"), pl.col("order_number").is_not_null() & pl.col("line").is_not_null()
     looks = (pl.when(~is_numbered).then(column).alias(column) for column in _SAME_LINE if column in draft.columns)
-    line = pl.struct(number, "line", *looks)
+    line = pl.struct(number, "line", *looks, pl.when(number.is_null()).then("quantity"))
     rows = rows.with_columns(copy=pl.when(~is_numbered).then(pl.int_range(pl.len()).over(line, "age")))
     is_older = pl.col("age") < pl.col("age").max().over(line, "copy")
     if not (has(draft, "delivered_date") and has(draft, "received")):
