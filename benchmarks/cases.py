@@ -32,7 +32,14 @@ class Case:
     seed: int = 0
 
     def settings(self) -> dict[str, Any]:
-        return {"allocation": {"points": self.points, "gap": self.gap, "whole_units": self.whole_units}}
+        return {
+            "allocation": {
+                "objectives": {"cost": 0.5, "sustainability": 0.5},
+                "points": self.points,
+                "gap": self.gap,
+                "whole_units": self.whole_units,
+            }
+        }
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """With every column of the data dictionary, as a stage gets them."""

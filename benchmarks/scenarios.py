@@ -15,7 +15,7 @@ CHEAPEST = {"objectives": {"cost": 1}}
 RUNS = {
     "the cheapest plan": CHEAPEST,
     "with half the weight on CVaR": CHEAPEST | {"cvar": {"weight": 0.5}},
-    "cost against sustainability": {"points": 3},
+    "cost against sustainability": {"objectives": {"cost": 0.5, "sustainability": 0.5}, "points": 3},
 }
 
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-ObjectiveName = Literal["cost", "sustainability", "co2", "risk", "late", "defects"]
+ObjectiveName = Literal["cost", "spend_score", "sustainability", "co2", "risk", "late", "defects"]
 
 
 @dataclass(frozen=True)
 class Objective:
-    name: ObjectiveName
+    name: str
     label: str
     meaning: str
     unit: str = ""
@@ -25,6 +25,19 @@ class Objective:
 _ALL = (
     Objective("cost", "cost", "The sum of its `plan_costs`.", "money"),
     Objective(
+        "evaluated_cost",
+        "evaluated cost",
+        "Cost plus the amounts in `plan_steering`. It stands for cost in the optimisation. Empty where nothing steers.",
+        "money",
+    ),
+    Objective(
+        "spend_score",
+        "score",
+        "The mean score of what is bought, each unit weighted by its item's reference price.",
+        maximized=True,
+        source="scores",
+    ),
+    Objective(
         "sustainability",
         "sustainability",
         "Score × quantity, less surplus at the item's best score.",
@@ -39,3 +52,5 @@ _ALL = (
     Objective("defects", "defective units", "Units expected defective.", "units", source="defect_rate"),
 )
 OBJECTIVES: dict[str, Objective] = {objective.name: objective for objective in _ALL}
+SCORES = ("spend_score", "sustainability")
+"""The two ways to sum up the suppliers' scores."""

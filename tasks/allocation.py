@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ssoa.dictionary import Tables
 from ssoa.dictionary.allocation import PLANNED_FROM, SOLVED
+from ssoa.dictionary.value import SUPPLIER_PRESENCE
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
@@ -13,8 +14,7 @@ from ssoa.tasks.stage import Outcome, Stage
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.allocation.api import find_plans
 
-    result = find_plans(tables, settings)
-    return Outcome(result.tables, result.summary, result.problems)
+    return find_plans(tables, settings)
 
 
 def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
@@ -26,12 +26,13 @@ def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
 STAGE = Stage(
     name="allocation",
     reads=PLANNED_FROM,
-    writes=tuple(table.name for table in SOLVED),
+    writes=tuple(table.name for table in (*SOLVED, SUPPLIER_PRESENCE)),
     settings=(
         *(f"allocation.{name}" for name in AllocationSettings.model_fields if name != "adopt"),
         "as_of",
         "seed",
         "demand.scenarios",
+        "scoring.rating_scale",
         "risk.transfer",
         "replan.frozen_periods",
         "replan.change_cost",

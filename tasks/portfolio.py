@@ -8,8 +8,9 @@ from ssoa.tasks.stage import Outcome, Stage
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.portfolio.study import study_portfolios
+    from ssoa.scoring.pillars import without_barred
 
-    return study_portfolios(tables, settings)
+    return study_portfolios(without_barred(tables), settings)
 
 
 def _check(tables: Tables, settings: Settings) -> list[Problem]:
@@ -20,7 +21,7 @@ def _check(tables: Tables, settings: Settings) -> list[Problem]:
 
 STAGE = Stage(
     name="portfolio",
-    reads=("offers", "items", "suppliers", "supplier_scores", "service_history", "covariance"),
+    reads=("offers", "items", "suppliers", "supplier_scores", "supplier_pillars", "service_history", "covariance"),
     writes=tuple(table.name for table in portfolio.RESULTS),
     settings=("portfolio", "as_of"),
     applies=lambda _, settings: settings.portfolio.enabled,

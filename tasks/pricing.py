@@ -8,7 +8,19 @@ from ssoa.tasks import allocation
 from ssoa.tasks.stage import Outcome, Stage
 
 # These choose among plans, and cannot change what the cheapest one within a selection costs.
-_CHOOSING = {"enabled", "objectives", "normalize", "bounds", "points", "max_extra_cost", "within_selection", "transfer"}
+_CHOOSING = {
+    "enabled",
+    "objectives",
+    "normalize",
+    "bounds",
+    "points",
+    "max_extra_cost",
+    "within_selection",
+    "score_premium",
+    "alternatives",
+    "alternatives_within",
+    "transfer",
+}
 
 
 def _applies(available: Set[str], settings: Settings) -> bool:

@@ -2,6 +2,7 @@
 
 from ssoa.dictionary import Tables
 from ssoa.dictionary.allocation import RECOMMENDED
+from ssoa.dictionary.value import EMISSIONS, SAVINGS
 from ssoa.settings import Settings
 from ssoa.tasks import allocation
 from ssoa.tasks.stage import Outcome, Stage
@@ -10,14 +11,13 @@ from ssoa.tasks.stage import Outcome, Stage
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.allocation.api import recommend_plan
 
-    result = recommend_plan(tables, settings)
-    return Outcome(result.tables, result.summary, result.problems)
+    return recommend_plan(tables, settings)
 
 
 STAGE = Stage(
     name="recommendation",
-    reads=(*allocation.STAGE.reads, "found_plans", "plan_orders", "allocation_objectives"),
-    writes=tuple(table.name for table in RECOMMENDED),
+    reads=(*allocation.STAGE.reads, "purchases", "shortfalls", "found_plans", "plan_orders", "allocation_objectives"),
+    writes=tuple(table.name for table in (*RECOMMENDED, SAVINGS, EMISSIONS)),
     settings=(*allocation.STAGE.settings, "allocation.adopt"),
     applies=lambda given, settings: "found_plans" in given,
     compute=_compute,

@@ -40,6 +40,7 @@ def _summary(results: Tables) -> str:
 def _check(tables: Tables, settings: Settings) -> list[Problem]:
     from ssoa.scoring.model import read_model, stranger_problems
     from ssoa.scoring.offers import overridden_scores
+    from ssoa.scoring.pillars import floor_errors
 
     if _is_blank(tables):
         return []
@@ -50,6 +51,7 @@ def _check(tables: Tables, settings: Settings) -> list[Problem]:
     scorecard = model.scorecard
     return [
         *model.problems,
+        *floor_errors(model, settings.scoring.floors),
         *stranger_problems(scorecard, tables),
         *overridden_scores(tables, set(scorecard.suppliers)),
     ]

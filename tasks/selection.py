@@ -9,9 +9,10 @@ from ssoa.tasks.stage import Outcome, Stage
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
+    from ssoa.scoring.pillars import without_barred
     from ssoa.selection import select
 
-    return select(tables, settings.selection)
+    return select(without_barred(tables), settings.selection)
 
 
 def _check(tables: Tables, settings: Settings) -> list[Problem]:
@@ -27,7 +28,7 @@ def _check(tables: Tables, settings: Settings) -> list[Problem]:
 
 STAGE = Stage(
     name="selection",
-    reads=SELECTED_FROM,
+    reads=(*SELECTED_FROM, "supplier_pillars"),
     writes=tuple(table.name for table in RESULTS if table is not SELECTION_COSTS),
     settings=("selection.count", "selection.diversity", "selection.budgets", "selection.time_limit"),
     applies=lambda _, settings: settings.selection.enabled,

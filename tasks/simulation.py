@@ -11,13 +11,12 @@ _UNCERTAINTY = frozenset({"demand.cv", "demand_history", "suppliers.disruption_p
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.allocation import simulate
 
-    result = simulate(tables, settings)
-    return Outcome(result.tables, result.summary, result.problems)
+    return simulate(tables, settings)
 
 
 STAGE = Stage(
     name="simulation",
-    reads=(*allocation.STAGE.reads, "plans", "plan_orders", "plan_costs"),
+    reads=(*allocation.STAGE.reads, "shortfalls", "plans", "plan_orders", "plan_costs"),
     writes=("simulation", "scenario_gain"),
     settings=(*allocation.STAGE.settings, "demand.simulation_draws"),
     applies=lambda given, settings: "plans" in given and not _UNCERTAINTY.isdisjoint(given),

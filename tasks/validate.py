@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ssoa.case import validate
 from ssoa.dictionary import Tables
-from ssoa.errors import InfeasibleError, InputError, Problem
+from ssoa.errors import Problem, errors_among, stop_at_errors
 from ssoa.settings import Settings
 from ssoa.tasks import terms
 from ssoa.tasks.stage import Outcome, Stage
@@ -23,11 +23,8 @@ def validate_step(workspace: Workspace, ingested: StageResult, stages: Sequence[
 
 
 def refuse_errors(problems: Sequence[Problem]) -> None:
-    errors = [problem for problem in problems if problem.severity == "error"]
-    if errors and all(error.rules_out_any_plan for error in errors):
-        raise InfeasibleError("No plan can meet the limits of this case.", errors)
-    if errors:
-        raise InputError(f"The input has {counted(len(errors), 'error')}. Nothing was planned.", errors)
+    wrong = f"The input has {counted(len(errors_among(problems)), 'error')}. Nothing was planned."
+    stop_at_errors(problems, wrong, infeasible="No plan can meet the limits of this case.")
 
 
 def _find_problems(workspace: Workspace, ingested: StageResult, stages: Sequence[Stage]) -> Outcome:
@@ -40,6 +37,10 @@ def _find_problems(workspace: Workspace, ingested: StageResult, stages: Sequence
     for stage in stages:
         if damaged.isdisjoint(stage.reads):
             found += stage.find_problems(sound, workspace.case.settings)
+    if workspace.case.settings.scoring.floors and not any("supplier_pillars" in stage.writes for stage in stages):
+        found.append(
+            Problem("No criteria are scored, so no supplier can be held to a floor.", setting="scoring.floors")
+        )
     if not stages and not damaged:
         found.append(_nothing_to_do(list(tables)))
     severities = [problem.severity for problem in (*ingested.problems, *found)]

@@ -1,12 +1,11 @@
 """Order allocation: one model of contract terms, stock and award rules, and an evaluator that checks its plans."""
 
-from ssoa.allocation.api import Allocation, Review, allocate, audit_orders, export_model, price_within, review_orders
+from ssoa.allocation.api import Review, allocate, audit_orders, export_model, price_within, review_orders
 from ssoa.allocation.evaluator import Audit
 from ssoa.allocation.input_checks import find_problems
 from ssoa.allocation.simulation import simulate
 
 __all__ = [
-    "Allocation",
     "Audit",
     "Review",
     "allocate",

@@ -1,33 +1,30 @@
 """The ways in. Each takes whatever tables a case has, in any order, with or without their source columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
+from ssoa.allocation.analyses.shortfalls import find_shortfalls
+from ssoa.allocation.emissions import emissions
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.input_checks import require_plannable
 from ssoa.allocation.notices.front import front_notices, front_summary
 from ssoa.allocation.notices.plan import plan_notices, reason_for
 from ssoa.allocation.recommend import recommend, recommended_tables
 from ssoa.allocation.results import solved_tables
+from ssoa.allocation.savings import savings
 from ssoa.allocation.solve import new_planner, solve_front, solve_or_explain
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Rows, Tables
 from ssoa.dictionary.allocation import PLANNED_FROM
 from ssoa.errors import InputError, Problem
+from ssoa.objectives import OBJECTIVES, ObjectiveName
+from ssoa.outcome import Outcome
 from ssoa.scoring import normalized_risk
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
-
-
-@dataclass(frozen=True)
-class Allocation:
-    tables: Tables
-    summary: str
-    problems: Sequence[Problem] = ()
-    """Warnings and notes."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +32,11 @@ class Review:
     own: Audit
     """The buyer's orders: `.costs` by component, `.figures` by objective, and `.breaches`."""
     optimum: Audit | None
-    """The cheapest plan that keeps every limit and is at least as sustainable. None if none was found."""
+    """The cheapest plan that keeps every limit and is at least as good in `score`. None if none was found."""
     out_of_time: bool = False
     """There is no `optimum` because of the time limit, so one may yet exist."""
+    score: str | None = None
+    """The objective by which the two are equally sustainable."""
 
     @property
     def saving(self) -> float | None:
@@ -49,27 +48,29 @@ class Review:
         return saving if self.own.breaches else max(saving, 0.0)
 
 
-def find_plans(tables: Tables, settings: Settings) -> Allocation:
+def find_plans(tables: Tables, settings: Settings) -> Outcome:
     """The front of checked order plans."""
     tables = complete_tables(tables)
     solved = solve_front(tables, settings)
-    return Allocation(_framed(solved_tables(solved)), front_summary(solved), [*front_notices(solved, tables, settings)])
+    return Outcome(_framed(solved_tables(solved)), front_summary(solved), [*front_notices(solved, tables, settings)])
 
 
-def recommend_plan(tables: Tables, settings: Settings) -> Allocation:
+def recommend_plan(tables: Tables, settings: Settings) -> Outcome:
     """`tables` are those that the plans were made from, with those of `find_plans`."""
-    tables = {**tables, **complete_tables(tables)}
+    purchases = TABLES["purchases"].frame(tables.get("purchases", pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
+    tables = {**tables, **complete_tables(tables), "purchases": purchases}
     chosen = recommend(tables, settings)
-    written = _framed(recommended_tables(chosen, reason_for(chosen, tables, settings.allocation), tables))
+    written = recommended_tables(chosen, reason_for(chosen, tables, settings.allocation), tables)
+    written |= {"savings": savings(chosen, tables, settings), "emissions": emissions(chosen)}
     summary = f"plan {chosen.plan['plan']} is recommended, at {chosen.plan['cost']:,.2f}"
-    return Allocation(written, summary, [*plan_notices(chosen, tables, settings)])
+    return Outcome(_framed(written), summary, [*plan_notices(chosen, tables, settings)])
 
 
-def allocate(tables: Tables, settings: Settings) -> Allocation:
+def allocate(tables: Tables, settings: Settings) -> Outcome:
     """Both of those in turn."""
     found = find_plans(tables, settings)
     chosen = recommend_plan({**tables, **found.tables}, settings)
-    return Allocation(
+    return Outcome(
         {**found.tables, **chosen.tables}, f"{found.summary}; {chosen.summary}", [*found.problems, *chosen.problems]
     )
 
@@ -97,19 +98,29 @@ def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Au
 def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Review:
     """A buyer's own orders, beside the cheapest plan at the same sustainability."""
     own, limits = audit_orders(tables, settings, orders), dict(settings.allocation.limits)
-    if (score := own.figures.get("sustainability")) is not None:
-        limits["sustainability"] = max(score, limits.get("sustainability", score))
-    planner = new_planner(complete_tables(tables), settings.with_allocation(limits=limits))
+    score: ObjectiveName = "sustainability" if "sustainability" in settings.allocation.traded else "spend_score"
+    if score in own.figures:
+        limits[score] = max(own.figures[score], limits.get(score, own.figures[score]))
+    matched, tables = settings.with_allocation(limits=limits), complete_tables(tables)
     deadline = Deadline.after(settings.allocation.time_limit)
-    optimum = planner.cheapest(deadline)
-    return Review(own, optimum.audit) if optimum else Review(own, None, out_of_time=deadline.passed)
+    optimum = new_planner(tables, matched).cheapest(deadline)
+    if not optimum and (shortfalls := find_shortfalls(tables, settings, deadline.share(0.4))) is not None:
+        return review_orders({**tables, "shortfalls": shortfalls}, settings, orders)
+    return Review(
+        own,
+        optimum.audit if optimum else None,
+        not optimum and deadline.passed,
+        score if score in own.figures else None,
+    )
 
 
 def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:
     """The cheapest plan alone, within the chosen selection if there is one, and the gap to which it is proved."""
-    deadline = Deadline.after(settings.allocation.time_limit)
-    planner = new_planner(complete_tables(tables), settings)
-    plan = planner.plan_at(solve_or_explain(planner, {"cost": 1}, deadline).recommended)
+    cheapest, deadline = (
+        settings.with_allocation(objectives={"cost": 1}),
+        Deadline.after(settings.allocation.time_limit),
+    )
+    *_, plan = solve_or_explain(complete_tables(tables), cheapest, deadline)
     return plan.audit, plan.gap
 
 
@@ -118,7 +129,7 @@ def export_model(tables: Tables, settings: Settings, path: Path, objective: str 
     # Only this needs Pyomo's writers, which take as long to load as the rest of it.
     from ssoa.allocation.model.export import write_model
 
-    weights = dict.fromkeys([*settings.allocation.objectives, objective], 1.0)
+    weights = dict.fromkeys([*settings.allocation.traded, *{objective} & (OBJECTIVES.keys() - {"evaluated_cost"})], 1.0)
     planner = new_planner(complete_tables(tables), settings.with_allocation(objectives=weights))
     write_model(planner.model, objective, planner.limits, path)
 
@@ -126,7 +137,7 @@ def export_model(tables: Tables, settings: Settings, path: Path, objective: str 
 def complete_tables(tables: Tables) -> Tables:
     """Every table that a plan is made from, sorted so that ties break the same way whatever the order of the rows."""
     complete = {}
-    for name in PLANNED_FROM:
+    for name in (*PLANNED_FROM, "shortfalls"):
         table = TABLES[name].frame(tables.get(name, pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
         complete[name] = table.sort(TABLES[name].key or table.columns)
     typed = complete["suppliers"].select("supplier", total="risk").drop_nulls()

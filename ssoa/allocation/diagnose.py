@@ -38,14 +38,22 @@ def demand_beyond_capacity(sourcing: Sourcing) -> list[Problem]:
     return [
         _beyond_capacity(sourcing, each)
         for each in sourcing.every_requirement
-        if each.lacking > ROUNDING_NOISE and each.item.shortage_cost is None
+        if each.lacking > ROUNDING_NOISE and each.item.shortage_cost is None and not _rests_may_cover(sourcing, each)
     ]
+
+
+def _rests_may_cover(sourcing: Sourcing, requirement: Requirement) -> bool:
+    """An item that is not bought ahead may still have the rest of an earlier lot."""
+    item, when = requirement.item, requirement.when
+    if item.carried or not (item.keeps and item.allows_surplus):
+        return False
+    earlier = sum(line.most for line in sourcing.lines_of[item] if line.when < when)
+    return earlier - sum(each.net for each in sourcing.requirements[item][:when]) >= requirement.lacking
 
 
 def _beyond_capacity(sourcing: Sourcing, requirement: Requirement) -> Problem:
     lines = [line for line in sourcing.lines_of[requirement.item] if line.when == requirement.when]
-    subject = "demand with the safety stock" if requirement.item.safety_stock else "demand"
-    text = at(requirement, f"{subject} is {amount(requirement.lacking)} above capacity")
+    text = at(requirement, f"demand is {amount(requirement.lacking)} above capacity")
     text += (
         f". The most that can be delivered is: {in_a_row(_reach(sourcing, line) for line in lines)}"
         if lines
@@ -65,7 +73,8 @@ def _reach(sourcing: Sourcing, line: Line) -> str:
         term.columns[0].removeprefix("offers.")
         for term in terms
         if term.columns not in ((), ("offers.capacity",))
-        and line.room(allowed_sizes([each for each in terms if each is not term], line)) > line.most
+        and line.room(allowed_sizes([each for each in terms if each is not term], line))
+        > line.room(allowed_sizes(terms, line))
     )
     return f"{text} (after {named})" if named else text
 

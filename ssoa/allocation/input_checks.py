@@ -40,6 +40,12 @@ def require_plannable(tables: Tables, settings: Settings) -> None:
     if tables["demand_forecast"].is_empty():
         problem = Problem("Give demand for at least one period from `as_of` on.", table="demand")
         raise InputError("There is no demand to plan for.", [problem])
+    if not tables["offers"]["price"].count():
+        advice = "Give the purchases a price column, or add offers with prices."
+        where = "offers" if len(tables["offers"]) else "purchases"
+        raise InputError(
+            "No offer has a price, so there is nothing to order from.", [Problem(advice, table=where, column="price")]
+        )
     if problems := _missing_shortage_costs(tables["demand_forecast"].remove(mean=0)["item"], tables["items"], settings):
         raise InputError("Planning for scenarios needs shortage costs.", problems)
     if problems := _too_large(tables["offers"], tables["demand_forecast"]):
@@ -75,7 +81,7 @@ def _too_large(offers: pl.DataFrame, demand: pl.DataFrame) -> list[Problem]:
 
 def _in_bounds(settings: Settings) -> Iterator[Problem]:
     for name in settings.allocation.bounds:
-        if name not in settings.allocation.objectives:
+        if name not in settings.allocation.traded:
             message = f"{name} is not among the objectives, so its bounds have no effect. To cap it, use `limits`."
             yield Problem(message, "warning", setting=f"allocation.bounds.{name}")
 
@@ -88,10 +94,9 @@ def _in_prices(offers: pl.DataFrame) -> Iterator[Problem]:
 
 def _in_missing_figures(offers: pl.DataFrame, items: pl.DataFrame, settings: Settings) -> Iterator[Problem]:
     """An empty figure is the best there is, which matters where it is traded or limited."""
-    used = {*settings.allocation.objectives, *settings.allocation.limits}
+    used = {*settings.allocation.traded, *settings.allocation.limits}
     offers = offers.join(items, on="item", how="left", maintain_order="left")
     for column, matters, counts_as in (
-        ("co2", pl.col("co2").is_not_null().any() & ("co2" in used), "no emissions"),
         ("defect_rate", pl.col("max_defect_rate").is_not_null() | ("defects" in used), "no defects"),
         ("on_time_rate", pl.col("min_on_time_rate").is_not_null() | ("late" in used), "always on time"),
         ("lead_time", pl.col("max_lead_time").is_not_null(), "within max_lead_time"),

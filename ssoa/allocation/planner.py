@@ -40,6 +40,10 @@ class Plan:
     def cost(self) -> float:
         return self.audit.figures["cost"]
 
+    @property
+    def evaluated_cost(self) -> float:
+        return self.audit.figures.get("evaluated_cost", self.cost)
+
 
 class Planner:
     """Solves one order model, and hands out no plan that the evaluator has not passed."""
@@ -47,21 +51,25 @@ class Planner:
     def __init__(self, sourcing: Sourcing, evaluator: Evaluator) -> None:
         self.model: OrderModel = build_model(sourcing)
         self.evaluator = evaluator
+        self.money = next(iter(self.model.objectives))
+        """The objective that stands for cost: `evaluated_cost` where amounts steer."""
         keys = [(line.supplier.name, line.item.name, line.period) for line in self.model.quantity]
         self._keys = pl.DataFrame(keys, schema=dict.fromkeys(LINE, pl.String), orient="row")
         self.limits: dict[str, float] = {
             name: limit for name, limit in sourcing.settings.limits.items() if name in sourcing.measured
         }
 
-    def trade_off(self, weights: Mapping[str, float], deadline: Deadline) -> TradeOff:
+    def trade_off(self, weights: Mapping[str, float], deadline: Deadline, *, steered: bool = True) -> TradeOff:
         settings, traded = self.model.settings, len(weights) > 1 or "cost" not in weights
+        names = {name: self.money if name == "cost" and steered else name for name in weights}
+        traded |= "evaluated_cost" in names.values()
         return trade_off(
             self.model.pyomo,
             self.model.objectives,
-            weights=weights,
+            weights={names[name]: weight for name, weight in weights.items()},
             points=settings.points,
-            normalize=settings.normalize,
-            bounds={name: pair for name, pair in settings.bounds.items() if name in weights},
+            normalize=settings.normalize and bool(settings.objectives),
+            bounds={names[name]: pair for name, pair in settings.bounds.items() if name in weights},
             limits=self.limits,
             max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
             gap=settings.gap,
@@ -81,10 +89,10 @@ class Planner:
     def _two_stage_search(self, compiled: CompiledModel) -> TwoStageSearch:
         return TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
 
-    def cheapest(self, deadline: Deadline) -> Plan | None:
+    def cheapest(self, deadline: Deadline, *, steered: bool = True) -> Plan | None:
         """None if there is no plan, or no time to find one."""
         try:
-            return self.plan_at(self.trade_off({"cost": 1}, deadline).recommended)
+            return self.plan_at(self.trade_off({"cost": 1}, deadline, steered=steered).recommended)
         except (InfeasibleError, TimeLimitError):
             return None
 
@@ -92,7 +100,7 @@ class Planner:
         return self._checked(point.compiled, point.solution, point.objectives, point.gap)
 
     def compile(self) -> CompiledModel:
-        """The model as it stands, with cost as its first objective."""
+        """The model as it stands, with `money` as its first objective."""
         return compile_model(self.model.pyomo, list(self.model.objectives.values()))
 
     def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float) -> Plan:
@@ -130,13 +138,29 @@ class Planner:
         ordered, is_short = plan.solution[columns], self._keys["item"].is_in(set(short)).to_numpy()
         with solver.bounded(columns, ordered, np.where(is_short, compiled.program.upper[columns], ordered)):
             fuller = self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)))
-        return fuller if fuller.cost < plan.cost else plan
+        return fuller if fuller.evaluated_cost < plan.evaluated_cost else plan
 
-    def _bettered(self, plan: Plan, gap: float, deadline: Deadline) -> Plan:
+    def deferred(self, plan: Plan, deadline: Deadline) -> Plan:
+        """With each lot as late as it can be, for the items whose stock costs nothing and is not to be bought ahead."""
+        early = set(plan.audit.stock.filter(pl.col("delivered").is_between(0, pl.col("stock"), closed="right"))["item"])
+        rests = {each: units for each, units in self.model.excess.items() if each.item.name in early}
+        rests = {each: units for each, units in rests.items() if each.item.keeps and not each.item.carried}
+        if not rests or self.model.second_stage:
+            return plan
+        compiled, solver, _ = self._capped
+        others = compiled.columns(self.model.quantity.values())[
+            ~self._keys["item"].is_in({each.item.name for each in rests}).to_numpy()
+        ]
+        held = np.isin(np.arange(compiled.program.width), compiled.columns(rests.values())).astype(float)
+        with solver.bounded(others, plan.solution[others], plan.solution[others]):
+            return self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)), held)
+
+    def _bettered(self, plan: Plan, gap: float, deadline: Deadline, aim: Vector | None = None) -> Plan:
         compiled, solver, rows = self._capped
         for row, costs in zip(rows, compiled.program.costs, strict=True):
             solver.set_row_bounds(row, upper=float(costs @ plan.solution))
-        found = solver.minimize(compiled.program.costs[0], gap=gap, time_limit=deadline.remaining, start=plan.solution)
+        aim = compiled.program.costs[0] if aim is None else aim
+        found = solver.minimize(aim, gap=gap, time_limit=deadline.remaining, start=plan.solution)
         return plan if found.values is None else self.plan_from(compiled, found.values, plan.gap)
 
     @cached_property

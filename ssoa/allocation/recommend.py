@@ -19,42 +19,57 @@ class Recommendation:
     plan: Mapping[str, Any]
     """Its row of `found_plans`."""
     audit: Audit
+    evaluator: Evaluator
     lines: pl.DataFrame
-    """Every offer in every period, with what the plan orders."""
+    """Every offer in every period, with what the plan orders, and the `new` units and `new_spend` in that."""
 
 
 def recommend(tables: Tables, settings: Settings) -> Recommendation:
-    """The plan that was adopted, or else the last: the weighted sum, after the risk transfer if there is one."""
+    """The plan that was adopted, or else the weighted sum, after the risk transfer if there is one."""
     plans, adopted = tables["found_plans"], settings.allocation.adopt
     if adopted and adopted > len(plans):
         problem = Problem(f"The plans are numbered 1 to {len(plans)}.", setting="allocation.adopt")
         raise InputError(f"There is no plan {adopted} to adopt.", [problem])
     plan, evaluator = (
-        plans.row(by_predicate=pl.col("plan") == (adopted or len(plans)), named=True),
+        plans.row(by_predicate=pl.col("plan") == (adopted or len(plans.remove(method="alternative"))), named=True),
         Evaluator(tables, settings),
     )
     orders = tables["plan_orders"].filter(plan=plan["plan"])
-    return Recommendation(plan, evaluator.audit(orders), evaluator.priced(orders))
+    new = pl.col("quantity") - pl.col("committed")
+    lines = evaluator.priced(orders).with_columns(
+        new=new, new_spend=(pl.col("spend") * new / pl.col("quantity")).fill_nan(0)
+    )
+    prices = evaluator.items.select("item", "reference_price")
+    return Recommendation(
+        plan, evaluator.audit(orders), evaluator, lines.join(prices, on="item", maintain_order="left")
+    )
 
 
 def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> dict[str, Rows]:
     plan, audit = chosen.plan, chosen.audit
+    score = "spend_score" if "spend_score" in tables["allocation_objectives"]["objective"] else "sustainability"
     summary = {name: plan[name] for name in ("front_status", "plan", "cost", "extra_cost")}
+    summary |= chosen.lines.select(
+        pl.sum("new_spend"), committed_spend=(pl.col("spend") - pl.col("new_spend")).sum()
+    ).row(0, named=True)
+    if plan["spend_score"] is not None:
+        scale = chosen.evaluator.scale
+        summary |= {"worst_score": scale.worst, "best_score": scale.best, "demand_value": chosen.evaluator.demand_value}
     return {
         "plans": tables["found_plans"].drop("front_status").with_columns(recommended=pl.col("plan") == plan["plan"]),
         "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],
         "orders": audit.orders,
-        "offer_terms": _offer_terms(chosen.lines),
+        "offer_terms": _offer_terms(chosen.lines, score),
         "capacity_use": _capacity_use(chosen.lines.filter(pl.col("quantity") > 0)),
         "binding_limits": _binding_limits(audit.binding),
         "plan_changes": _changes(tables["previous_orders"], audit.orders, set(audit.stock["period"])),
     }
 
 
-def _offer_terms(lines: pl.DataFrame) -> pl.DataFrame:
+def _offer_terms(lines: pl.DataFrame, score: str) -> pl.DataFrame:
     paid = pl.when(pl.col("quantity") > 0).then(pl.col("spend") / pl.col("quantity")).otherwise("price")
-    shown = ("offer_period", "price", "quantity", "barred", "barred_by")
-    return lines.select(*LINE, *shown, effective_price=paid + pl.col("extra_per_unit"), score="sustainability")
+    shown = ("offer_period", "price", "quantity", "barred", "barred_by", "reference_price")
+    return lines.select(*LINE, *shown, effective_price=paid + pl.col("extra_per_unit"), score=score)
 
 
 def _capacity_use(orders: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """The tables of the plans found."""
 
+from collections import Counter
+
 import polars as pl
 
 from ssoa.allocation.solve import Solved
@@ -17,9 +19,10 @@ def solved_tables(solved: Solved) -> dict[str, Rows]:
                 "plan": number,
                 "method": method,
                 **plan.audit.figures,
+                "co2_coverage": plan.audit.co2_coverage,
                 "tvsp": result.tvsp(plan.audit.figures),
                 "gap": plan.gap,
-                "extra_cost": plan.cost - solved.cheapest_cost,
+                "extra_cost": plan.cost - solved.cheapest.cost,
                 "front_status": result.front.status,
             }
             for number, (method, plan) in enumerate(solved.plans, 1)
@@ -29,6 +32,13 @@ def solved_tables(solved: Solved) -> dict[str, Rows]:
         ),
         "plan_costs": [{"plan": n, "component": name, "cost": audits[n].costs[name]} for n in audits for name in paid],
         "plan_stock": pl.concat(each.stock.with_columns(plan=number) for number, each in audits.items()),
+        "plan_steering": [
+            {"plan": n, "component": name, "amount": amount}
+            for n in audits
+            for name, amount in audits[n].steering.items()
+        ],
+        "shortfalls": solved.planner.model.sourcing.tables["shortfalls"],
+        "supplier_presence": _presence(solved),
         "transfers": _transfers(solved),
         "rule_costs": map(vars, solved.rule_costs),
         "allocation_objectives": [
@@ -48,6 +58,14 @@ def solved_tables(solved: Solved) -> dict[str, Rows]:
             for name, value in zip(names, row, strict=True)
         ],
     }
+
+
+def _presence(solved: Solved) -> Rows:
+    if not solved.planner.model.settings.alternatives:
+        return []
+    plans = [solved.weighted, *solved.alternatives.plans]
+    counts = Counter(supplier for plan in plans for supplier in sorted(set(plan.audit.orders["supplier"])))
+    return [{"supplier": supplier, "plans": count, "in_all": count == len(plans)} for supplier, count in counts.items()]
 
 
 def _transfers(solved: Solved) -> Rows:

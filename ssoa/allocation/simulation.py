@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ssoa.allocation.api import Allocation, allocate, complete_tables
+from ssoa.allocation.api import allocate, complete_tables
 from ssoa.allocation.evaluator import Evaluator
-from ssoa.allocation.evaluator.scenarios import COMPONENTS, Simulator
+from ssoa.allocation.evaluator.scenarios import COMPONENTS
 from ssoa.allocation.futures import Floats, fresh_futures, is_uncertain
 from ssoa.allocation.notices.scenarios import on_simulated_items
 from ssoa.allocation.stochastic.estimates import Estimate, cvar_of, mean_of, ratio_of
@@ -16,6 +16,7 @@ from ssoa.allocation.wording import amount, percent
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem, SsoaError
 from ssoa.objectives import OBJECTIVES
+from ssoa.outcome import Outcome
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
 
@@ -29,11 +30,11 @@ _ROUNDING = 1e-7
 Measures = dict[str, Estimate]
 
 
-def simulate(tables: Tables, settings: Settings) -> Allocation:
+def simulate(tables: Tables, settings: Settings) -> Outcome:
     """`tables` are those that the plans were made from, with `plans`, `plan_orders` and `plan_costs`."""
     inputs = complete_tables(tables)
     if not is_uncertain(inputs):
-        return Allocation({}, "nothing is uncertain, so each plan costs what it says")
+        return Outcome({}, "nothing is uncertain, so each plan costs what it says")
     recommended = tables["plans"].filter("recommended").row(0, named=True)
     evaluator, numbers = Evaluator(inputs, settings.with_allocation(plan_for="mean")), tables["plans"]["plan"].to_list()
     results = _try_plans(tables, numbers, evaluator, inputs, settings)
@@ -47,30 +48,29 @@ def simulate(tables: Tables, settings: Settings) -> Allocation:
     )
     problems = [*on_simulated_items(evaluator.items, inputs["demand_forecast"])]
     if settings.allocation.plan_for != "scenarios":
-        return Allocation(written, summary, problems)
+        return Outcome(written, summary, problems)
     try:
         yardstick, caveats = _plan_for_mean(evaluator, inputs, _as_good_as(recommended, settings))
     except SsoaError as error:
         message = f"There is no plan for mean demand to compare with. {error.message}"
-        return Allocation(written, summary, [*problems, Problem(message, "note", setting="allocation.plan_for")])
+        return Outcome(written, summary, [*problems, Problem(message, "note", setting="allocation.plan_for")])
     gains = _gains(chosen, yardstick)
     saved = gains["gain"][0]
     summary += f", {amount(abs(saved))} {'less' if saved >= 0 else 'more'} in cost than a plan for the mean"
-    return Allocation(written | {"scenario_gain": gains}, summary, [*problems, *caveats])
+    return Outcome(written | {"scenario_gain": gains}, summary, [*problems, *caveats])
 
 
 def _try_plans(
     plans: Tables, numbers: Sequence[int], evaluator: Evaluator, inputs: Tables, settings: Settings
 ) -> dict[int, Measures]:
     futures = fresh_futures(inputs, settings)
-    simulator = Simulator(evaluator.lines, evaluator.items, settings.allocation, futures, foresight=False)
+    simulator = evaluator.simulator(futures, foresight=False)
     settled = plans["plan_costs"].filter(~pl.col("component").is_in([*COMPONENTS, "cvar"]))
     results, at_once = {}, max(_CELLS_AT_ONCE // futures.count, 1)
     for first in range(0, len(numbers), at_once):
         report_progress("Simulating the plans", first, len(numbers))
         batch = numbers[first : first + at_once]
-        lines = [evaluator.priced(plans["plan_orders"].filter(plan=n)).select("quantity", "spend") for n in batch]
-        played = simulator.play(*(np.column_stack([each[name] for each in lines]) for name in ("quantity", "spend")))
+        played = simulator.play([evaluator.priced(plans["plan_orders"].filter(plan=number)) for number in batch])
         for number, varying, unmet in zip(batch, played.cost, played.unmet, strict=True):
             cost = varying + float(settled.filter(plan=number)["cost"].sum())
             results[number] = _measures(cost, played.demanded - unmet, played.demanded, settings.allocation.cvar.level)
@@ -94,7 +94,7 @@ def _as_good_as(plan: Mapping[str, Any], settings: Settings) -> Settings:
     allocation = settings.allocation
     matched = {
         name: plan[name] + OBJECTIVES[name].sign * _ROUNDING * abs(plan[name])
-        for name, weight in allocation.objectives.items()
+        for name, weight in (allocation.objectives or {"spend_score": 1}).items()
         if weight and name != "cost" and plan[name] is not None
     }
     return settings.with_allocation(
@@ -102,6 +102,7 @@ def _as_good_as(plan: Mapping[str, Any], settings: Settings) -> Settings:
         objectives={"cost": 1},
         limits=allocation.limits | matched,
         adopt=None,
+        alternatives=0,
         time_limit=allocation.time_limit * _YARDSTICK_TIME,
     )
 

@@ -1,25 +1,27 @@
 """The front of order plans, and the best weighted sum."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ssoa.allocation.analyses.alternatives import Alternatives, find_alternatives
 from ssoa.allocation.analyses.rule_costs import RuleCost, price_rules
+from ssoa.allocation.analyses.shortfalls import find_shortfalls
 from ssoa.allocation.analyses.transfer import Transfer, transfer_risk
-from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.diagnose import clashing_limits, demand_beyond_capacity, unreachable_limits
 from ssoa.allocation.evaluator import Evaluator
 from ssoa.allocation.input_checks import require_plannable
 from ssoa.allocation.model import read_sourcing
 from ssoa.allocation.planner import Plan, Planner
+from ssoa.allocation.weights import factors_of, weights_of, with_range_weights
 from ssoa.dictionary import Tables
-from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.errors import InfeasibleError, Problem, TimeLimitError
 from ssoa.objectives import OBJECTIVES
 from ssoa.pareto import TradeOff, UnreachableLimitsError
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
-from ssoa.settings.allocation import AllocationSettings
 from ssoa.solver import Deadline
 
 # The front's share of the time limit: a little is always kept for checking, and more if other solves follow.
@@ -36,37 +38,49 @@ class Solved:
     trade_off: TradeOff
     plans: Sequence[tuple[str, Plan]]
     """Each with its method."""
-    cheapest_cost: float
+    cheapest: Plan
+    weighted: Plan
     transfer: Transfer | None
     rule_costs: Sequence[RuleCost]
+    alternatives: Alternatives
 
 
 def solve_front(tables: Tables, settings: Settings) -> Solved:
-    deadline = Deadline.after(settings.allocation.time_limit)
+    allocation, deadline = settings.allocation, Deadline.after(settings.allocation.time_limit)
     report_progress("Building the order model")
-    planner = new_planner(tables, settings)
-    weights = _weights(planner.model.sourcing)
-    sequels = settings.risk.transfer or not tables["rules"].is_empty() or "cost" not in weights
-    result = solve_or_explain(planner, weights, deadline, _WITH_SEQUELS if sequels else _ALONE)
+    sequels = (
+        settings.risk.transfer or len(tables["rules"]) or "cost" not in allocation.traded or allocation.alternatives
+    )
+    planner, result, weighted = solve_or_explain(tables, settings, deadline, _WITH_SEQUELS if sequels else _ALONE)
     report_progress("Checking the plans")
-    *front, weighted = (planner.plan_at(point) for point in (*result.front.points, result.recommended))
-    *front, weighted = (planner.topped_up(plan, deadline.share(0.02)) for plan in (*front, weighted))
-    if "cost" not in weights:
-        *front, weighted = (planner.cheapened(plan, deadline.share(0.1)) for plan in (*front, weighted))
-    off_front = None if "cost" in weights else planner.cheapest(deadline.share(0.5))
-    cheapest = min(*front, weighted, off_front or weighted, key=lambda plan: plan.cost)
-    plans = [*(("front", plan) for plan in _efficient(front, list(weights))), ("weighted_sum", weighted)]
+    has_cost = planner.money in result.weights
+    *front, weighted = (
+        _polished(planner, plan, has_cost, deadline) for plan in (*map(planner.plan_at, result.front.points), weighted)
+    )
+    known = [*front, weighted, *filter(None, [None if has_cost else planner.cheapest(deadline.share(0.5))])]
+    best_priced = min(known, key=lambda plan: plan.evaluated_cost)
+    known += filter(None, [None if planner.money == "cost" else planner.cheapest(deadline.share(0.5), steered=False)])
+    cheapest = min(known, key=lambda plan: plan.cost)
+    plans = [*(("front", plan) for plan in _efficient(front, result.front.names)), ("weighted_sum", weighted)]
+    limits, factors = _limits_with_budget(planner, cheapest, weighted), factors_of(planner, result)
+    others = Alternatives([], out_of_time=False)
+    if allocation.alternatives:
+        others = find_alternatives(planner, weighted, factors, limits, deadline.share(0.6))
     transfer = None
     if settings.risk.transfer and "risk" in planner.model.sourcing.measured:
         report_progress("Moving orders to safer suppliers")
-        transfer = transfer_risk(
-            planner, weighted, _limits_with_budget(planner, cheapest, weighted), deadline.share(0.5)
-        )
+        transfer = transfer_risk(planner, weighted, limits, deadline.share(0.5))
         plans += [("risk_transfer", transfer.plan)] if transfer else []
-    cheapest_cost = min(cheapest.cost, *(plan.cost for _, plan in plans))
-    return Solved(
-        planner, result, plans, cheapest_cost, transfer, price_rules(tables, settings, planner, cheapest, deadline)
-    )
+    plans += [("alternative", plan) for plan in others.plans]
+    cheapest = min(cheapest, *(plan for _, plan in plans), key=lambda plan: plan.cost)
+    rule_costs = price_rules(settings, planner, best_priced, deadline)
+    return Solved(planner, with_range_weights(planner, result), plans, cheapest, weighted, transfer, rule_costs, others)
+
+
+def _polished(planner: Planner, plan: Plan, has_cost: bool, deadline: Deadline) -> Plan:
+    plan = planner.topped_up(plan, deadline.share(0.02))
+    plan = plan if has_cost else planner.cheapened(plan, deadline.share(0.1))
+    return planner.deferred(plan, deadline.share(0.02))
 
 
 def new_planner(tables: Tables, settings: Settings) -> Planner:
@@ -74,39 +88,36 @@ def new_planner(tables: Tables, settings: Settings) -> Planner:
     return Planner(read_sourcing(tables, settings), Evaluator(tables, settings))
 
 
-def _weights(sourcing: Sourcing) -> dict[str, float]:
-    """An objective that is there by default is left out where the case has no data for it."""
-    settings = sourcing.settings
-    weights: dict[str, float] = {name: w for name, w in settings.objectives.items() if name in sourcing.measured}
-    optional = set(AllocationSettings().objectives) if any(weights.values()) else set()
-    wanted = {"objectives": set(settings.objectives) - optional, "limits": set(settings.limits)}
-    problems = [
-        Problem(
-            f"No offer has a figure for {name}. Give {OBJECTIVES[name].source}, or leave it out.",
-            setting=f"allocation.{key}",
-        )
-        for key, names in wanted.items()
-        for name in sorted(names - set(sourcing.measured))
-    ]
-    if problems:
-        raise InputError("An objective has no data.", problems)
-    return weights
-
-
 def solve_or_explain(
-    planner: Planner, weights: Mapping[str, float], deadline: Deadline, share: float = 1.0
-) -> TradeOff:
+    tables: Tables, settings: Settings, deadline: Deadline, share: float = 1.0
+) -> tuple[Planner, TradeOff, Plan]:
+    """With the best weighted sum. Where shared capacity falls short, it is settled first who goes without."""
+    planner = new_planner(tables, settings)
+    weights = weights_of(planner)
     if problems := demand_beyond_capacity(planner.model.sourcing):
         raise InfeasibleError("No plan can meet the demand.", problems)
     try:
-        return planner.trade_off(weights, deadline.share(share))
+        result = planner.trade_off(weights, deadline.share(share))
+        solved = planner, result, planner.plan_at(result.recommended)
     except UnreachableLimitsError as error:
         raise unreachable_limits(error) from None
     except InfeasibleError:
+        if eased := _with_shortfalls(tables, settings, deadline):
+            return solve_or_explain(eased, settings, deadline, share)
         raise clashing_limits(planner.model.sourcing, deadline) from None
     except TimeLimitError as error:
         problem = Problem("Raise it, or allow a wider `gap`.", setting="allocation.time_limit")
         raise TimeLimitError(error.message, [problem]) from None
+    if solved[2].audit.draws_safety_stock and (eased := _with_shortfalls(tables, settings, deadline)):
+        # The plan is sound as it is. The next one also refills the stock that it draws.
+        with suppress(InfeasibleError, TimeLimitError):
+            return solve_or_explain(eased, settings, deadline, share)
+    return solved
+
+
+def _with_shortfalls(tables: Tables, settings: Settings, deadline: Deadline) -> Tables | None:
+    shortfalls = find_shortfalls(tables, settings, deadline.share(0.4))
+    return None if shortfalls is None else {**tables, "shortfalls": shortfalls}
 
 
 def _efficient(plans: Sequence[Plan], traded: Sequence[str]) -> list[Plan]:

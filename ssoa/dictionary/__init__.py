@@ -3,10 +3,21 @@
 It drives the readers, the expectation suites, the workbook template, the database comments and the reference page.
 """
 
-from ssoa.dictionary import allocation, conversions, demand, network, portfolio, runs, scoring, selection, sourcing
+from ssoa.dictionary import (
+    allocation,
+    conversions,
+    demand,
+    network,
+    portfolio,
+    runs,
+    scoring,
+    selection,
+    sourcing,
+    value,
+)
 from ssoa.dictionary.schema import SOURCE_COLUMNS, Column, Rows, Table, Tables, fills_any
 
-_TOPICS = (sourcing, demand, allocation, conversions, scoring, portfolio, selection, network, runs)
+_TOPICS = (sourcing, demand, allocation, value, conversions, scoring, portfolio, selection, network, runs)
 
 INPUTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.INPUTS}
 RESULTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.RESULTS}

@@ -85,9 +85,15 @@ PLANS = Table(
     "plans",
     "Every checked plan. A figure is empty where the case has no data for it.",
     (
-        replace(_PLAN, meaning="The front from the cheapest up, then the weighted sum, then the risk transfer."),
-        Column("method", "text", "How it was found.", choices=("front", "weighted_sum", "risk_transfer")),
+        replace(
+            _PLAN,
+            meaning="The front from the cheapest up, then the weighted sum, the risk transfer and the alternatives.",
+        ),
+        Column(
+            "method", "text", "How it was found.", choices=("front", "weighted_sum", "risk_transfer", "alternative")
+        ),
         *(Column(each.name, "number", each.meaning, unit=each.unit) for each in OBJECTIVES.values()),
+        Column("co2_coverage", "number", "The share of its spend whose emission factor is known."),
         Column("tvsp", "number", "Total value of sustainable purchasing: 1 is the best of every objective at once."),
         Column("gap", "number", "It is proved within this fraction of the best possible for its method."),
         Column("recommended", "flag", "Whether it is the plan in `orders`."),
@@ -115,6 +121,11 @@ ALLOCATION_SUMMARY = Table(
         Column("cost", "number", "The recommended plan's cost.", unit="money"),
         Column("cheapest_cost", "number", "The cheapest plan's cost.", unit="money"),
         Column("extra_cost", "number", "The first less the second.", unit="money"),
+        Column("new_spend", "number", "What the recommended plan's new orders cost.", unit="money"),
+        Column("committed_spend", "number", "What its open and frozen orders cost.", unit="money"),
+        Column("worst_score", "number", "The bottom of the scale of scores."),
+        Column("best_score", "number", "The top of that scale."),
+        Column("demand_value", "number", "What is to be bought, at reference prices.", unit="money"),
     ),
 )
 
@@ -161,6 +172,29 @@ PLAN_COSTS = Table(
         Column("cost", "number", "What the plan pays for it.", unit="money"),
     ),
     key=("plan", "component"),
+)
+
+PLAN_STEERING = Table(
+    "plan_steering",
+    "Amounts that steer each plan and are not paid. They are no part of its cost.",
+    (
+        _PLAN,
+        Column("component", "text", "What the amount is for."),
+        Column("amount", "number", "What it counts for.", unit="money"),
+    ),
+    key=("plan", "component"),
+)
+
+SHORTFALLS = Table(
+    "shortfalls",
+    "Where capacity that items share leaves less than each could have alone. All plans keep to this division.",
+    (
+        ITEM,
+        PERIOD,
+        Column("unreachable", "number", "The demand that goes unmet.", unit="units"),
+        Column("least_stock", "number", "What is left of the safety stock.", unit="units"),
+    ),
+    key=("item", "period"),
 )
 
 PLAN_STOCK = Table(
@@ -212,6 +246,7 @@ OFFER_TERMS = Table(
             unit="money a unit",
         ),
         Column("score", "number", "The sustainability score that it counts with."),
+        Column("reference_price", "number", "The item's lowest eligible price.", unit="money a unit"),
         replace(_QUANTITY, meaning="What the recommended plan orders."),
         Column("barred", "text", "Why it cannot be ordered from, in words. Empty if it can."),
         Column("barred_by", "text", "The column or setting that bars it."),
@@ -300,12 +335,25 @@ PLANNED_FROM = (
     "open_orders",
     "previous_orders",
     "supplier_scores",
+    "supplier_pillars",
+    "score_contributions",
     "supplier_risk",
     "selection_awards",
 )
 """The tables that a plan depends on."""
 
 INPUTS = (PRICE_BREAKS, OPEN_ORDERS, RULES)
-SOLVED = (FOUND_PLANS, ALLOCATION_OBJECTIVES, PAYOFF_TABLE, PLAN_ORDERS, PLAN_COSTS, PLAN_STOCK, TRANSFERS, RULE_COSTS)
+SOLVED = (
+    FOUND_PLANS,
+    ALLOCATION_OBJECTIVES,
+    PAYOFF_TABLE,
+    PLAN_ORDERS,
+    PLAN_COSTS,
+    PLAN_STEERING,
+    PLAN_STOCK,
+    SHORTFALLS,
+    TRANSFERS,
+    RULE_COSTS,
+)
 RECOMMENDED = (PLANS, ALLOCATION_SUMMARY, ORDERS, OFFER_TERMS, CAPACITY_USE, BINDING_LIMITS, PLAN_CHANGES)
 RESULTS = (PREVIOUS_ORDERS, *RECOMMENDED, *SOLVED)

@@ -118,6 +118,20 @@ SUPPLIER_SCORES = Table(
     key=("supplier",),
 )
 
+SUPPLIER_PILLARS = Table(
+    "supplier_pillars",
+    "Each supplier's score under each top-level criterion (AHP, BWM) or cluster (ANP).",
+    (
+        _SCORED,
+        Column("pillar", "text", "The top-level criterion or cluster."),
+        Column("score", "number", "The weighted mean of its ratings there. Priorities are divided by the best."),
+        Column("weight", "number", "The pillar's share of the whole score."),
+        Column("floor", "number", "The least score allowed, from `scoring.floors`."),
+        Column("below_floor", "flag", "Whether that bars the supplier."),
+    ),
+    key=("supplier", "pillar"),
+)
+
 SCORE_CONTRIBUTIONS = Table(
     "score_contributions",
     "What each criterion adds to each supplier's score.",
@@ -246,6 +260,7 @@ SCORED_FROM = (COMPARISONS.name, PRIORITIES.name, RATINGS.name)
 SCORING_RESULTS = (
     CRITERIA_WEIGHTS,
     SUPPLIER_SCORES,
+    SUPPLIER_PILLARS,
     SCORE_CONTRIBUTIONS,
     LOCAL_PRIORITIES,
     CONSISTENCY,

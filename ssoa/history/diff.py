@@ -17,7 +17,9 @@ from ssoa.store.history import History
 _ROWS_A_TABLE = 8
 _MOST_ITEMS = 10
 _ORDER_INPUTS = ("offers", "price_breaks", "items", "suppliers", "open_orders", "rules")
-_ORDER_SETTINGS = tuple(f"setting {name}" for name in ("allocation", "replan", "risk"))
+_ORDER_SETTINGS = tuple(
+    f"setting {name}" for name in ("allocation", "replan", "risk", "scoring.floors", "scoring.rating_scale")
+)
 # What reaches the orders from the judgements and the demand tables, and the figure that counts in each.
 _ORDER_RESULTS = {"demand_forecast": "quantity", "supplier_scores": "score", "supplier_risk": "total"}
 # Fractional orders that differ by less are the same order, up to the solver's tolerance.
@@ -60,6 +62,9 @@ def describe_changes(old: PastRun, new: PastRun) -> list[Passage]:
 
 def _figures(old: PastRun, new: PastRun) -> list[str | Grid]:
     before, after = (headline_figures(run.history, run.facts["run_id"]) for run in (old, new))
+    if not any("sustainability" in run["allocation_objectives"]["objective"] for run in (old, new)):
+        for figures in (before, after):
+            figures.pop(("allocation", "sustainability"), None)
     rows = []
     for analysis, measure in before | after:
         was, now = before.get((analysis, measure)), after.get((analysis, measure))
@@ -161,8 +166,8 @@ def _shifted_weights(old: PastRun, new: PastRun) -> list[str]:
 
 
 def _rates(run: PastRun) -> dict[str, float]:
-    """The cost that the weighted sum accepts for a unit of each other objective. Under a budget there is none."""
-    if run.settings["allocation"]["max_extra_cost"] is not None:
+    """The cost that the weighted sum accepts for a unit of each other objective. Only named weights make it shift."""
+    if run.settings["allocation"]["max_extra_cost"] is not None or not run.settings["allocation"]["objectives"]:
         return {}
     normalized = run.settings["allocation"]["normalize"]
     factors = {
@@ -170,5 +175,5 @@ def _rates(run: PastRun) -> dict[str, float]:
         for name, weight, best, worst in run["allocation_objectives"]["objective", "weight", "best", "worst"].rows()
         if best != worst
     }
-    cost = factors.pop("cost", 0)
+    cost = factors.pop("cost", 0) or factors.pop("evaluated_cost", 0)
     return {name: factor / cost for name, factor in factors.items()} if cost else {}

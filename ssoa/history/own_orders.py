@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import polars as pl
+
 from ssoa.allocation import Review
 from ssoa.errors import Problem
 from ssoa.history.past_run import Passage
@@ -23,7 +25,10 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
             *(phrases.amount(name, audit.figures.get(name)) for audit in audits),
         ]
         for name in own.figures
+        if name != "sustainability" or review.score == name
     ]
+    if already := float(own.orders.select((pl.col("unit_price") * pl.col("committed")).sum()).item()):
+        rows.append(["Of the cost, already ordered", phrases.money(already), *[""] * (len(audits) - 1)])
     note = f"Left out of these figures: {phrases.counted(own.unpriced, 'order')} with no offer." if own.unpriced else ""
     return [
         Passage(
@@ -38,7 +43,7 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
 
 
 def _saving(review: Review) -> str:
-    same = " with at least the same sustainability" if "sustainability" in review.own.figures else ""
+    same = f" with at least the same {phrases.measure(review.score)}" if review.score else ""
     if review.own.unpriced:
         return "The saving cannot be told while some orders have no price."
     if review.out_of_time:

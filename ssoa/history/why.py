@@ -10,6 +10,7 @@ from ssoa.history.why_score import score_passage
 from ssoa.report.wording import phrases
 from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, grid
+from ssoa.report.wording.value import worth_of_score
 from ssoa.wording import listed, suggestion
 
 _MOST_LIMITS = 15
@@ -89,7 +90,12 @@ def _standing(run: PastRun, supplier: str, item: str) -> list[str]:
         return ["Its offer is the only one that can be ordered from."]
     ranks = [f"{1 + int((offers['price'] < own['price']).sum())} on price"]
     if own["score"] is not None:
-        ranks.append(f"{1 + int((offers['score'] > own['score']).sum())} on sustainability")
+        ranks.append(f"{1 + int((offers['score'] > own['score']).sum())} on score")
+    summary = run["allocation_summary"].row(0, named=True)
+    if own["net"] is not None:
+        ranks.append(f"{1 + int((offers['net'] < own['net']).sum())} on value for money")
+        worth = worth_of_score(summary, run.settings["allocation"]["score_premium"])
+        return [f"Among {offers.height} usable offers it ranks {listed(ranks)}. Here {worth}."]
     objectives = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
     weights = listed([f"{phrases.measure(name)} {weight:.0%}" for name, weight in objectives], 6)
     return [f"Among {offers.height} usable offers it ranks {' and '.join(ranks)}. The plan weighs {weights}."]
@@ -162,6 +168,12 @@ def _offer(run: PastRun, own: pl.DataFrame, supplier: str, item: str) -> list[st
 
 
 def _mean_terms(run: PastRun, item: str) -> pl.DataFrame:
+    """Where the plan is the best value for money, `net` is the landed price less what the score is worth."""
+    worth, settings = pl.lit(None, pl.Float64), run.settings["allocation"]
+    for summary in run["allocation_summary"].drop_nulls("best_score").iter_rows(named=True):
+        if not settings["objectives"]:
+            height = (pl.col("score") - summary["worst_score"]) / (summary["best_score"] - summary["worst_score"])
+            worth = settings["score_premium"] * pl.col("reference_price") * height
     return (
         run["offer_terms"]
         .filter(item=item)
@@ -169,6 +181,7 @@ def _mean_terms(run: PastRun, item: str) -> pl.DataFrame:
         .agg(
             pl.col("price", "effective_price", "score").mean(),
             pl.col("quantity").sum(),
+            net=(pl.col("effective_price") - worth).mean(),
             usable=pl.col("barred").is_null().any(),
         )
         .sort("quantity", "price", "supplier", descending=[True, False, False])
@@ -185,6 +198,7 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
             phrases.price(terms["price"]),
             phrases.price(terms["effective_price"]),
             phrases.score(terms["score"]),
+            phrases.price(terms["net"]),
             phrases.number(risks.get(terms["supplier"])),
             phrases.number(terms["quantity"]) if terms["usable"] or terms["quantity"] else "barred",
         ]
@@ -194,7 +208,11 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
         "Landed is the price with discounts, freight, handling and transport, before fixed costs. "
         "Prices are means over periods."
     )
-    return [grid(("Supplier", "Offer", "Price", "Landed", "Score", "Risk", "Units"), rows, 2, note)] if rows else []
+    if any(row[5] != phrases.MISSING for row in rows):
+        note += " Net is that less what the score is worth."
+    return (
+        [grid(("Supplier", "Offer", "Price", "Landed", "Score", "Net", "Risk", "Units"), rows, 2, note)] if rows else []
+    )
 
 
 def _limits(run: PastRun, supplier: str, item: str) -> list[str | Grid]:

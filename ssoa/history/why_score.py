@@ -9,7 +9,15 @@ from ssoa.wording import listed
 
 
 def score_passage(run: PastRun, supplier: str, offers: pl.DataFrame) -> Passage:
-    return Passage("Score and risk", [*_score(run, supplier, offers), *_risk(run, supplier)])
+    return Passage("Score and risk", [*_score(run, supplier, offers), *_pillars(run, supplier), *_risk(run, supplier)])
+
+
+def _pillars(run: PastRun, supplier: str) -> list[str]:
+    return [
+        f"On {row['pillar']} it scores {phrases.score(row['score'])}, "
+        f"{'below' if row['below_floor'] else 'which meets'} the floor of {cell(row['floor'])}."
+        for row in run["supplier_pillars"].filter(supplier=supplier).drop_nulls("floor").iter_rows(named=True)
+    ]
 
 
 def _score(run: PastRun, supplier: str, offers: pl.DataFrame) -> list[str | Grid]:

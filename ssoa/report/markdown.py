@@ -31,7 +31,7 @@ def as_markdown(run: Run) -> dict[str, str]:
 def _recommendation(run: Run) -> Iterator[str]:
     if decision := decision_of(run):
         yield f"**{_escaped(decision.headline)}**"
-        yield _escaped(f"{decision.trade_off} {decision.reason}")
+        yield _escaped(f"{decision.total} {decision.trade_off} {decision.reason}")
         yield from (f"> {_escaped(caution)}" for caution in decision.cautions)
         yield _table(supplier_grid(run, _ROWS))
     yield "\n".join(f"- **{topic}:** {_escaped(str(finding))}" for topic, finding in findings_of(run).items())

@@ -13,6 +13,7 @@ from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import Finding, findings_of
 from ssoa.report.wording.grid import Grid
+from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.phrases import NO_ANALYSIS, counted
 from ssoa.report.wording.problems import messages
 from ssoa.report.wording.what_ifs import what_ifs_of
@@ -55,7 +56,7 @@ def _order_plan(run: Run) -> Paragraph:
         return []
     return [
         _text(decision.headline, "bold"),
-        *map(_text, filter(None, [decision.trade_off, decision.reason])),
+        *map(_text, filter(None, [f"{decision.total} {decision.trade_off}".strip(), decision.reason, presence(run)])),
         *(_text(caution, "yellow") for caution in decision.cautions),
         supplier_grid(run, _ROWS),
     ]

@@ -1,4 +1,4 @@
-"""`orders.xlsx`: a summary, and the orders ready to filter and send."""
+"""`orders.xlsx`: a summary, the orders ready to filter and send, and the savings and emissions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,11 +10,19 @@ from typing import Any
 import polars as pl
 from xlsxwriter import Workbook
 
-from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import Decision, full_names, in_time_order, orders_in_full, run_title, supplier_totals
+from ssoa.report.wording.decision import (
+    Decision,
+    full_names,
+    in_time_order,
+    orders_in_full,
+    run_title,
+    shown_measures,
+    supplier_totals,
+)
 from ssoa.report.wording.grid import first_rows
+from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.problems import messages
 from ssoa.store.run import Run
 
@@ -22,7 +30,16 @@ SHEET_ROWS = 1_048_575
 """What a sheet holds under its headings."""
 
 _WHOLE, _CENTS, _TEXT = "#,##0", "#,##0.00", "@"
-_SUMMARY_WIDTHS = (36, 18, 18, 18, 14)
+_SUMMARY_WIDTHS = (36, 18, 18, 18, 18, 12)
+_MORE_SHEETS = {
+    "Savings": {"item": _TEXT}
+    | dict.fromkeys(
+        ("quantity", "baseline_spend", "plan_spend", "saving", "price_effect", "mix_effect", "surplus_effect"), _CENTS
+    )
+    | dict.fromkeys(("baseline_score", "plan_score", "baseline_co2", "plan_co2"), _CENTS),
+    "Emissions": dict.fromkeys(("supplier", "item", "category", "source"), _TEXT)
+    | dict.fromkeys(("quantity", "spend", "factor", "co2", "committed_co2"), f"{_CENTS}##"),
+}
 _LINE_HEIGHT = 15
 _HOW_TO_CHECK = (
     "To try other orders, edit the sheet Orders and run `ssoa check CASE orders.xlsx{}`, with the run's other options. "
@@ -43,6 +60,12 @@ def write_workbook(run: Run, decision: Decision, path: Path) -> None:
     with Workbook(content, {"in_memory": True}) as book:
         _write_summary(_Sheet(book, "Summary"), run, decision)
         _write_orders(_Sheet(book, "Orders"), orders_in_full(run))
+        for name, formats in _MORE_SHEETS.items():
+            if len(rows := run[name.lower()].head(SHEET_ROWS)):
+                columns = [
+                    _Column(_heading(key), rows[key], style) for key, style in formats.items() if rows[key].count()
+                ]
+                _write_list(_Sheet(book, name), columns)
     path.write_bytes(content.getvalue())
 
 
@@ -96,7 +119,9 @@ def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
     cut = first_rows(SHEET_ROWS, run["orders"].height, "orders")
     sheet.paragraph(run_title(run), font_color="#5b6875")
     sheet.paragraph(decision.headline, bold=True)
-    for line in filter(None, [decision.trade_off, decision.reason, changes.summary if changes else ""]):
+    for line in filter(
+        None, [decision.total, decision.trade_off, decision.reason, presence(run), changes.summary if changes else ""]
+    ):
         sheet.paragraph(line)
     for line in filter(None, [*decision.cautions, cut, *warnings, rest]):
         sheet.paragraph(line, font_color="#9a4a00")
@@ -114,12 +139,13 @@ def _suppliers(run: Run) -> list[_Column]:
         _Column("Items", totals["items"], _WHOLE),
         _Column("Units", totals["quantity"], _units_format(totals["quantity"])),
         _Column("Spend", totals["spend"], _CENTS),
+        *([_Column("Already ordered", totals["committed"], _CENTS)] if totals["committed"].sum() else []),
         _Column("Share", totals["share"], "0.0%"),
     ]
 
 
 def _against_the_cheapest(decision: Decision) -> list[_Column]:
-    known = [name for name in OBJECTIVES if decision.plan[name] is not None]
+    known = shown_measures(decision)
     chosen, cheapest = (
         pl.Series([plan[name] for name in known], dtype=pl.Float64) for plan in (decision.plan, decision.cheapest)
     )
@@ -157,11 +183,19 @@ def _write_orders(sheet: _Sheet, orders: pl.DataFrame) -> None:
     formats = {"quoted_quantity": _units_format(orders["quoted_quantity"]), "quoted_price": f"{_CENTS}##"}
     for name in (name for name in phrases.DETAILS if orders[name].count()):
         columns.append(_Column(phrases.DETAILS[name], orders[name], formats.get(name, _TEXT)))
+    _write_list(sheet, columns)
+
+
+def _heading(column: str) -> str:
+    return column.replace("_", " ").capitalize().replace("Co2", "CO₂").replace("co2", "CO₂")
+
+
+def _write_list(sheet: _Sheet, columns: Sequence[_Column]) -> None:
     for at, column in enumerate(columns):
         longest = max(map(len, column.cells.drop_nulls()), default=0) if column.number_format == _TEXT else 12
         sheet.cells.set_column(at, at, min(max(longest, len(column.heading) + 2), 60) + 3)
     sheet.table(columns)
-    sheet.cells.autofilter(0, 0, orders.height, len(columns) - 1)
+    sheet.cells.autofilter(0, 0, len(columns[0].cells), len(columns) - 1)
     sheet.cells.freeze_panes(1, 0)
     sheet.cells.repeat_rows(0)
     sheet.cells.set_landscape()

@@ -11,6 +11,7 @@ from ssoa.scoring.local import Local, Opinion
 from ssoa.scoring.model import ScoringModel
 from ssoa.scoring.network import Network
 from ssoa.scoring.pairwise import Array
+from ssoa.scoring.pillars import pillar_scores
 from ssoa.scoring.scorecard import Scorecard
 from ssoa.scoring.sensitivity import Trials, perturbed_trials, ranks_of
 from ssoa.settings.scoring import ScoringSettings
@@ -31,6 +32,7 @@ def result_tables(model: ScoringModel, settings: ScoringSettings, seed: int) -> 
     tables: dict[str, Rows] = {
         "criteria_weights": criteria,
         "supplier_scores": ranked,
+        "supplier_pillars": pillar_scores(model, settings.floors),
         "score_contributions": _contributions(scorecard, performance, weights),
         "local_priorities": [row for local in model.locals for row in _local_priorities(local)],
         "consistency": [row for local in model.locals for row in _consistency(local, settings.max_consistency_ratio)],

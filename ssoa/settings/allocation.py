@@ -16,9 +16,18 @@ class CvarSettings(Strict):
 
 class AllocationSettings(Section):
     objectives: dict[ObjectiveName, Annotated[float, Field(ge=0)]] = Field(
-        default={"cost": 0.5, "sustainability": 0.5},
-        description="What is traded off, with weights: cost, sustainability, co2, risk, late, defects. "
-        "Without scores, sustainability is left out.",
+        default={},
+        description="What is traded off, with weights: cost, spend_score, sustainability, co2, risk, late, defects. "
+        "Empty: value for money, which is cost against spend_score at `score_premium`.",
+    )
+    score_premium: float = Field(
+        default=0.1,
+        ge=0,
+        le=100,
+        description="What the whole scale of scores, worst to best, is worth as a share of the reference price.",
+    )
+    carbon_price: float = Field(
+        default=0, ge=0, description="The money that a unit of `co2` counts for. It steers the plan, and is not paid."
     )
     normalize: bool = Field(default=True, description="Weigh objectives by their range, not in their own units.")
     bounds: dict[ObjectiveName, tuple[float, float]] = Field(
@@ -34,6 +43,12 @@ class AllocationSettings(Section):
         default=None,
         ge=0,
         description="0.02 recommends the plan that is best in the other objectives within 2% of the cheapest.",
+    )
+    alternatives: int = Field(
+        default=0, ge=0, le=50, description="How many other good plans to find, with suppliers that differ most."
+    )
+    alternatives_within: float = Field(
+        default=0.01, ge=0, le=1, description="How much worse than the recommended plan those may be."
     )
     adopt: int | None = Field(
         default=None, ge=1, le=1_000_000, description="The number of a plan to recommend instead."
@@ -68,9 +83,13 @@ class AllocationSettings(Section):
     gap: float = Field(default=0.001, ge=0, lt=1, description="Each plan is proved within this fraction of the best.")
     time_limit: float = Field(default=600, gt=0, description="Seconds for the stage.")
 
+    @property
+    def traded(self) -> tuple[ObjectiveName, ...]:
+        return tuple(self.objectives) or ("cost", "spend_score")
+
     @model_validator(mode="after")
     def _objectives_make_sense(self) -> Self:
-        if not any(self.objectives.values()):
+        if self.objectives and not any(self.objectives.values()):
             raise ValueError("give at least one objective a weight above 0, such as objectives: {cost: 1}")
         for name, (best, worst) in self.bounds.items():
             if OBJECTIVES[name].sign * (worst - best) <= 0:

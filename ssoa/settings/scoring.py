@@ -29,6 +29,9 @@ class ScoringSettings(Section):
     rating_scale: tuple[float, float] = Field(
         default=(0, 1), description="The worst and the best rating. Scores from ratings are on the same scale."
     )
+    floors: dict[str, float] = Field(
+        default={}, description="The least score on a top-level criterion. A supplier below it, or unrated, is barred."
+    )
     sinks: SinkRule = Field(
         default="rescale",
         description="ANP: a node without links either drops the priority that reaches it (`rescale`) or keeps it.",

@@ -24,7 +24,7 @@ _UNBOUNDED_REACH = 1e9
 # The solver takes 1.000001 for whole, which is a whole unit off at a step of a million.
 _COARSE_STEP = 1e5
 # Against brute force, steps of 1e12 gave wrong optima even without presolve.
-_LARGEST_STEP = 1e10
+LARGEST_STEP = 1e10
 TOO_WIDE = "The model has a limit whose figures differ too much in size to be solved. Use units of a similar size."
 
 
@@ -85,9 +85,9 @@ def has_coarse_steps(program: Program) -> bool:
     own, other = np.concatenate([firsts, firsts + 1]), np.concatenate([firsts + 1, firsts])
     whole = program.integer[matrix.indices[own]] & (matrix.data[other] != 0)
     step = np.abs(matrix.data[own[whole]] / matrix.data[other[whole]]).max(initial=0)
-    if step > _LARGEST_STEP:
+    if step > LARGEST_STEP:
         raise InputError(
             f"A quantity comes in multiples of {step:,.0f}, and the solver can count in multiples of up to "
-            f"{_LARGEST_STEP:,.0f}. Use larger units."
+            f"{LARGEST_STEP:,.0f}. Use larger units."
         )
     return bool(step >= _COARSE_STEP)

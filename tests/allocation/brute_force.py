@@ -24,6 +24,9 @@ class TinyCase:
         self.lines = list(itertools.product(SUPPLIERS, names, self.periods))
         self.suppliers = {name: self._supplier() for name in SUPPLIERS}
         self.items = {name: self._item() for name in names}
+        for name in SUPPLIERS if any("safety_stock" in item for item in self.items.values()) else ():
+            # Who then draws on its safety stock is settled apart, and has tests of its own.
+            self.suppliers[name].pop("capacity", None)
         self.offers = {pair: self._offer() for pair in itertools.product(SUPPLIERS, names)}
         self.breaks = {pair: self._breaks() for pair in self.offers if draw.random() < 0.3}
         self.dated = {
@@ -38,6 +41,7 @@ class TinyCase:
         self.placed = {
             line: max(self.open.get(line, 0), self.previous.get(line, 0) * (line[2] in frozen)) for line in self.lines
         }
+        self.floors = {}
         self.allocation = {
             "discounts": draw.choice(["all_units", "incremental"]),
             "whole_vehicles": draw.random() < 0.5,
@@ -128,14 +132,28 @@ class TinyCase:
     def terms(self, line):
         return self.offers[line[:2]] | self.dated[line]
 
-    def allows(self, line, size):
-        terms, placed, item = self.terms(line), self.placed[line], self.items[line[1]]
-        share = terms.get("max_share", math.inf) * (self.demand[line[1]][self.periods.index(line[2])] or TINY)
-        return size == placed or (
-            placed < size <= min(terms["capacity"], share + TINY)
-            and terms["price"] <= item.get("max_price", math.inf)
+    def is_open(self, line):
+        terms, item = self.terms(line), self.items[line[1]]
+        return (
+            terms["price"] <= item.get("max_price", math.inf)
             and terms["lead_time"] <= item.get("max_lead_time", math.inf)
             and terms["quality"] >= item.get("min_quality", 0)
+        )
+
+    def share_allows(self, line):
+        demand = self.demand[line[1]][self.periods.index(line[2])]
+        rivals = [each for each in self.lines if each[1:] == line[1:] and (each == line or self.is_open(each))]
+        shares = {
+            each: self.terms(each)["max_share"] * demand if "max_share" in self.terms(each) else 99 for each in rivals
+        }
+        tight = sum(map(int, shares.values())) < demand <= sum(shares.values())
+        return math.ceil(shares[line]) if tight else shares[line] + TINY
+
+    def allows(self, line, size):
+        terms, placed = self.terms(line), self.placed[line]
+        return size == placed or (
+            placed < size <= min(terms["capacity"], self.share_allows(line))
+            and self.is_open(line)
             and (placed or size >= terms.get("min_order", 0))
             and (size - placed) % terms.get("order_multiple", 1) == 0
         )
@@ -143,22 +161,26 @@ class TinyCase:
     def spend(self, line, size):
         def price_at(quantity):
             reached = [price for start, price in self.breaks.get(line[:2], {}).items() if quantity >= start]
-            return reached[-1] if reached else self.terms(line)["price"]
+            return min(reached[-1], self.dated[line].get("price", math.inf)) if reached else self.terms(line)["price"]
 
         incremental = self.allocation["discounts"] == "incremental"
         return sum(map(price_at, range(size))) if incremental else size * price_at(size)
 
     def judge(self, plan):
-        """The plan's figures, or None if it breaks a limit."""
+        """The plan's figures, or None if it breaks a limit.
+
+        In `planned_cost`, safety stock that is drawn in place of going short counts as a shortage.
+        """
         if not all(map(self.allows, plan, plan.values())):
             return None
         stocks = [self._stock(item, plan) for item in self.items]
         if None in stocks or not (self._within_capacity(plan, stocks) and self._keeps_rules(plan)):
             return None
         figures = {name: sum(size * self._figure(name, *line[:2]) for line, size in plan.items()) for name in PER_UNIT}
-        figures["cost"] = self._order_costs(plan) + self._supplier_costs(plan)
+        figures["cost"] = figures["planned_cost"] = self._order_costs(plan) + self._supplier_costs(plan)
         for (item, terms), stock in zip(self.items.items(), stocks, strict=True):
-            figures["cost"] += stock["held"] * self._holding_cost(item) + stock["unmet"] * terms.get("shortage_cost", 0)
+            for name, flow in (("planned_cost", stock), ("cost", self._flow(item, plan, reserving=False))):
+                figures[name] += flow["held"] * self._holding_cost(item) + flow["unmet"] * terms.get("shortage_cost", 0)
             for name in PER_UNIT:
                 offered = [self._figure(name, supplier, item) for supplier in SUPPLIERS]
                 if name == "sustainability":
@@ -197,14 +219,55 @@ class TinyCase:
             cost += terms.get("vehicle_cost", 0) * sum(map(math.ceil, vehicles) if whole else vehicles)
         return cost
 
+    def surplus(self, name, plan):
+        return self._flow(name, plan)["surplus"]
+
+    def in_lots(self, name):
+        lots = any({"min_order", "order_multiple"} & set(self.offers[supplier, name]) for supplier in SUPPLIERS)
+        return lots or any(pair[1] == name for pair in self.breaks)
+
+    def is_carried(self, name):
+        return self.allocation["carry_stock"] and bool({"holding_cost", "holding_rate"} & set(self.items[name]))
+
+    def keeps_rests(self, name):
+        has_rest = self.in_lots(name) or any(size for line, size in self.placed.items() if line[1] == name)
+        return self.is_carried(name) or (has_rest and self.allocation["carry_stock"])
+
+    def buys_ahead(self, plan, ceilings):
+        """For an item without a holding cost: more than a lot for the period, or more than open orders leave."""
+        for name in (name for name in self.items if self.keeps_rests(name) and not self.is_carried(name)):
+            if len(self.periods) > 1 and any(
+                size > ceilings.get(line, 0) for line, size in plan.items() if line[1] == name
+            ):
+                return True
+            if (
+                not self.in_lots(name)
+                and self._flow(name, plan)["held"] > self._flow(name, self.placed, topped_up=True)["held"]
+            ):
+                return True
+        return False
+
+    def _floors(self, name):
+        """What is left of the opening stock, or as much of the safety stock as buying all there is would leave."""
+        floor = stock = self.items[name].get("initial_stock", 0)
+        for period, demand in zip(self.periods, self.demand[name], strict=True):
+            lines = [(supplier, name, period) for supplier in SUPPLIERS]
+            most = sum(max(size for size in range(MOST + 1) if self.allows(line, size)) for line in lines)
+            floor = max(min(self.items[name].get("safety_stock", 0), stock + most - demand), floor - demand, 0)
+            sure = sum(self.placed[line] for line in lines) * self.keeps_rests(name)
+            stock = (
+                max(stock + (most if self.is_carried(name) else sure) - demand, floor)
+                if self.keeps_rests(name)
+                else floor
+            )
+            yield floor
+
     def _stock(self, name, plan):
         item, flow = self.items[name], self._flow(name, plan)
         terms = [self.offers[supplier, name] for supplier in SUPPLIERS]
-        lumpy = any("min_order" in each or "order_multiple" in each for each in terms)
-        lumpy = lumpy or any(pair[1] == name for pair in self.breaks)
         if flow["below_safety"] or (flow["unmet"] and "shortage_cost" not in item):
             return None
-        if not lumpy and flow["surplus"] > self._flow(name, self.placed, topped_up=True)["surplus"]:
+        if not self.in_lots(name) and flow["surplus"] > self._flow(name, self.placed, topped_up=True)["surplus"]:
             return None
         for period in self.periods:
             sizes = [plan[supplier, name, period] for supplier in SUPPLIERS]
@@ -216,24 +279,25 @@ class TinyCase:
                     return None
         return flow
 
-    def _flow(self, name, plan, topped_up=False):
-        item = self.items[name]
-        carried = self.allocation["carry_stock"] and ("holding_cost" in item or "holding_rate" in item)
-        safety = item.get("safety_stock", 0)
-        stock = anyway = item.get("initial_stock", 0)
+    def _flow(self, name, plan, topped_up=False, reserving=True):
+        item, keeps = self.items[name], self.keeps_rests(name)
+        if name not in self.floors:
+            self.floors[name] = list(self._floors(name))
+        floors, stock = self.floors[name], item.get("initial_stock", 0)
+        delivered = [sum(plan.get((supplier, name, period), 0) for supplier in SUPPLIERS) for period in self.periods]
         flow = {"held": 0, "unmet": 0, "surplus": 0, "below_safety": False, "peaks": []}
-        for period, demand in zip(self.periods, self.demand[name], strict=True):
-            stock += sum(plan.get((supplier, name, period), 0) for supplier in SUPPLIERS)
-            stock = max(stock, demand + safety) if topped_up else stock
+        for when, (demand, floor) in enumerate(zip(self.demand[name], floors, strict=True)):
+            stock = max(stock + delivered[when], (demand + floor) * topped_up)
             flow["peaks"].append(stock * item["volume"])
-            served = max(min(demand, stock - safety), 0)
-            stock, anyway = stock - served, max(anyway - demand, safety)
-            if not carried and stock > anyway:
-                flow["surplus"], stock = flow["surplus"] + stock - anyway, anyway
+            later = floors[-1] - delivered[-1] if keeps and when < len(floors) - 1 and not topped_up else 0
+            served = max(min(demand, stock - max(floor, later) * (reserving and "shortage_cost" in item)), 0)
+            stock -= served
+            if not keeps and stock > floor:
+                flow["surplus"], stock = flow["surplus"] + stock - floor, floor
             flow["unmet"] += demand - served
             flow["held"] += stock
-            flow["below_safety"] |= stock < safety
-        flow["surplus"] += max(stock - anyway, 0)
+            flow["below_safety"] |= stock < floor
+        flow["surplus"] += max(stock - floors[-1], 0)
         return flow
 
     def _within_capacity(self, plan, stocks):
@@ -257,6 +321,23 @@ class TinyCase:
         cells = {"supplier": line[0], "item": line[1]} | self.suppliers[line[0]] | self.items[line[1]]
         return all(rule.get(column) in (None, cells[column]) for column in columns)
 
+    def _is_exact(self, rule):
+        """With the other shares over the same orders, it adds up to 100%."""
+
+        def orders(rule):
+            per = set((rule.get("per") or "").split("+")) - {""}
+            return (
+                rule["measure"],
+                rule.get("item"),
+                rule.get("category"),
+                per - {"supplier"},
+                "min" in rule,
+                "supplier" in per and "supplier" not in rule,
+            )
+
+        shares = [each.get("min", each.get("max")) for each in self.rules if orders(each) == orders(rule)]
+        return rule.get("min", rule.get("max")) == 0.5 if orders(rule)[-1] else sum(shares) == 1
+
     def _keeps(self, rule, plan):
         per = [index for index, name in enumerate(KEYS) if name in (rule.get("per") or "")]
         size = {line: self.spend(line, q) if "spend" in rule["measure"] else q for line, q in plan.items()}
@@ -269,7 +350,11 @@ class TinyCase:
             if rule["measure"] in ("share", "spend_share", "suppliers") and not base:
                 continue
             if "share" in rule["measure"]:
-                low = high = low / base
+                dearest = max(
+                    self.terms(line)["price"] for line in size if all(line[i] == example[i] for i in per if i)
+                )
+                slack = 0.999 * (dearest if "spend" in rule["measure"] else 1) * self._is_exact(rule)
+                low, high = (low + slack) / base, (high - slack) / base
             elif rule["measure"] == "suppliers":
                 awards = [sum(size[line] for line in own if line[0] == supplier) for supplier in SUPPLIERS]
                 high = sum(award > 0 for award in awards)

@@ -16,8 +16,8 @@ def review(*orders):
 
 def test_a_review_shows_the_saving_at_the_same_sustainability():
     result = review(order("S2", 4), order("S2", 6))
-    assert (result.own.figures, result.own.breaches) == ({"cost": 140, "sustainability": 20}, ())
-    assert (result.optimum.figures, result.saving) == ({"cost": 125, "sustainability": 20}, 15)
+    assert (result.own.figures, result.own.breaches) == ({"cost": 140, "sustainability": 20, "spend_score": 2}, ())
+    assert (result.optimum.figures, result.saving) == ({"cost": 125, "sustainability": 20, "spend_score": 2}, 15)
 
 
 def test_orders_that_match_no_offer_are_listed_and_no_saving_is_claimed():

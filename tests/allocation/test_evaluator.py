@@ -26,7 +26,7 @@ AWARDS = [{"selection": 1, "supplier": "S2", "item": "A"}]
         ({}, {"items": {"A": {"max_suppliers": 1}}}, "items.max_suppliers"),
         ({}, {"items": {"A": {"min_suppliers": 2}}, "allocation": {"min_award_share": 0.31}}, "items.min_suppliers"),
         ({}, {"items": {"A": {"safety_stock": 11, "shortage_cost": 1}}}, "items.safety_stock"),
-        ({}, {"items": {"A": {"safety_stock": 1}}}, "demand.quantity"),
+        ({}, {"items": {"A": {"safety_stock": 1}}}, "items.safety_stock"),
         ({}, {"items": {"A": {"initial_stock": 1}}}, "demand.quantity"),
         ({}, {"open_orders": [order("S2", 4)]}, "open_orders.quantity"),
         (

@@ -14,7 +14,7 @@ BREAK = {"supplier": "S1", "item": "A", "min_quantity": 20, "price": 12}
         ([offer("S3", 9, min_order=60, capacity=50)], {}, "warning offers.min_order", "60 is above the capacity of 50"),
         ([offer("S1", None, period="1", min_order=60)], {}, "warning offers.min_order", "above the capacity"),
         ([offer("S3", 9, min_order=6)], {"suppliers": {"S3": {"capacity": 5}}}, "warning offers.min_order", "of 5"),
-        ([offer("S3", 9, co2=1)], {"allocation": {"limits": {"co2": 5}}}, "warning offers.co2", "2 offers with no co2"),
+        ([offer("S3", 9, order_multiple=2e10)], {}, "error offers.order_multiple", "larger unit"),
         ([], {"price_breaks": [BREAK]}, "warning price_breaks.price", "raises the price from 10 to 12"),
         ([], {"price_breaks": [BREAK | {"supplier": "S9"}]}, "warning price_breaks.item", "never used"),
         (

@@ -83,7 +83,9 @@ def silence(monkeypatch, name):
 def room_in(given, chosen):
     """Each supplier's ceiling, and whether the item may be overbought."""
     built = build_model(read_sourcing(complete_tables(given), chosen))
-    return {line.supplier.name: size for line, size in built.ceiling.items()}, bool(built.overbought)
+    return {line.supplier.name: size for line, size in built.ceiling.items()}, any(
+        item.allows_surplus for item in built.sourcing.lines_of
+    )
 
 
 def is_cut_off(name, seed):

@@ -27,10 +27,10 @@ def test_a_period_in_which_the_previous_plan_had_no_orders_is_shared_too():
     assert changes.rows() == [("S1", "A", "2027-01", 0, 10)]
 
 
-@pytest.mark.parametrize(("demand", "top_up", "surplus"), [(14, 4, 0), (6, 0, 4)])
-def test_frozen_orders_are_a_floor(demand, top_up, surplus):
+@pytest.mark.parametrize(("demand", "others", "left"), [(14, [4, 10, 10], 0), (6, [0, 6, 10], 4)])
+def test_frozen_orders_are_a_floor(demand, others, left):
     solved = replan([demand, 10, 10], replan={"frozen_periods": 1}).solve()
-    assert (solved.of("S2"), solved.of("S1"), solved.stock["surplus"][0]) == ([10, 0, 0], [top_up, 10, 10], surplus)
+    assert (solved.of("S2"), solved.of("S1"), solved.stock["stock"][0]) == ([10, 0, 0], others, left)
 
 
 def test_an_order_that_is_both_open_and_frozen_counts_once():

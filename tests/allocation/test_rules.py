@@ -80,8 +80,8 @@ def test_a_period_without_orders_needs_no_suppliers():
 
 def test_surplus_for_one_rule_is_balanced_under_another():
     offers = [offer("S1", 10, min_order=2), offer("S2", 12)]
-    rules = [rule("quantity", "floor", supplier="S1", min=100), rule("share", per="supplier", max=0.5)]
-    assert Case([10], offers, rules=rules).solve().by_supplier == {"S1": 100, "S2": 100}
+    rules = [rule("quantity", "floor", supplier="S1", min=100), rule("share", per="supplier", max=0.625)]
+    assert Case([10], offers, rules=rules).solve().by_supplier == {"S1": 100, "S2": 60}
 
 
 def test_a_minimum_spend_is_reached_beyond_units_that_are_free():
@@ -92,5 +92,5 @@ def test_a_minimum_spend_is_reached_beyond_units_that_are_free():
 
 def test_surplus_balances_a_lump_that_would_break_a_share():
     offers = [offer("S1", 10, min_order=100), offer("S2", 12)]
-    solved = Case([10], offers, rules=[rule("share", per="supplier", max=0.5)]).solve()
-    assert solved.by_supplier == {"S1": 100, "S2": 100}
+    solved = Case([10], offers, rules=[rule("share", per="supplier", max=0.625)]).solve()
+    assert solved.by_supplier == {"S1": 100, "S2": 60}

@@ -53,10 +53,13 @@ def test_demand_goes_short_where_that_is_cheaper():
 
 
 @pytest.mark.parametrize(
-    ("item", "orders", "surplus"), [({}, [25, 10], [15, 0]), ({"holding_cost": 1}, [25, 0], [0, 5])]
+    ("item", "carry", "orders", "surplus"),
+    [({}, False, [25, 10], [15, 0]), ({}, True, [25, 0], [0, 5]), ({"holding_cost": 1}, True, [25, 0], [0, 5])],
 )
-def test_an_open_order_above_demand_is_carried_or_reported(item, orders, surplus):
-    solved = Case([10, 10], [offer("S1", 10)], items={"A": item}, open_orders=[order("S1", 25)]).solve()
+def test_an_open_order_above_demand_is_carried_or_reported(item, carry, orders, surplus):
+    solved = Case(
+        [10, 10], [offer("S1", 10)], items={"A": item}, open_orders=[order("S1", 25)], allocation={"carry_stock": carry}
+    ).solve()
     assert (solved.of("S1"), solved.stock["surplus"].to_list()) == (orders, surplus)
 
 

@@ -14,7 +14,10 @@ from tests.support import ROOT
 
 RELEASES = {path.parent.name: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*/surface.json")}
 
-CHANGED_ON_PURPOSE = {}
+CHANGED_ON_PURPOSE = {
+    # The old default paid any price for a small gain in score. Empty now stands for value for money.
+    "setting allocation > objectives": {"default": {}},
+}
 """For a name in a release's list, the facts that hold in their place, such as `{"default": 30}`. Say why at each."""
 
 

@@ -121,8 +121,8 @@ def test_a_plan_within_a_shortlist_says_that_the_cheapest_is_too():
 
 def test_small_suppliers_share_a_row_so_that_the_spend_still_adds_up():
     assert supplier_grid(run_of(ORDER_PLAN), 2).rows == [
-        ["Birch", "1", "300", "3,600", "70.6%"],
-        ["2 others", "", "200", "1,500", "29.4%"],
+        ["Birch", "1", "300", "3,600", "0", "70.6%"],
+        ["2 others", "", "200", "1,100", "400", "29.4%"],
     ]
 
 

@@ -34,7 +34,7 @@ def test_the_orders_can_be_filtered_and_say_when_and_how_much_to_order(tmp_path)
 def test_the_summary_has_the_decision_and_its_figures_as_numbers(tmp_path):
     lines = list(book_of(run_of(ORDER_PLAN), tmp_path)["Summary"].values)
     assert lines[1][0].startswith("Buy from Birch, Ash and Cedar")
-    assert ("Cost", 5250, 5000, 250, None) in lines
+    assert ("Cost", 5250, 5000, 250, None, None) in lines
 
 
 def test_names_stay_text_and_the_orders_read_back(tmp_path):

@@ -82,5 +82,5 @@ def test_the_cheapest_of_huge_packs_is_found_and_one_beyond_the_solver_is_refuse
     offers = "supplier,item,price,order_multiple,delivery_cost\nA,Bolt,1,1e9,100\nB,Bolt,2,1e9,\nC,Bolt,1,2e9,100"
     case = write_case(tmp_path, offers=offers, demand="item,period,quantity\nBolt,1,999999999")
     assert ssoa.run(case)["orders"].select("supplier", "quantity").rows() == [("A", 1e9)]
-    with pytest.raises(ssoa.InputError, match="1,000,000,000,000"):
+    with pytest.raises(ssoa.InputError, match=r"offers\.csv, line 4, column order_multiple"):
         ssoa.run(write_case(tmp_path, offers=offers.replace("2e9", "1e12")))

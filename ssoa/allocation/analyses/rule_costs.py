@@ -4,12 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import polars as pl
-
 from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.evaluator import Evaluator
 from ssoa.allocation.planner import Plan, Planner
-from ssoa.dictionary import Tables
 from ssoa.progress import report_progress
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
@@ -25,15 +22,13 @@ class RuleCost:
     cost: float | None
 
 
-def price_rules(
-    tables: Tables, settings: Settings, planner: Planner, cheapest: Plan, deadline: Deadline
-) -> list[RuleCost]:
+def price_rules(settings: Settings, planner: Planner, cheapest: Plan, deadline: Deadline) -> list[RuleCost]:
     """For each rule, the cheapest plan with it less the cheapest plan without it.
 
     The rules that the cheapest plan does not touch are dropped together. If that saves nothing, then dropping any one
     of them saves nothing; if it does save, each half is tried in turn.
     """
-    names, touched = tables["rules"]["rule"].to_list(), set(cheapest.audit.binding["rule"])
+    names, touched = planner.model.sourcing.tables["rules"]["rule"].to_list(), set(cheapest.audit.binding["rule"])
     slack = [name for name in names if name not in touched]
     pending = deque(filter(None, [slack, *([name] for name in names if name in touched)]))
     costs: dict[str, RuleCost] = {}
@@ -41,7 +36,7 @@ def price_rules(
         report_progress("Pricing the rules", len(costs), len(names))
         share = deadline.share(min(2 / len(pending), 1))
         group = pending.popleft()
-        free = _cheapest_without(group, tables, settings, planner.model.sourcing, share)
+        free = _cheapest_without(group, planner.model.sourcing, settings, share)
         if free is None:
             continue
         saving = _saving(cheapest, free, planner.evaluator)
@@ -58,8 +53,6 @@ def _saving(cheapest: Plan, free: Plan, evaluator: Evaluator) -> float:
     return saving if saving > _SAME_COST * abs(cheapest.cost) and evaluator.audit(free.audit.orders).breaches else 0.0
 
 
-def _cheapest_without(
-    names: Sequence[str], tables: Tables, settings: Settings, sourcing: Sourcing, deadline: Deadline
-) -> Plan | None:
-    fewer = {**tables, "rules": tables["rules"].remove(pl.col("rule").is_in(names))}
-    return Planner(sourcing.without_rules(names), Evaluator(fewer, settings)).cheapest(deadline)
+def _cheapest_without(names: Sequence[str], sourcing: Sourcing, settings: Settings, deadline: Deadline) -> Plan | None:
+    freer = sourcing.without_rules(names)
+    return Planner(freer, Evaluator(freer.tables, settings)).cheapest(deadline)

@@ -8,9 +8,12 @@ from typing import Any
 import polars as pl
 
 from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Offer, Supplier, grouped
+from ssoa.allocation.scale import ScoreScale
 from ssoa.dictionary import Tables
 from ssoa.dictionary.sourcing import with_standing_terms
+from ssoa.objectives import SCORES
 from ssoa.scoring import offer_risks, offer_scores
+from ssoa.scoring.pillars import failed_floors
 from ssoa.settings.allocation import AllocationSettings
 
 Row = Mapping[str, Any]
@@ -20,9 +23,13 @@ Pair = tuple[str, str]
 class Catalog:
     """The offer that stands for each supplier and item in each period."""
 
-    def __init__(self, tables: Tables, settings: AllocationSettings, periods: Sequence[str], extra: set[Pair]) -> None:
+    def __init__(
+        self, tables: Tables, settings: AllocationSettings, periods: Sequence[str], extra: set[Pair], scale: ScoreScale
+    ) -> None:
         """`extra` are suppliers and items with committed orders, which may have no offer."""
-        offers = tables["offers"].with_columns(sustainability=offer_scores(tables)["score"])
+        self._scale, divided = scale, tables["supplier_scores"].with_columns(pl.col("score") / scale.divisor)
+        scaled = offer_scores({**tables, "supplier_scores": divided})["score"]
+        offers = tables["offers"].with_columns(sustainability=offer_scores(tables)["score"], spend_score=scaled)
         self._rows, self._no_rows = _rows_by_period(offers, periods), [None] * len(periods)
         self._empty_row: Row = dict.fromkeys(offers.columns) | {"dated": frozenset()}
         self._breaks = grouped(tables["price_breaks"].iter_rows(named=True), lambda row: (row["supplier"], row["item"]))
@@ -31,6 +38,7 @@ class Catalog:
         offered = [row for by_period in self._rows.values() for row in by_period if row]
         self._offered = grouped(offered, lambda row: row["item"])
         self._worst_score = min(_given(offered, "sustainability"), default=0.0)
+        self._worst_co2 = {item: max(_given(rows, "co2"), default=0.0) for item, rows in self._offered.items()}
         self.pairs = sorted({*self._rows, *extra})
         self.suppliers = _suppliers(tables, {supplier for supplier, _ in self.pairs})
         names = sorted({*tables["demand_forecast"]["item"], *(item for _, item in self.pairs)})
@@ -71,19 +79,22 @@ class Catalog:
         supplier, item = self.suppliers[pair[0]], self.items[pair[1]]
         figures = {
             "sustainability": self._worst_score if row["sustainability"] is None else row["sustainability"],
-            "co2": row["co2"] or 0.0,
+            "spend_score": self._scale.worst if row["spend_score"] is None else row["spend_score"],
+            "co2": [*_given([row, item.cells], "co2"), self._worst_co2.get(item.name, 0.0)][0],
             "risk": supplier.risk,
             "late": 0.0 if row["on_time_rate"] is None else 1 - row["on_time_rate"],
             "defects": row["defect_rate"] or 0.0,
         }
+        if "price" in row["dated"]:  # breaks are quoted against the standing price, and never raise a period's own
+            breaks = tuple((start, min(lower, price)) for start, lower in breaks)
         return Offer(row, supplier, item, price, breaks, figures, row["dated"], pair not in self._unselected)
 
 
 def measured_objectives(tables: Tables) -> tuple[str, ...]:
     offers = tables["offers"]
     figures = {
-        "sustainability": offer_scores(tables)["score"],
-        "co2": offers["co2"],
+        **dict.fromkeys(SCORES, offer_scores(tables)["score"]),
+        "co2": pl.concat([offers["co2"], tables["items"]["co2"]]),
         "risk": offer_risks(tables)["total"],
         "late": offers["on_time_rate"],
         "defects": offers["defect_rate"],
@@ -115,8 +126,8 @@ def _suppliers(tables: Tables, names: set[str]) -> dict[str, Supplier]:
     risks = tables["supplier_risk"].select("supplier", "total", "normalized")
     riskiest = risks.select(pl.col("total", "normalized").max().fill_null(0)).row(0)
     assessed = {name: (total, normalized) for name, total, normalized in risks.drop_nulls().iter_rows()}
-    rows = _rows_by(tables["suppliers"], "supplier", names)
-    return {name: Supplier(row, name, *assessed.get(name, riskiest)) for name, row in rows.items()}
+    rows, failed = _rows_by(tables["suppliers"], "supplier", names), failed_floors(tables)
+    return {name: Supplier(row, name, failed.get(name), *assessed.get(name, riskiest)) for name, row in rows.items()}
 
 
 def _rows_by(table: pl.DataFrame, key: str, names: Iterable[str]) -> dict[str, Row]:

@@ -1,10 +1,13 @@
 """From an item's demand to what its orders must cover."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Line, Requirement
+
+Shortfalls = Mapping[tuple[str, str], tuple[float, float]]
+"""For an item and period: the demand that is unreachable, and the least stock."""
 
 
 def whole_demand(demand: Sequence[float], *, pooled: bool) -> list[float]:
@@ -16,12 +19,17 @@ def whole_demand(demand: Sequence[float], *, pooled: bool) -> list[float]:
 
 
 def net_requirements(
-    item: Item, periods: Sequence[str], demand: Sequence[float], lines: Sequence[Line], excused: bool
+    item: Item,
+    periods: Sequence[str],
+    demand: Sequence[float],
+    lines: Sequence[Line],
+    excused: bool,
+    shortfalls: Shortfalls,
 ) -> tuple[Requirement, ...]:
     """Follows the fullest plan through the horizon, to find what even that leaves uncovered.
 
-    A shortfall is unreachable, rather than a reason that no plan exists, as far as offers that come too late would
-    have covered it, or wholly if `excused`.
+    The safety stock gives way first. Demand that is lost then is unreachable, rather than a reason that no plan
+    exists, as far as offers that come too late would have covered it, or wholly if `excused`.
     """
     reach, late, committed = ([0.0] * len(periods) for _ in range(3))
     for line in lines:
@@ -33,19 +41,19 @@ def net_requirements(
     least = fullest = item.initial_stock
     excuse = excess = 0.0
     for when, period in enumerate(periods):
+        excess *= item.keeps
         if not item.carried:
-            fullest, excuse, excess = least, 0.0, 0.0
+            fullest, excuse = least + excess, 0.0
         excuse += math.inf if excused else late[when]
         spare = fullest + reach[when] - demand[when]
-        shortfall = max(item.safety_stock - spare, 0.0)
-        forgiven = min(shortfall, excuse)
-        unreachable = min(forgiven, max(-spare, 0.0))
-        closing = max(item.safety_stock - (forgiven - unreachable), least - demand[when])
+        conceded, most_stock = shortfalls.get((item.name, period), (0.0, math.inf))
+        unreachable = max(min(max(-spare, 0.0), excuse), conceded)
+        closing = max(min(item.safety_stock, spare, most_stock), least - demand[when], 0.0)
         net = demand[when] + closing - least
         excess = max(excess + committed[when] - net, 0.0)
+        least, fullest, excuse = closing, max(spare, closing), max(excuse - unreachable, 0.0)
+        lacking = max(-spare - unreachable, 0.0)
         requirements.append(
-            Requirement(item, period, when, demand[when], closing, net, unreachable, shortfall - forgiven, excess)
+            Requirement(item, period, when, demand[when], closing, net, unreachable, excuse, lacking, excess)
         )
-        # Safety stock that is missing is missed again next period, so only lost demand uses up the excuse.
-        least, fullest, excuse = closing, max(spare, closing), excuse - unreachable
     return tuple(requirements)

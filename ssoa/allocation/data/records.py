@@ -32,7 +32,7 @@ class Key(Hashable, Protocol):
     def place(self) -> Place: ...
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Record:
     cells: Mapping[str, Any]
     """Its input row, in which each term finds its own columns. An empty cell is None."""
@@ -41,9 +41,11 @@ class Record:
         return self.cells[column]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Supplier(Record):
     name: str
+    failed_floor: str | None
+    """The pillar on which its score bars it."""
     risk: float
     normalized_risk: float
 
@@ -61,7 +63,7 @@ class SupplierPeriod(NamedTuple):
         return Place(supplier=self.supplier.name, period=self.period)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Item(Record):
     name: str
     holding_cost: float
@@ -72,14 +74,18 @@ class Item(Record):
     safety_stock: float
     whole_units: bool
     """False also for an item that comes in a pack of no whole number: it is weighed, not counted."""
+    allows_surplus: bool = False
+    """It may be bought beyond its demand. This and the next are set once, on reading."""
+    keeps: bool = False
+    """What one period leaves over serves the next."""
 
     @property
     def keeps_leftovers(self) -> bool:
         """In a scenario, what one period leaves is there in the next. A safety stock would have no use otherwise."""
-        return self.carried or self.safety_stock > 0
+        return self.keeps or self.safety_stock > 0
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Offer(Record):
     """One supplier's terms for one item. Its cells are those of a period's row, laid over the standing row."""
 
@@ -188,11 +194,13 @@ class Requirement:
     when: int
     demand: float
     least_stock: float
-    """At the end of the period: the safety stock, or what is left of the opening stock."""
+    """At the end of the period: what can be had of the safety stock, or what is left of the opening stock."""
     net: float
     """The demand plus the rise in `least_stock`: what deliveries and stock bought ahead must cover."""
     unreachable: float
     """Demand that no offer can deliver in time. It goes unmet."""
+    excusable: float
+    """How much more could go unmet for the same reason, if capacity that is shared ran out."""
     lacking: float
     """What all capacity leaves uncovered besides. Without a shortage cost, it rules out any plan."""
     forced_excess: float

@@ -1,5 +1,6 @@
 """Award rules, and the sets of order lines that they bound."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -51,6 +52,18 @@ class Scope:
     @property
     def place(self) -> Place:
         return self.base.place._replace(supplier=self.supplier)
+
+    @property
+    def could_be_broken_by(self) -> Iterator[Line]:
+        """The lines on which one more unit could break the rule."""
+        rule, is_share = self.rule, self.rule.measure.endswith("share")
+        count = len({line.supplier for line in self.lines})
+        if rule.most is not None and rule.most < (
+            1 if is_share else count if rule.measure == "suppliers" else math.inf
+        ):
+            yield from self.lines
+        if rule.least and is_share:
+            yield from set(self.base.lines).difference(() if self.supplier else self.lines)
 
 
 def read_rules(tables: Tables) -> list[Rule]:

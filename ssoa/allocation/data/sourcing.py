@@ -9,9 +9,10 @@ import polars as pl
 
 from ssoa.allocation.data.catalog import Catalog, measured_objectives
 from ssoa.allocation.data.netting import net_requirements, whole_demand
-from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Line, Requirement, Sizes, grouped
+from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Line, Requirement, grouped
 from ssoa.allocation.data.rules import read_rules, rule_scopes
 from ssoa.allocation.futures import planning_scenarios
+from ssoa.allocation.scale import score_scale
 from ssoa.dictionary import Tables
 from ssoa.periods import first_day, in_order, kind_of, shifted
 from ssoa.settings import Settings
@@ -20,46 +21,58 @@ Quantities = dict[tuple[str, str, str], float]
 
 
 class Sourcing:
-    def __init__(self, tables: Tables, settings: Settings, sizes_of: Callable[[Line], Sizes]) -> None:
-        """`sizes_of` speaks for the contract terms."""
+    def __init__(self, tables: Tables, settings: Settings, apply_terms: Callable[[Sequence[Line]], None]) -> None:
+        """`apply_terms` sets each line's sizes, and says which items allow a surplus."""
         self.tables, self.settings, self.replan = tables, settings.allocation, settings.replan
         self.periods = in_order(tables["demand_forecast"]["period"])
         self.measured = measured_objectives(tables)
         """The objectives that the case has data for."""
+        self.scale = score_scale(tables, settings)
         self.demand_is_typed = not tables["demand"].is_empty()
         self.scenarios = planning_scenarios(tables, settings) if self.settings.plan_for == "scenarios" else None
         """With these, the requirements are those of mean demand."""
         self.previous = _quantities(tables["previous_orders"], self.periods[self.replan.frozen_periods :])
         """The previous plan's orders that may be moved."""
         committed = self._committed()
-        catalog = Catalog(tables, self.settings, self.periods, {key[:2] for key in committed})
+        catalog = Catalog(tables, self.settings, self.periods, {key[:2] for key in committed}, self.scale)
         demand = self._demand(catalog.items)
         self.lines = tuple(
             self._lines(catalog, committed, demand, first_day(settings.as_of) if settings.as_of else None)
         )
-        for line in self.lines:
-            line.sizes = sizes_of(line)
+        apply_terms(self.lines)
         by_item = grouped(self.lines, lambda line: line.item)
         self.lines_of = {item: by_item.get(item, []) for item in catalog.items.values()}
+        for item, own in self.lines_of.items():
+            has_rest = item.allows_surplus or any(line.committed for line in own)
+            item.keeps = item.carried or (has_rest and self.settings.carry_stock)
+            item.allows_surplus |= self.scenarios is not None
+        shortfalls = {
+            (row[0], row[1]): (row[2], row[3]) for row in tables.get("shortfalls", pl.DataFrame()).iter_rows()
+        }
         # Capacities derived from purchases are estimates, and an item that was not bought lately has no offer at all.
         estimated = not tables["derived_offers"].is_empty()
         self.requirements = {
             item: net_requirements(
-                item, self.periods, demand[item], own, estimated or not (self.demand_is_typed or own)
+                item, self.periods, demand[item], own, estimated or not (self.demand_is_typed or own), shortfalls
             )
             for item, own in self.lines_of.items()
         }
         self.rules = read_rules(tables)
         self.scopes = rule_scopes(self.rules, self.lines)
 
-    def without_rules(self, names: Sequence[str]) -> "Sourcing":
+    def without_rules(self, names: Sequence[str] | None) -> "Sourcing":
+        """None stands for all of them."""
         freer = copy(self)
-        freer.scopes = [scope for scope in self.scopes if scope.rule.name not in names]
+        freer.scopes = [scope for scope in self.scopes if names is not None and scope.rule.name not in names]
+        freer.tables = {**self.tables, "rules": self.tables["rules"].remove(pl.col("rule").is_in(names or []))}
         return freer
 
     @property
     def every_requirement(self) -> list[Requirement]:
         return [requirement for own in self.requirements.values() for requirement in own]
+
+    def carries_on(self, requirement: Requirement) -> bool:
+        return requirement.item.keeps and requirement.when < len(self.periods) - 1
 
     def requirement_of(self, line: Line) -> Requirement:
         return self.requirements[line.item][line.when]

@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from ssoa.allocation.evaluator.findings import as_problem, findings
+from ssoa.allocation.evaluator.items import item_terms, planned_demand, with_offers
 from ssoa.allocation.evaluator.ledger import Ledger
-from ssoa.allocation.evaluator.lines import LINE, measured, offer_lines
+from ssoa.allocation.evaluator.lines import LINE, is_counted, measured, offer_lines
+from ssoa.allocation.evaluator.room import with_room
 from ssoa.allocation.evaluator.scenarios import Simulator
 from ssoa.allocation.evaluator.term import QUANTITY, PricedPlan, total
 from ssoa.allocation.evaluator.terms import TERMS
-from ssoa.allocation.futures import planning_scenarios
+from ssoa.allocation.futures import Futures, planning_scenarios
+from ssoa.allocation.scale import score_scale
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import Tables, fills_any
 from ssoa.errors import Problem
-from ssoa.objectives import OBJECTIVES, Objective
+from ssoa.objectives import OBJECTIVES
 from ssoa.periods import in_order
 from ssoa.settings import Settings
 
@@ -32,10 +35,15 @@ class Audit:
     """Supplier, item, period, quantity, unit_price, spend, order_by and committed, with no zero rows."""
     costs: Mapping[str, float]
     """By component."""
+    steering: Mapping[str, float]
+    """Likewise the amounts that steer, and are not paid."""
     figures: Mapping[str, float]
     """Cost, and each other objective that the case has data for."""
     stock: pl.DataFrame
     """For each item and period: demand, delivered, stock, unmet, unreachable and surplus."""
+    co2_coverage: float | None
+    draws_safety_stock: bool
+    """It uses safety stock where the model went short."""
     binding: pl.DataFrame
     """The limits that the orders touch."""
     breaches: tuple[Problem, ...]
@@ -49,6 +57,9 @@ class Evaluator:
         self._terms = [term for term in TERMS if not term.columns or fills_any(tables, term.columns)]
         self.periods = in_order(tables["demand_forecast"]["period"])
         lines = offer_lines(tables, settings, self.periods)
+        items = item_terms(tables, allocation := settings.allocation, lines)
+        demand = planned_demand(tables, items, self.periods)
+        lines = lines.join(demand, on=["item", "period"], maintain_order="left").with_columns(banned=False)
         for prepare in filter(None, (term.prepare for term in self._terms)):
             lines = prepare(lines, tables, settings)
         reasons = [term.allows_surplus for term in self._terms if term.allows_surplus is not None]
@@ -56,14 +67,21 @@ class Evaluator:
         lines = lines.with_columns(
             allows_surplus=pl.any_horizontal(False, *reasons), extra_per_unit=pl.sum_horizontal(0.0, *extras)
         )
-        self._ledger = Ledger(tables, settings.allocation, lines, self.periods, [term.sizes for term in self._terms])
-        self.lines, self.items = self._ledger.lines, self._ledger.items
-        """One row for each offer and period, and one for each item. A price plus `extra_per_unit` is a landed cost."""
-        self._scenarios = None
-        if settings.allocation.plan_for == "scenarios":
-            futures = planning_scenarios(tables, settings)
-            self._scenarios = Simulator(self.lines, self.items, settings.allocation, futures, foresight=True)
-        self._measured = measured(tables)
+        self.lines = with_room(lines, self._terms, is_counted(tables, allocation)).with_row_index("row")
+        """One row for each offer and period. A price plus `extra_per_unit` is a landed cost."""
+        self._ledger = Ledger(tables, with_offers(items, self.lines, allocation), self.lines, demand)
+        self.items, self.scale, self._measured = self._ledger.items, score_scale(tables, settings), measured(tables)
+        self.demand_value = total(self.items, pl.col("wanted") * pl.col("reference_price"))
+        self.scenarios = None
+        if allocation.plan_for == "scenarios":
+            self.scenarios = self.simulator(planning_scenarios(tables, settings), foresight=True)
+
+    def simulator(self, futures: Futures, *, foresight: bool) -> Simulator:
+        def rush_limits(lines: pl.DataFrame) -> list[pl.DataFrame]:
+            limiting = filter(None, (term.rush_limits for term in self._terms))
+            return [rows for limits in limiting for rows in limits(lines, self._tables, self._settings)]
+
+        return Simulator(self.lines, self.items, self._settings.allocation, futures, foresight, rush_limits)
 
     def audit(self, orders: pl.DataFrame) -> Audit:
         """`orders` has supplier, item, period and quantity. Rows for one delivery add up."""
@@ -71,24 +89,51 @@ class Evaluator:
         strays = given.join(self.lines, on=LINE, how="anti", maintain_order="left")
         lines = self.priced(given)
         placed = lines.filter(QUANTITY > 0)
-        plan = PricedPlan(self._tables, self._settings, lines, placed, stock := self._ledger.settle(placed))
-        costs = {"purchase": total(placed, pl.col("spend"))}
-        costs |= {name: cost for term in self._terms if term.costs for name, cost in term.costs(plan).items()}
-        if self._scenarios:
-            second_stage, stock = self._scenarios.mean_outcome(lines, stock)
+        plan = real = PricedPlan(
+            self._tables, self._settings, lines, placed, self._ledger.settle(placed, reserving=True)
+        )
+        if draws := total(plan.stock, pl.col("unmet") * pl.col("stock")) > 0:
+            real = replace(plan, stock=self._ledger.settle(placed, reserving=False))
+        costs, stock = {"purchase": total(placed, pl.col("spend"))}, real.stock
+        costs |= {name: cost for term in self._terms if term.costs for name, cost in term.costs(real).items()}
+        if self.scenarios:
+            second_stage, stock = self.scenarios.mean_outcome(lines, stock)
             costs |= second_stage
-        figures = {"cost": sum(costs.values())} | {name: _figure(plan, OBJECTIVES[name]) for name in self._measured}
+        steering = {
+            name: amount for term in self._terms if term.steering for name, amount in term.steering(plan).items()
+        }
+        figures = {"cost": sum(costs.values())} | {name: self._figure(plan, name) for name in self._measured}
+        figures |= {"evaluated_cost": figures["cost"] + sum(steering.values())} if steering else {}
         limits = [found for term in self._terms if term.limits for found in term.limits(plan)]
         found = pl.concat([*limits, *self._objective_limits(figures)])
+        known = total(placed, pl.col("spend").filter(pl.col("co2_source").is_in(["offer", "item"])))
         return Audit(
             placed.select(*LINE, "quantity", "spend", "order_by", "committed", unit_price=_UNIT_PRICE),
             costs,
+            steering,
             figures,
             stock.select("item", "period", "demand", "delivered", "stock", "unmet", "unreachable", "surplus"),
+            known / costs["purchase"] if "co2" in figures and costs["purchase"] else None,
+            draws,
             found.filter(~pl.col("broken")),
             (*map(self._stray, strays.iter_rows(named=True)), *map(as_problem, found.filter("broken").to_dicts())),
             len(strays),
         )
+
+    def _figure(self, plan: PricedPlan, name: str) -> float:
+        if name != "spend_score":
+            return plan.per_unit(name, OBJECTIVES[name].maximized)
+        # Of each item, what is left unmet counts at the bottom of the scale, and what is over comes off at its best.
+        short = (pl.col("unmet") - pl.col("out_of_reach")).sum().clip(0)
+        books = plan.stock.group_by("item", maintain_order=True).agg(pl.col("delivered").sum(), short=short)
+        points = plan.orders.group_by("item").agg(points=QUANTITY.dot("spend_score"))
+        items = self.items.join(books, on="item", maintain_order="left").join(
+            points, on="item", how="left", maintain_order="left"
+        )
+        over = pl.col("delivered") + pl.col("short") - pl.col("wanted")
+        missing = pl.col("short") - over.clip(None, 0)
+        net = pl.col("points").fill_null(0) + missing * self.scale.worst - over.clip(0) * pl.col("highest_spend_score")
+        return max(total(items, net * pl.col("reference_price")) / (self.demand_value or math.inf), self.scale.worst)
 
     def priced(self, orders: pl.DataFrame) -> pl.DataFrame:
         """Every line, with its `quantity` in `orders` and the `spend` on it."""
@@ -114,10 +159,3 @@ class Evaluator:
         where = place(order["supplier"], order["item"], order["period"])
         message = f"{where}: {amount(float(order['quantity']))} ordered, but {reason}. It counts in no figure."
         return Problem(message, table="orders", row={name: order[name] for name in LINE})
-
-
-def _figure(plan: PricedPlan, objective: Objective) -> float:
-    """Σ figure × quantity, corrected so that neither buying waste nor buying nothing improves it."""
-    unmet, highest, lowest = pl.col("unmet"), pl.col(f"highest_{objective.name}"), pl.col(f"lowest_{objective.name}")
-    correction = unmet * lowest.clip(None, 0) - pl.col("surplus") * highest if objective.maximized else unmet * highest
-    return total(plan.orders, QUANTITY * pl.col(objective.name)) + total(plan.stock, correction)

@@ -6,7 +6,9 @@ from itertools import pairwise
 
 import polars as pl
 
+from ssoa.allocation.scale import ScoreScale, score_scale
 from ssoa.dictionary import Tables
+from ssoa.objectives import SCORES
 from ssoa.periods import first_day, kind_of, shifted
 from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
@@ -31,7 +33,7 @@ def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> p
         .join(_commitments(tables, settings, periods), on=LINE, how="full", coalesce=True)
         .join(calendar, on="period")
         .join(suppliers.drop("risk"), on="supplier", how="left")
-        .join(tables["items"], on="item", how="left")
+        .join(tables["items"].rename({"co2": "item_co2"}), on="item", how="left")
         .join(tables["supplier_scores"].select("supplier", "score"), on="supplier", how="left")
         .join(tables["supplier_risk"].select("supplier", risk="total"), on="supplier", how="left")
         .sort("supplier", "item", "when")
@@ -39,7 +41,7 @@ def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> p
         .with_columns(mean_price=pl.col("price").mean().over("item"))
         .with_columns(order_by=pl.col("due") - pl.duration(days=pl.col("lead_time").fill_null(0).ceil().cast(pl.Int64)))
     )
-    return _with_figures(lines, tables)
+    return _with_figures(lines, tables, score_scale(tables, settings))
 
 
 def measured(tables: Tables) -> list[str]:
@@ -50,8 +52,8 @@ def measured(tables: Tables) -> list[str]:
         .join(tables["supplier_scores"].select("supplier", "score"), on="supplier", how="left")
     )
     figures = offers.select(
-        sustainability=pl.coalesce("sustainability", "typed", "score").count(),
-        co2=pl.col("co2").count(),
+        **dict.fromkeys(SCORES, pl.coalesce("sustainability", "typed", "score").count()),
+        co2=pl.col("co2").count() + tables["items"]["co2"].count(),
         risk=pl.len().clip(0, tables["supplier_risk"]["total"].count()),
         late=pl.col("on_time_rate").count(),
         defects=pl.col("defect_rate").count(),
@@ -103,9 +105,11 @@ def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:
     return [after and after - timedelta(1) for after in (first_day(shifted(period, 1)) for period in periods)]
 
 
-def _with_figures(lines: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    """An unknown score counts as the worst, and an unknown risk as the highest. Other empty figures are zero."""
+def _with_figures(lines: pl.DataFrame, tables: Tables, scale: ScoreScale) -> pl.DataFrame:
+    """An unknown score, risk or emission factor counts as the worst. An unknown rate is no fault."""
     score = pl.when("offered").then(pl.coalesce("sustainability", "supplier_score", "score"))
+    scaled = pl.coalesce("sustainability", "supplier_score", pl.col("score") / scale.divisor)
+    factors = {"offer": pl.col("co2"), "item": pl.col("item_co2"), "worst_known": pl.col("co2").max().over("item")}
     sizes = (
         pl.col(column).fill_null(1.0 if tables["items"][column].count() == 0 else 0.0)
         for column in ("weight", "volume")
@@ -115,7 +119,11 @@ def _with_figures(lines: pl.DataFrame, tables: Tables) -> pl.DataFrame:
         price=pl.coalesce("price", "mean_price", 0.0),
         sustainability=score.fill_null(score.min()),
         scored=score.is_not_null(),
-        co2=pl.col("co2").fill_null(0),
+        spend_score=pl.coalesce(pl.when("offered").then(scaled), scale.worst),
+        co2=pl.coalesce(*factors.values(), 0.0),
+        co2_source=pl.coalesce(
+            *(pl.when(factor.is_not_null()).then(pl.lit(name)) for name, factor in factors.items()), pl.lit("unknown")
+        ),
         risk=pl.col("risk").fill_null(pl.lit(tables["supplier_risk"]["total"].max(), dtype=pl.Float64)),
         late=1 - pl.col("on_time_rate").fill_null(1),
         defects=pl.col("defect_rate").fill_null(0),

@@ -1,12 +1,14 @@
 """What becomes of fixed orders in each future, followed period by period."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from ssoa.allocation.evaluator.rule_rooms import RuleRooms
 from ssoa.allocation.evaluator.stock import stock_step
 from ssoa.allocation.futures import Floats, Futures, tail_weights
 from ssoa.settings.allocation import AllocationSettings
@@ -38,45 +40,60 @@ class _Rush:
     when: int
     price: float
     room: Floats
-    pool: Floats | None
-    """What the supplier has left over all items, where they draw on it in turn."""
+    pools: Sequence[tuple[Floats, float]]
+    """Room that lines draw on in turn, such as a supplier's capacity or a rule's, with what a unit takes of each."""
 
     def take(self, wanted: Floats) -> Floats:
-        taken = np.minimum(wanted, self.room if self.pool is None else np.minimum(self.room, self.pool))
+        taken = reduce(
+            np.minimum, (pool / weight for pool, weight in self.pools if weight), np.minimum(wanted, self.room)
+        )
         self.room = self.room - taken
-        if self.pool is not None:
-            self.pool -= taken
+        for pool, weight in self.pools:
+            np.maximum(pool - weight * taken, 0, out=pool)
         return np.asarray(taken)
 
 
 class Simulator:
     """With `foresight`, as in the two-stage program, a rush order may be placed ahead of the demand that it is for,
-    and each item has its own part of a supplier's spare capacity. Without, it is placed when stock runs out, and the
+    and each item has its own part of a supplier's spare capacity, and a line that a rule bounds takes none.
+    Without, it is placed when stock runs out, and the
     items with the highest shortage cost get the spare capacity first.
     """
 
     def __init__(
-        self, lines: pl.DataFrame, items: pl.DataFrame, settings: AllocationSettings, futures: Futures, foresight: bool
+        self,
+        lines: pl.DataFrame,
+        items: pl.DataFrame,
+        settings: AllocationSettings,
+        futures: Futures,
+        foresight: bool,
+        rush_limits: Callable[[pl.DataFrame], list[pl.DataFrame]],
     ) -> None:
         self._futures, self._foresight, self._cvar = futures, foresight, settings.cvar
-        lines = _with_rush_terms(lines, settings.rush_premium).with_row_index("row")
+        self._rush_limits = None if foresight or settings.rush_premium is None else rush_limits
+        bounded = rush_limits(lines.with_columns(quantity=0.0, spend=0.0)) if foresight else []
+        self.unrushed = lines.filter(pl.col("row").is_in([row for rows in bounded for row in rows["row"]]))
+        """The lines that rules keep from taking rush orders."""
+        lines = _with_rush_terms(lines, settings.rush_premium, self.unrushed["row"])
         self._supplier_periods = lines.select(pl.struct(_SUPPLIER_PERIOD).rank("dense") - 1).to_series().to_numpy()
         self._lines = lines.with_columns(supplier_period=self._supplier_periods).rows_by_key("item", named=True)
-        self._items = items.with_row_index("row").sort("shortage_cost", descending=True, maintain_order=True).to_dicts()
+        by_urgency = items.with_row_index("row").sort("shortage_cost", descending=True, maintain_order=True)
+        self._items = by_urgency.to_dicts()
 
     def mean_outcome(self, lines: pl.DataFrame, stock: pl.DataFrame) -> tuple[dict[str, float], pl.DataFrame]:
         """The mean of each cost that depends on the future, and the ledger `stock` with the futures' means in it.
 
         `lines` have their quantity and spend. The cost `cvar` is what weighting the dearest futures adds to the mean.
         """
-        played = self.play(lines.select("quantity").to_numpy(), lines.select("spend").to_numpy())
+        played = self.play([lines])
         costs, each = {name: float(cost.mean()) for name, cost in played.costs.items()}, played.cost[0]
         costs["cvar"] = self._cvar.weight * max(float(tail_weights(each, self._cvar.level) @ each - each.mean()), 0.0)
         means = stock.with_columns(pl.Series(name, grid.ravel()) for name, grid in played.means.items())
         return costs, means.with_columns(unreachable=pl.min_horizontal("unreachable", "unmet"))
 
-    def play(self, quantity: Floats, spend: Floats) -> Outcomes:
-        """Both are line × plan."""
+    def play(self, plans: Sequence[pl.DataFrame]) -> Outcomes:
+        """Each plan is the lines with their quantity and spend."""
+        quantity, spend = (np.column_stack([lines[name] for lines in plans]) for name in ("quantity", "spend"))
         size = quantity.shape[1], self._futures.count
         shape = len(self._items), len(self._futures.periods), size[0]
         out = Outcomes(
@@ -87,6 +104,7 @@ class Simulator:
         )
         loads = np.zeros((len(quantity), size[0]))
         np.add.at(loads, self._supplier_periods, quantity)
+        rooms = RuleRooms([self._rush_limits(lines) for lines in plans] if self._rush_limits else [], size[1])
         pools: dict[int, Floats] = {}
         for item in self._items:
             lines = self._lines.get(item["item"], [])
@@ -96,25 +114,29 @@ class Simulator:
                 arriving[line["when"]] += np.outer(quantity[line["row"]], delivers)
                 if not delivers.all():
                     out.costs["refund"][:] -= np.outer(spend[line["row"]], ~delivers)
-            self._follow(item, arriving, list(self._rush_offers(lines, quantity, loads, pools)), out)
+            self._follow(item, arriving, list(self._rush_offers(lines, quantity, loads, pools, rooms)), out)
         return out
 
     def _rush_offers(
-        self, lines: Sequence[Row], quantity: Floats, loads: Floats, pools: dict[int, Floats]
+        self, lines: Sequence[Row], quantity: Floats, loads: Floats, pools: dict[int, Floats], rooms: RuleRooms
     ) -> Iterator[_Rush]:
-        for line in (line for line in lines if line["rush_price"] is not None):
-            room, pool = np.maximum(line["most"] - quantity[line["row"]], 0), None
+        for line in lines:
+            own, shared = rooms.of(line["row"])
+            if line["rush_price"] is None:
+                continue
+            room = np.clip(line["most"] - quantity[line["row"]], 0, own)
             if line["supplier_capacity"] is not None:
                 spare = np.maximum(line["supplier_capacity"] - loads[line["supplier_period"]], 0)
                 if self._foresight:
                     room = np.minimum(room, line["spare_share"] * spare)
                 else:
                     pool = pools.setdefault(line["supplier_period"], np.outer(spare, np.ones(self._futures.count)))
+                    shared.append((pool, 1.0))
             delivers = self._futures.delivers(line["supplier"], line["when"])
-            yield _Rush(line["when"], line["rush_price"], np.where(delivers, room[:, None], 0), pool)
+            yield _Rush(line["when"], line["rush_price"], np.where(delivers, room[:, None], 0), shared)
 
     def _follow(self, item: Row, arriving: Floats, offers: Sequence[_Rush], out: Outcomes) -> None:
-        demand, keeps = self._futures.demand(item["item"]), item["carried"] or item["safety_stock"] > 0
+        demand, keeps = self._futures.demand(item["item"]), item["keeps"] or item["safety_stock"] > 0
         opening_left = np.maximum(item["initial_stock"] - demand.cumsum(axis=0), 0)
         stock, short = np.zeros_like(arriving), np.zeros_like(arriving)
         shelf = np.full(arriving.shape[1:], float(item["initial_stock"]))
@@ -158,10 +180,15 @@ def _record_means(
         means["surplus"][-1] = np.maximum(left[-1] - floor, 0)
 
 
-def _with_rush_terms(lines: pl.DataFrame, premium: float | None) -> pl.DataFrame:
+def _with_rush_terms(lines: pl.DataFrame, premium: float | None, unrushed: pl.Series) -> pl.DataFrame:
     price = pl.col("price") * (1 + pl.lit(premium, pl.Float64)) + pl.col("extra_per_unit")
-    rushed = pl.col("barred_by").is_null() & (price < pl.col("shortage_cost").fill_null(np.inf))
+    rushed = (
+        pl.col("barred_by").is_null()
+        & ~pl.col("row").is_in(unrushed.implode())
+        & (price < pl.col("shortage_cost").fill_null(np.inf))
+    )
     return lines.with_columns(claim=pl.when(rushed).then("demand")).select(
+        "row",
         "supplier",
         "item",
         "when",

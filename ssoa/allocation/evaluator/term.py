@@ -24,6 +24,12 @@ class PricedPlan:
     stock: pl.DataFrame
     """One row an item and period."""
 
+    def per_unit(self, name: str, maximized: bool = False) -> float:
+        """Σ figure × quantity, corrected so that neither buying waste nor buying nothing improves it."""
+        unmet, highest, lowest = pl.col("unmet"), pl.col(f"highest_{name}"), pl.col(f"lowest_{name}")
+        correction = unmet * lowest.clip(None, 0) - pl.col("surplus") * highest if maximized else unmet * highest
+        return total(self.orders, QUANTITY * pl.col(name)) + total(self.stock, correction)
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
@@ -39,6 +45,13 @@ class Term:
     reprice: Callable[[pl.DataFrame, Tables, Settings], pl.DataFrame] | None = None
     """Changes the lines' `spend`."""
     costs: Callable[[PricedPlan], Mapping[str, float]] | None = None
+    steering: Callable[[PricedPlan], Mapping[str, float]] | None = None
+    """Amounts that count in the choice of a plan, and are not paid."""
+    rush_limits: Callable[[pl.DataFrame, Tables, Settings], Iterable[pl.DataFrame]] | None = None
+    """From priced lines, the `room` that a plan leaves on each `row` for rush orders, at `weight` a unit.
+
+    Rows with the same `pool` draw on one room.
+    """
     limits: Callable[[PricedPlan], Iterable[pl.DataFrame]] | None = None
     """The `findings`: limits that the plan touches or breaks."""
 

@@ -1,7 +1,7 @@
 """The order model: q[supplier, item, period] is the quantity delivered."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 
 from pyomo.common.gc_manager import PauseGC
 
@@ -22,10 +22,19 @@ def allowed_sizes(terms: Sequence[Term], line: Line) -> Sizes:
 
 
 def read_sourcing(tables: Tables, settings: Settings) -> Sourcing:
-    sizing = [term for term in terms_for(tables) if term.sizes]
     # Hundreds of thousands of new objects would set off the garbage collector again and again, to free nothing.
     with PauseGC():
-        return Sourcing(tables, settings, lambda line: allowed_sizes(sizing, line))
+        return Sourcing(tables, settings, partial(_apply, terms_for(tables)))
+
+
+def _apply(terms: Sequence[Term], lines: Sequence[Line]) -> None:
+    sizing = [term for term in terms if term.sizes]
+    for line in lines:
+        line.sizes = allowed_sizes(sizing, line)
+    for narrow in filter(None, (term.narrow for term in terms)):
+        narrow(lines)
+    for offer in {line.offer for line in lines}:
+        offer.item.allows_surplus |= any(term.allows_surplus(offer) for term in terms if term.allows_surplus)
 
 
 def build_model(sourcing: Sourcing, *, explaining: bool = False) -> OrderModel:

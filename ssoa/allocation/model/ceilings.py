@@ -1,11 +1,11 @@
 """The largest order worth placing on each line. These are the model's big-M values, so none is a round guess."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from itertools import accumulate
 
-from ssoa.allocation.data.records import Item, Line
+from ssoa.allocation.data.records import Line
 from ssoa.allocation.data.sourcing import Sourcing
 
 Cause = Enum("Cause", ["DEMAND", "LOT", "MINIMUM", "SHARE", "RATE"])
@@ -19,7 +19,6 @@ class Ceilings:
     sourcing: Sourcing
     explaining: bool
     """Limits are then constraints of their own, so no ceiling may stand in for one."""
-    overbought: Set[Item]
     wanted: dict[Line, float]
 
     def possible(self, line: Line, size: float) -> float:
@@ -33,17 +32,17 @@ Overbuying = Callable[[Ceilings], Iterable[tuple[Line, float]]]
 
 
 def order_ceilings(
-    sourcing: Sourcing, reasons: Sequence[Mapping[Cause, Overbuying]], overbought: Set[Item], explaining: bool
+    sourcing: Sourcing, reasons: Sequence[Mapping[Cause, Overbuying]], explaining: bool
 ) -> dict[Line, float]:
     """The requirement that a line can serve, or what a term makes worth ordering. Lines with neither are left out."""
     wanted: dict[Line, float] = {}
-    ceilings = Ceilings(sourcing, explaining, overbought, wanted)
+    ceilings = Ceilings(sourcing, explaining, wanted)
     for item, requirements in sourcing.requirements.items():
         served = [requirement.net for requirement in requirements]
         served = list(accumulate(reversed(served)))[::-1] if item.carried else served
         wanted |= {line: line.rounded_up(served[line.when]) for line in sourcing.lines_of[item]}
-    for sizes in (reason[cause] for cause in Cause for reason in reasons if cause in reason):
+    for cause, sizes in ((cause, reason[cause]) for cause in Cause for reason in reasons if cause in reason):
         for line, size in list(sizes(ceilings)):
-            if size > wanted[line] and (explaining or line.item in overbought):
+            if size > wanted[line] and (explaining or line.item.allows_surplus or cause is Cause.DEMAND):
                 wanted[line] = line.rounded_up(size)
     return {line: size for line in wanted if (size := ceilings[line]) > 0}

@@ -1,6 +1,6 @@
 """The Pyomo model of an order plan, and what a term may add to it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -31,6 +31,8 @@ class Term:
     columns: tuple[str, ...] = ()
     """As `table.column`. A case that fills none of them goes without the term. One that names none always applies."""
     sizes: Callable[[Line], Sizes] | None = None
+    narrow: Callable[[Sequence[Line]], None] | None = None
+    """Narrows the lines' sizes further, where that depends on other lines."""
     switches: Callable[["OrderModel"], Iterable[Key]] | None = None
     """The lines, suppliers' periods and suppliers of which it must know whether they are `used`."""
     unit_cost: Callable[[Line], float] | None = None
@@ -63,11 +65,7 @@ class OrderModel:
         self.sourcing, self.settings, self.terms, self.explaining = sourcing, sourcing.settings, terms, explaining
         self.pyomo = pyo.ConcreteModel("allocation")
         self.families: dict[str, Family] = {}
-        offers, reasons = {line.offer for line in sourcing.lines}, [term.allows_surplus for term in terms]
-        self.overbought = {offer.item for allows in filter(None, reasons) for offer in offers if allows(offer)}
-        """The items that may be bought beyond their demand. For scenarios, that is all of them."""
-        self.overbought.update(sourcing.requirements if sourcing.scenarios else ())
-        self.ceiling = order_ceilings(sourcing, [term.overbuying for term in terms], self.overbought, explaining)
+        self.ceiling = order_ceilings(sourcing, [term.overbuying for term in terms], explaining)
         """The lines that can have an order, with the largest worth placing."""
         bounds = {line: (0 if explaining else line.committed, most) for line, most in self.ceiling.items()}
         self.quantity = self.variables("quantity", bounds, whole=self.settings.whole_units)
@@ -81,7 +79,10 @@ class OrderModel:
         """Stock above the least that the item has anyway."""
         self.carried_in: dict[Requirement, Expression] = {}
         self.surplus: dict[Requirement, Expression] = {}
+        self.relief: dict[Requirement, Expression] = {}
+        """What meets a requirement besides deliveries, stock and shortage."""
         self.costs: dict[str, Expression] = {}
+        self.steering: dict[str, Expression] = {}
         self.objectives: dict[str, Any] = {}
         self.second_stage: Callable[[CompiledModel], SecondStage] | None = None
         for term in terms:
@@ -130,6 +131,22 @@ class OrderModel:
 
     def charge(self, component: str, parts: Iterable[Expression]) -> None:
         self.costs[component] = self.costs.get(component, 0) + pyo.quicksum(parts)
+
+    def steer(self, component: str, parts: Iterable[Expression]) -> None:
+        """Money that counts in the choice of a plan, and that nobody pays."""
+        self.steering[component] = self.steering.get(component, 0) + pyo.quicksum(parts)
+
+    def per_unit(self, name: str, maximized: bool = False) -> Iterator[Expression]:
+        """Σ figure × q, corrected so that neither buying waste nor buying nothing improves it."""
+        yield from (line.offer.figures[name] * quantity for line, quantity in self.quantity.items())
+        figures = {
+            item: {line.offer.figures[name] for line in own} or {0.0} for item, own in self.sourcing.lines_of.items()
+        }
+        if maximized:
+            yield from (-max(figures[each.item]) * units for each, units in self.surplus.items())
+        for each, units in self.unmet.items():
+            # An unmet unit scores nothing, which would be a gain on a scale with scores below zero.
+            yield (min(0.0, *figures[each.item]) if maximized else max(figures[each.item])) * units
 
     def _add(self, name: str, family: Family) -> None:
         self.pyomo.add_component(name, family.component)

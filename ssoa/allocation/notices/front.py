@@ -9,6 +9,7 @@ from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.evaluator.lines import is_counted
 from ssoa.allocation.notices.rows import first, places
+from ssoa.allocation.notices.scores import score_notices
 from ssoa.allocation.solve import Solved
 from ssoa.allocation.wording import in_a_row, percent, place
 from ssoa.dictionary import Tables
@@ -31,6 +32,14 @@ def front_notices(solved: Solved, tables: Tables, settings: Settings) -> Iterato
     lines, periods = solved.planner.evaluator.lines, solved.planner.evaluator.periods
     yield from _on_time_limit(solved, settings)
     yield from _on_missing_data(solved, settings)
+    if (
+        found := len(solved.alternatives.plans)
+    ) < settings.allocation.alternatives and not solved.alternatives.out_of_time:
+        within = percent(settings.allocation.alternatives_within)
+        message = (
+            f"No {'further' if found else 'other'} set of suppliers comes within {within} of the recommended plan."
+        )
+        yield Problem(message, "note", setting="allocation.alternatives")
     if settings.allocation.plan_for != "scenarios" and settings.allocation.cvar.weight:
         yield Problem("It only counts with `plan_for: scenarios`.", "warning", setting="allocation.cvar.weight")
     yield from _on_commitments(lines, tables["open_orders"], periods)
@@ -48,26 +57,47 @@ def _on_time_limit(solved: Solved, settings: Settings) -> Iterator[Problem]:
         messages.append(f"The time limit cut the front short. Its plans are proved within {percent(widest)}.")
     if settings.risk.transfer and "risk" in solved.planner.model.sourcing.measured and solved.transfer is None:
         messages.append("The time limit left no time for the risk transfer, so the plan is recommended without it.")
+    if solved.alternatives.out_of_time:
+        messages.append(f"The time limit left time for {counted(len(solved.alternatives.plans), 'alternative')} only.")
     if unpriced := [cost.rule for cost in solved.rule_costs if cost.cost is None]:
         messages.append(f"The time limit left no time to price these rules: {in_a_row(unpriced)}.")
     return (Problem(message, "warning", setting="allocation.time_limit") for message in messages)
 
 
 def _on_missing_data(solved: Solved, settings: Settings) -> Iterator[Problem]:
-    allocation, measured = settings.allocation, solved.planner.model.sourcing.measured
-    if settings.risk.transfer and "risk" not in measured:
+    if settings.risk.transfer and "risk" not in solved.planner.model.sourcing.measured:
         yield Problem("No supplier has a risk, so no orders are moved.", "warning", setting="risk.transfer")
-    if "sustainability" not in {*allocation.objectives, *allocation.limits}:
+    yield from score_notices(solved, settings)
+    yield from _on_emissions(solved, settings.allocation)
+    if settings.allocation.plan_for == "scenarios" and settings.allocation.rush_premium is not None:
+        simulator = solved.planner.evaluator.scenarios
+        if simulator and len(bounded := simulator.unrushed.filter(pl.col("barred_by").is_null(), ~pl.col("banned"))):
+            message = (
+                f"The plan counts on no rush order that could break a rule: {in_a_row(bounded['supplier'])}. "
+                "The simulation places them, within the room that the rules leave."
+            )
+            yield Problem(message, "note", setting="allocation.rush_premium")
+
+
+def _on_emissions(solved: Solved, settings: AllocationSettings) -> Iterator[Problem]:
+    if "co2" not in solved.planner.model.sourcing.measured:
         return
-    if "sustainability" not in measured:
-        message = "No supplier or offer has a sustainability score, so the plans leave sustainability out."
-        by_default = allocation.objectives == AllocationSettings().objectives
-        yield Problem(message, "note" if by_default else "warning", setting="allocation.objectives")
-    elif len(unscored := solved.planner.evaluator.lines.filter("offered", ~pl.col("scored"))):
+    decides = settings.carbon_price or "co2" in (*settings.traded, *settings.limits)
+    offers = solved.planner.evaluator.lines.filter("offered").unique(
+        ["supplier", "item", "co2_source"], maintain_order=True
+    )
+    if len(worst := offers.filter(co2_source="worst_known")):
         message = (
-            f"These suppliers have no sustainability score, and count with the worst: {in_a_row(unscored['supplier'])}."
+            f"No co2 is given for {counted(len(worst), 'offer')}, so the item's worst known figure counts: "
+            f"{in_a_row(place(*pair) for pair in worst['supplier', 'item'].rows())}. "
+            "Give one, or the item's own in items."
         )
-        yield Problem(message, "warning", "offers", first(unscored, "supplier", "item"), "sustainability")
+        yield Problem(message, "warning" if decides else "note", "offers", first(worst, "supplier", "item"), "co2")
+    if len(unknown := offers.filter(co2_source="unknown")):
+        message = (
+            f"No co2 is known for these items, so every figure of CO₂ leaves them out: {in_a_row(unknown['item'])}."
+        )
+        yield Problem(message, "warning", "offers", first(unknown, "supplier", "item"), "co2")
 
 
 def _on_commitments(lines: pl.DataFrame, open_orders: pl.DataFrame, periods: Sequence[str]) -> Iterator[Problem]:

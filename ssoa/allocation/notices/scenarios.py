@@ -45,7 +45,7 @@ def on_simulated_items(items: pl.DataFrame, forecast: pl.DataFrame) -> Iterator[
             f"by the fill rate as well as the cost: {in_a_row(free)}."
         )
         yield Problem(message, "note")
-    unstocked = demanded.filter(~pl.col("carried"), pl.col("safety_stock") == 0)["item"]
+    unstocked = demanded.filter(~pl.col("keeps"), pl.col("safety_stock") == 0)["item"]
     if len(unstocked) and forecast["period"].n_unique() > 1:
         message = (
             f"In the simulation, what a period leaves of {counted(len(unstocked), 'item')} is lost, which lowers the "

@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ssoa.report.page.blocks import Section
 from ssoa.report.page.sections import (
     demand,
+    emissions,
     network,
     orders,
     overview,
@@ -16,6 +17,7 @@ from ssoa.report.page.sections import (
     portfolio,
     provenance,
     risk,
+    savings,
     scoring,
     selection,
 )
@@ -47,7 +49,9 @@ def sections_of(run: Run) -> list[Section]:
         opening = [
             overview.section(run, decision, findings),
             plans.section(run, decision),
+            *savings.section(run),
             orders.section(run, decision),
+            *emissions.section(run, decision),
         ]
     others = [replace(section, lead=f"{findings[section.topic]} {section.lead}".strip()) for section in analyses]
     return [*opening, *overview.what_ifs(run), *others[0 if decision else 1 :], provenance.section(run)]

@@ -18,6 +18,7 @@ _EXTREMES = {
     "max_sustainability": "Most sustainable",
 }
 _BEST_IN = {
+    "spend_score": "best score",
     "sustainability": "most sustainable",
     "co2": "least CO₂",
     "risk": "least risk",

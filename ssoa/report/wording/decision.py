@@ -7,9 +7,11 @@ import polars as pl
 
 from ssoa import periods
 from ssoa.case.rates import own_currency
+from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, Row, grid
 from ssoa.report.wording.phrases import counted, money, number, percent, ratio
+from ssoa.report.wording.value import new_orders, savings_of, score_gain, worth_of_score
 from ssoa.store.run import Run
 from ssoa.wording import listed
 
@@ -23,6 +25,8 @@ class Decision:
     measures: tuple[str, ...]
     """What was traded off: cost, the other objectives, and risk where orders were moved to lower it."""
     headline: str
+    total: str
+    """The whole cost, where the headline gives the new orders alone."""
     trade_off: str
     """What the plan costs over the cheapest, and what that buys."""
     reason: str
@@ -38,14 +42,18 @@ def decision_of(run: Run) -> Decision | None:
     plan = plans.row(by_predicate=pl.col("recommended"), named=True)
     cheapest = _cheapest(plans)
     objectives = run["allocation_objectives"].sort("position")["objective"]
-    measures = tuple(dict.fromkeys(["cost", *objectives, *(["risk"] if "risk_transfer" in plans["method"] else [])]))
+    objectives = objectives.filter(objectives != "evaluated_cost")
+    steered = ["co2"] if "carbon" in run["plan_steering"]["component"] else []
+    measures = tuple(
+        dict.fromkeys(["cost", *objectives, *steered, *(["risk"] if "risk_transfer" in plans["method"] else [])])
+    )
     return Decision(
         plan,
         cheapest,
         measures,
-        _headline(run, plan),
+        *_headline(run, plan),
         phrases.price_of(plan, cheapest, measures, "plan"),
-        _reason(run, plan),
+        _reason(run, plan, cheapest),
         (*_search_cautions(run, plan), *_bettered(run, plan, measures), *_shortages(run, plan), *_grave_risks(run)),
     )
 
@@ -90,10 +98,13 @@ def horizon(run: Run) -> list[str]:
 
 
 def supplier_totals(orders: pl.DataFrame) -> pl.DataFrame:
-    """Each supplier's items, units, spend and share of spend, the largest first."""
+    """Each supplier's items, units, spend, the `committed` part of that, and share of spend, the largest first."""
+    already = (
+        pl.col("spend") * pl.col("committed") / pl.col("quantity") if "committed" in orders.columns else pl.lit(0.0)
+    )
     return (
         orders.group_by("supplier")
-        .agg(items=pl.col("item").n_unique(), quantity=pl.col("quantity").sum(), spend=pl.col("spend").sum())
+        .agg(pl.col("item").n_unique().alias("items"), pl.sum("quantity", "spend"), committed=already.sum())
         .with_columns(share=(pl.col("spend") / pl.col("spend").sum()).fill_nan(None))
         .sort("spend", "supplier", descending=[True, False])
     )
@@ -105,41 +116,84 @@ def supplier_grid(run: Run, most: int) -> Grid:
     total = float(totals["spend"].sum())
     totals = totals.with_columns(pl.col("supplier").replace(full_names(run)))
     named = totals if totals.height <= most else totals.head(most - 1)
+    apart = bool(totals["committed"].sum())
+
+    def figures(quantity: float, spend: float, committed: float, share: float | None) -> list[str]:
+        already = money(committed, among=total) if apart else ""
+        return [number(quantity), money(spend - committed, among=total), already, percent(share)]
+
     rows = [
-        [supplier, number(items), number(quantity), money(spend, among=total), percent(share), phrases.score(score)]
-        for supplier, items, quantity, spend, share, score in named.iter_rows()
+        [name, number(items), *figures(*sums), phrases.score(score)] for name, items, *sums, score in named.iter_rows()
     ]
     if rest := totals.height - named.height:
-        quantity, spend, share = totals.tail(rest).select(pl.sum("quantity", "spend", "share")).row(0)
-        rows.append([f"{rest:,} others", "", number(quantity), money(spend, among=total), percent(share), ""])
-    return grid(["Supplier", "Items", "Units", "Spend", "Share", "Score"], rows)
+        others = totals.tail(rest).select(pl.sum("quantity", "spend", "committed", "share")).row(0)
+        rows.append([f"{rest:,} others", "", *figures(*others), ""])
+    return grid(
+        ["Supplier", "Items", "Units", "New orders" if apart else "Spend", "Already ordered", "Share", "Score"], rows
+    )
 
 
 def _bought_scores(run: Run) -> pl.DataFrame:
-    """The mean score of the units bought from each supplier, whose offers may each have their own."""
+    """The mean score of what is bought from each supplier, whose offers may each have their own."""
     bought = run["offer_terms"].filter(pl.col("quantity") > 0, pl.col("score").is_not_null())
-    return bought.group_by("supplier").agg(score=pl.col("score").dot("quantity") / pl.col("quantity").sum())
+    value = pl.col("quantity") * pl.when(pl.col("reference_price") > 0).then("reference_price").otherwise(1)
+    return bought.group_by("supplier").agg(score=pl.col("score").dot(value) / value.sum())
 
 
-def _headline(run: Run, plan: Row) -> str:
+def _headline(run: Run, plan: Row) -> tuple[str, str]:
     suppliers = supplier_totals(run["orders"])["supplier"].replace(full_names(run)).to_list()
-    when = phrases.span(horizon(run))
-    cost = " ".join(filter(None, [money(plan["cost"]), own_currency(run["input_exchange_rates"])]))
-    if not suppliers:
-        return f"Order nothing for {when}, at a total cost of {cost}."
     whom = listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
-    return f"Buy from {whom} for {when}, at a total cost of {cost}."
+    what = f"{f'Buy from {whom}' if suppliers else 'Order nothing'} for {phrases.span(horizon(run))}"
+    currency = own_currency(run["input_exchange_rates"]) or ""
+    cost = f"{money(plan['cost'])} {currency}".rstrip()
+    summary, savings = run["allocation_summary"].row(0, named=True), savings_of(run["savings"])
+    if not savings and not summary["committed_spend"]:
+        return f"{what}, at a total cost of {cost}.", ""
+    other = plan["cost"] - summary["new_spend"] - summary["committed_spend"]
+    parts = {"already ordered": summary["committed_spend"], "of other costs": other}
+    besides = [
+        f"{money(size, among=plan['cost'])} {words}" for words, size in parts.items() if size >= phrases.HALF_A_CENT
+    ]
+    total = f"With {listed(besides)}, the total cost is {cost}." if besides else f"The total cost is {cost}."
+    return f"{what}: {new_orders(summary, savings, currency)}.", total
 
 
-def _reason(run: Run, plan: Row) -> str:
+def shown_measures(decision: Decision) -> list[str]:
+    """Every objective that the plan has a figure for. The plain sum of scores is shown only where it was traded."""
+    return [
+        name
+        for name in OBJECTIVES
+        if decision.plan[name] is not None and (name != "sustainability" or name in decision.measures)
+    ]
+
+
+def _reason(run: Run, plan: Row, cheapest: Row) -> str:
     sentences = [f"Why plan {plan['plan']}: {reason}." for reason in run["allocation_summary"]["reason"]]
     weights = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
-    if len(weights) > 1 and run.settings.allocation.adopt is None and run.settings.allocation.max_extra_cost is None:
+    settings, summary = run.settings.allocation, run["allocation_summary"].row(0, named=True)
+    if len(weights) > 1 and settings.adopt is None and settings.max_extra_cost is None:
         shares = [f"{number(100 * weight)}% on {phrases.measure(name)}" for name, weight in weights]
-        sentences.append(f"The weights are {listed(shares, len(shares))}.")
+        sentences.append(
+            f"The weights are {listed(shares, len(shares))}."
+            if "spend_score" not in dict(weights) or settings.objectives
+            else _worth(summary, settings.score_premium, plan, cheapest)
+        )
+    if (
+        steering := run["plan_steering"]
+        .filter(pl.col("amount").abs() >= phrases.HALF_A_CENT, plan=plan["plan"])["component", "amount"]
+        .rows()
+    ):
+        amounts = [f"{phrases.component(name).lower()} {money(size)}" for name, size in steering]
+        sentences.append(f"Counted in the choice, but not paid: {listed(amounts, len(amounts))}.")
     if chosen := run.settings.allocation.within_selection:
         sentences.append(f"Every plan here, the cheapest too, buys only from shortlist {chosen}.")
     return " ".join(sentences)
+
+
+def _worth(summary: Row, premium: float, plan: Row, cheapest: Row) -> str:
+    gain = score_gain(summary, premium, plan["spend_score"] - (cheapest["spend_score"] or plan["spend_score"]))
+    over = f" So its better score is worth {money(gain, among=plan['cost'])}." if gain >= phrases.HALF_A_CENT else ""
+    return f"{worth_of_score(summary, premium)}.{over}"
 
 
 def _search_cautions(run: Run, plan: Row) -> Iterator[str]:
@@ -154,6 +208,9 @@ def _search_cautions(run: Run, plan: Row) -> Iterator[str]:
 
 def _bettered(run: Run, plan: Row, measures: Sequence[str]) -> Iterator[str]:
     """The risk transfer looks at risk alone, so its plan may lose to another on every count."""
+    measures = [
+        "evaluated_cost" if name == "cost" and plan["evaluated_cost"] is not None else name for name in measures
+    ]
     gains = [(pl.col(name) - plan[name]) * (1 if name in phrases.MAXIMISED else -1) for name in measures]
     margin = max(run.settings.allocation.gap, _NOISE)
     clear = [gain > margin * abs(plan[name]) for gain, name in zip(gains, measures, strict=True)]

@@ -13,7 +13,9 @@ HALF_A_CENT = 0.005
 NO_ANALYSIS = "The input is in order, but its tables call for no analysis."
 MAXIMISED = ("jobs", *(name for name, objective in OBJECTIVES.items() if objective.maximized))
 
+_MEASURES = {"quantity": "units ordered", "new_spend": "new orders", "saving": "saving on last year"}
 _COMPONENTS = {
+    "carbon": "Carbon price",
     "purchase": "Purchases",
     "order": "Ordering",
     "contract": "Contracts",
@@ -63,6 +65,11 @@ def money(value: float | None, *, signed: bool = False, among: float = 0) -> str
     return f"{value:{'+' if signed else ''},.{0 if whole else 2 if abs(value) >= 0.1 else 4}f}"
 
 
+def short_money(value: float) -> str:
+    """`11.3M` for a headline, where every digit would be noise."""
+    return f"{value / 1e6:,.{2 if abs(value) < 1e7 else 1}f}M" if abs(value) >= 1e6 else money(value)
+
+
 def price(value: float | None) -> str:
     """A unit price keeps its cents, however large."""
     return f"{value:,.2f}" if value is not None and value >= 1000 else money(value)
@@ -96,7 +103,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def measure(name: str) -> str:
-    return OBJECTIVES[name].label if name in OBJECTIVES else "units ordered" if name == "quantity" else name
+    return OBJECTIVES[name].label if name in OBJECTIVES else _MEASURES.get(name, name)
 
 
 def heading(name: str) -> str:
@@ -112,7 +119,9 @@ def component(name: str) -> str:
 
 def amount(name: str, value: float | None, *, signed: bool = False) -> str:
     """A value of the named measure."""
-    return (money if name.endswith("cost") else number)(value, signed=signed)
+    if name == "spend_score":
+        return MISSING if value is None else f"{'+' if signed and value > 0 else ''}{score(value)}"
+    return (money if name.endswith(("cost", "spend", "saving")) else number)(value, signed=signed)
 
 
 def with_change(name: str, value: float | None, base: float | None) -> str:
@@ -120,7 +129,9 @@ def with_change(name: str, value: float | None, base: float | None) -> str:
     text = amount(name, value)
     if value is None or base is None or round(value - base, 6) == 0:
         return text
-    share = None if name == "suppliers" else ratio(value - base, base)
+    if name == "spend_score":
+        return f"{text} ({amount(name, value - base, signed=True)})"
+    share = None if name in ("suppliers", "saving") else ratio(value - base, base)
     return f"{text} ({percent(share, signed=True) if share else number(value - base, signed=True)})"
 
 
@@ -160,6 +171,8 @@ def price_of(chosen: Row, cheapest: Row, measures: Sequence[str], noun: str) -> 
 def _difference(name: str, value: float | None, base: float | None) -> str:
     if value is None or base is None or round(value - base, 9) == 0:
         return ""
+    if name == "spend_score":
+        return f"a score of {score(value)} against {score(base)}"
     up, down = ("more", "fewer") if name in ("late", "defects", "jobs") else ("higher", "lower")
     size = percent(abs(value - base) / abs(base)) if base else number(abs(value))
     return f"{size} {up if value > base else down} {measure(name)}"

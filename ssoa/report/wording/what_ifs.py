@@ -23,6 +23,8 @@ def what_ifs_of(run: Run, most: int, *, brief: bool = False) -> WhatIfs | None:
     if comparison.is_empty():
         return None
     figures = comparison.filter(pl.col("error").is_null())
+    if "sustainability" not in run.settings.allocation.traded:
+        figures = figures.remove(analysis="allocation", measure="sustainability")
     names = comparison["what_if"].drop_nulls().unique(maintain_order=True).to_list()
     values = {row[:3]: row[3] for row in figures.select("what_if", "analysis", "measure", "value").iter_rows()}
     moved = pl.col("change").round(9).ne_missing(0).any() | (pl.len() < figures["what_if"].n_unique())

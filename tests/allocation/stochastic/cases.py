@@ -99,6 +99,8 @@ def with_contract_terms(rows, seed):
     random = np.random.default_rng(seed)
     for offer in rows["offers"]:
         offer |= {"min_order": float(random.integers(0, 10)), "delivery_cost": float(random.integers(0, 20))}
+    for item in rows["items"]:
+        item["holding_cost"] = item["holding_cost"] or 0.0
     return rows | {
         "price_breaks": [{"supplier": "S1", "item": "I0", "min_quantity": float(random.integers(11, 30)), "price": 7}],
         "open_orders": [{"supplier": "S1", "item": "I0", "period": "1", "quantity": 10}],
@@ -138,6 +140,7 @@ def extensive_optimum(rows, found, chosen):
     model.used, model.threshold = pyo.Var(list(sellers), times, domain=pyo.Binary), pyo.Var()
     model.switches, ordered = pyo.VarList(domain=pyo.Binary), dict.fromkeys(sellers, 0)
     fixed = sum((sellers[s]["order_cost"] or 0) * used for (s, _), used in model.used.items())
+    capped = {rule["supplier"] for rule in rows.get("rules", [])}
     costs = [fixed] * futures.count
     for item in rows["items"]:
         arriving = dict.fromkeys(itertools.product(times, scenarios), 0)
@@ -154,7 +157,9 @@ def extensive_optimum(rows, found, chosen):
                 costs[s] = costs[s] + handling * order + delivery
                 if futures.delivers(seller["supplier"], t)[s]:
                     rush = model.units.add()
-                    model.rows.add(rush <= (0 if options.rush_premium is None else capacity - order))
+                    model.rows.add(
+                        rush <= (0 if options.rush_premium is None or offer["supplier"] in capped else capacity - order)
+                    )
                     costs[s] += spend + (offer["price"] * (1 + (options.rush_premium or 0)) + handling) * rush
                     arriving[t, s] += order + rush
         for s in scenarios:

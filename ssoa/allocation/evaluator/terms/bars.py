@@ -15,6 +15,7 @@ from ssoa.settings import Settings
 _BARS: Mapping[str, tuple[tuple[str | None, str], str]] = {
     "offers": (("open_orders", "quantity"), "there is no offer"),
     "within_selection": ((None, "allocation.within_selection"), "it is not in the chosen selection"),
+    "floors": ((None, "scoring.floors"), "it does not reach a floor on its scores"),
     "max_price": (("items", "max_price"), "its price is above the item's max_price"),
     "max_lead_time": (("items", "max_lead_time"), "its lead time is above the item's max_lead_time"),
     "min_quality": (("items", "min_quality"), "its quality is below the item's min_quality"),
@@ -27,9 +28,12 @@ def _prepare(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Data
     awards = tables["selection_awards"].filter(pl.col("selection") == (chosen or 0)).select(*PAIR, awarded=True)
     decided = tables["selection_awards"]["item"].drop_nulls().unique().to_list() if chosen else []
     today = pl.lit(first_day(settings.as_of) if settings.as_of else None, dtype=pl.Date)
+    floors = tables["supplier_pillars"].drop_nulls("floor")
+    passed = floors.filter(~pl.col("below_floor").any().over("supplier"))["supplier"]
     bars = {
         "offers": ~pl.col("offered"),
         "within_selection": pl.col("awarded").is_null() & pl.col("item").is_in(decided),
+        "floors": ~pl.col("supplier").is_in(passed.to_list()) & (len(floors) > 0),
         "max_price": pl.col("price") > pl.col("max_price"),
         "max_lead_time": pl.col("lead_time") > pl.col("max_lead_time"),
         "min_quality": pl.col("quality") < pl.col("min_quality"),

@@ -12,9 +12,10 @@ from ssoa.settings import Settings
 def _reprice(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFrame:
     reached = (
         lines.filter("offered", QUANTITY > 0)
-        .select(*LINE, "quantity", list_price="price")
+        .select(*LINE, "quantity", "dated_price", list_price="price")
         .join(tables["price_breaks"], on=PAIR)
         .filter(pl.col("min_quantity") <= QUANTITY + TOLERANCE)
+        .with_columns(price=pl.min_horizontal("price", "dated_price"))
         .sort("min_quantity")
     )
     if settings.allocation.discounts == "all_units":

@@ -19,6 +19,8 @@ def _sizes(line: Line) -> Sizes:
         return Sizes(bar=Bar("it has no offer to order more from", "offers"))
     if not line.offer.selected:
         return Sizes(bar=Bar("it is not in the chosen selection", column="allocation.within_selection"))
+    if pillar := line.supplier.failed_floor:
+        return Sizes(bar=Bar(f"it does not reach the floor on {pillar}", column=f"scoring.floors.{pillar}"))
     for column, low, high in (
         ("max_price", offer["price"], item["max_price"]),
         ("max_lead_time", lead_time, item["max_lead_time"]),

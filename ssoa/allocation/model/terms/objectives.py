@@ -1,36 +1,51 @@
 """Cost, and the objectives that add up a figure for each unit."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 
 import pyomo.core as pyo
 
+from ssoa.allocation.data.value import demand_value, reference_prices
 from ssoa.allocation.model.core import Expression, OrderModel, Term
-from ssoa.objectives import OBJECTIVES, Objective
+from ssoa.objectives import OBJECTIVES
 
 
 def add_objectives(model: OrderModel) -> None:
-    """Cost, and every other objective that is traded or limited and has data."""
-    wanted = {"cost", *model.settings.objectives, *model.settings.limits}
-    for objective in (OBJECTIVES[name] for name in model.sourcing.measured if name in wanted):
-        parts = (
-            [*model.spend.values(), *model.costs.values()] if objective.name == "cost" else _per_unit(model, objective)
-        )
-        model.objectives[objective.name] = pyo.Objective(expr=model.total(parts), sense=objective.sign)
-        model.pyomo.add_component(objective.name, model.objectives[objective.name])
+    """Cost, and every other objective that is traded or limited and has data. The first is the money to minimise."""
+    paid = [*model.spend.values(), *model.costs.values()]
+    parts: dict[str, Iterable[Expression]] = (
+        {"evaluated_cost": [*paid, *model.steering.values()]} if model.steering else {}
+    )
+    parts["cost"] = paid
+    for name in model.sourcing.measured[1:]:
+        if name in (*model.settings.traded, *model.settings.limits):
+            parts[name] = (
+                _spend_score(model) if name == "spend_score" else model.per_unit(name, OBJECTIVES[name].maximized)
+            )
+    for name, own in parts.items():
+        model.objectives[name] = pyo.Objective(expr=model.total(own), sense=OBJECTIVES[name].sign)
+        model.pyomo.add_component(name, model.objectives[name])
 
 
-def _per_unit(model: OrderModel, objective: Objective) -> Iterator[Expression]:
-    """Σ figure × q, corrected so that neither buying waste nor buying nothing improves it."""
-    name = objective.name
-    yield from (line.offer.figures[name] * quantity for line, quantity in model.quantity.items())
-    figures = {
-        item: {line.offer.figures[name] for line in own} or {0.0} for item, own in model.sourcing.lines_of.items()
+def _spend_score(model: OrderModel) -> Iterator[Expression]:
+    """Σ reference price × score × q / the demand's value.
+
+    A surplus is deducted at the item's best score, and a unit that is left unmet counts at the bottom of the scale.
+    """
+    sourcing, prices = model.sourcing, reference_prices(model.sourcing)
+    value = demand_value(sourcing, prices) or math.inf
+    weight = {item: price / value for item, price in prices.items()}
+    best = {
+        item: max((line.offer.figures["spend_score"] for line in own), default=0)
+        for item, own in sourcing.lines_of.items()
     }
-    if objective.maximized:
-        yield from (-max(figures[each.item]) * units for each, units in model.surplus.items())
-    for each, units in model.unmet.items():
-        # An unmet unit scores nothing, which would be a gain on a scale with scores below zero.
-        yield (min(0.0, *figures[each.item]) if objective.maximized else max(figures[each.item])) * units
+    yield from (weight[line.item] * line.offer.figures["spend_score"] * q for line, q in model.quantity.items())
+    yield from (
+        -weight[each.item] * best[each.item] * (units - each.forced_excess) for each, units in model.surplus.items()
+    )
+    yield from (
+        weight[each.item] * sourcing.scale.worst * (units - each.unreachable) for each, units in model.unmet.items()
+    )
 
 
 TERM = Term(add_objectives)

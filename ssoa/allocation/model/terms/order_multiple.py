@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+import polars as pl
+
 from ssoa.allocation.data.records import Line, Sizes
 from ssoa.allocation.model.core import OrderModel, Term
 from ssoa.allocation.model.limits import Limit, offer_limit
-from ssoa.allocation.wording import amount, lots_above_capacity
+from ssoa.allocation.wording import amount, each_row, lots_above_capacity
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
+from ssoa.solver.scaling import LARGEST_STEP
 
 
 def add_order_multiple(model: OrderModel) -> None:
@@ -31,6 +34,10 @@ def _limit(line: Line) -> Limit:
 
 def _check(tables: Tables, settings: Settings) -> Iterator[Problem]:
     yield from lots_above_capacity(tables, "order_multiple", "order multiple")
+    for _, blame in each_row(
+        "offers", tables["offers"].filter(pl.col("order_multiple") > LARGEST_STEP), "order_multiple"
+    ):
+        yield blame(f"A pack may hold {LARGEST_STEP:,.0f} units at most. Count this item in a larger unit.")
 
 
 TERM = Term(

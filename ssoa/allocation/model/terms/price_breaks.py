@@ -80,11 +80,13 @@ def _to_reach_a_break(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
 
 def _check(tables: Tables, _: Settings) -> Iterator[Problem]:
     breaks, offers, pair = tables["price_breaks"], tables["offers"], ["supplier", "item"]
-    lowest = offers.group_by(pair).agg(offered=pl.col("price").min())
-    for row, blame in each_row("price_breaks", breaks.join(lowest, on=pair, how="anti", maintain_order="left"), "item"):
+    standing = offers.group_by(pair).agg(offered=pl.col("price").filter(pl.col("period").is_null()).min())
+    for row, blame in each_row(
+        "price_breaks", breaks.join(standing, on=pair, how="anti", maintain_order="left"), "item"
+    ):
         if len(offers):
             yield blame(f"{row['supplier']} has no offer for {row['item']}, so this break is never used.", "warning")
-    steps = breaks.join(lowest, on=pair).sort(*pair, "min_quantity")
+    steps = breaks.join(standing, on=pair).sort(*pair, "min_quantity")
     steps = steps.with_columns(before=pl.col("price").shift().over(pair).fill_null(pl.col("offered")))
     for row, blame in each_row("price_breaks", steps.filter(pl.col("price") > pl.col("before")), "price"):
         rise = f"This break raises the price from {amount(row['before'])} to {amount(row['price'])}."

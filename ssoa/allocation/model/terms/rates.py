@@ -36,7 +36,7 @@ def _excess_rates(lines: Sequence[Line], column: str) -> dict[Line, float]:
 
 def _to_dilute(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
     """Surplus from a good supplier may be the only way to bring a poor one's lot within the limit."""
-    lines = (line for item in ceilings.overbought for line in ceilings.sourcing.lines_of[item])
+    lines = (line for line in ceilings.sourcing.lines if line.item.allows_surplus)
     for together in grouped(lines, ceilings.sourcing.requirement_of).values():
         for rates in (_excess_rates(together, column) for column in _COLUMNS):
             excess = sum(rate * ceilings[line] for line, rate in rates.items() if rate > 0)

@@ -12,6 +12,7 @@ from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import Expression, OrderModel, Term
 from ssoa.allocation.model.limits import Limit, at
+from ssoa.allocation.splits import ALMOST_ONE, exact_splits
 from ssoa.allocation.wording import amount, percent, place
 
 # With fractional orders and no `min_award_share`, the least that still counts as an order.
@@ -45,14 +46,20 @@ def add_rules(model: OrderModel) -> None:
     floors = [scope for scope in counts if scope.rule.least]
     totals = _base_totals(model, [*floors, *(scope for scope in sums if scope.rule.measure.endswith("share"))])
     least, most = _fewest_suppliers(model, floors, totals), _most_suppliers(model, counts)
+    exact = exact_splits(model.sourcing.tables) if model.settings.whole_units else set()
     for scope in sums:
         rule, base = scope.rule, totals.get(scope.base, 1)
+        slack = ALMOST_ONE * _dearest_unit(scope.base) if rule.name in exact else 0.0
         if rule.least:
-            least[scope] = _measure(model, rule, scope.lines) >= rule.least * base
+            least[scope] = _measure(model, rule, scope.lines) >= rule.least * base - slack
         if rule.most is not None:
-            most[scope] = _measure(model, rule, scope.lines) <= rule.most * base
+            most[scope] = _measure(model, rule, scope.lines) <= rule.most * base + slack
     model.require("rule_min", least, partial(_limit, totals, "min"))
     model.require("rule_max", most, partial(_limit, totals, "max"))
+
+
+def _dearest_unit(base: Base) -> float:
+    return max(line.offer.price for line in base.lines) if base.rule.measure == "spend_share" else 1.0
 
 
 def _in_force(sourcing: Sourcing) -> list[Scope]:
@@ -134,7 +141,7 @@ def _most_bought(model: OrderModel, lines: Sequence[Line]) -> float:
             if item.carried
             else dict.fromkeys(map(model.sourcing.requirement_of, own))
         )
-        bounded = not (item in model.overbought or model.explaining)
+        bounded = not (item.allows_surplus or model.explaining)
         needed = sum(each.net + each.forced_excess for each in served) if bounded else math.inf
         most += min(needed, sum(model.ceiling.get(line, 0.0) for line in own))
     return most

@@ -50,13 +50,17 @@ def add_second_stage(model: OrderModel) -> None:
 
 
 def _rush_prices(model: OrderModel) -> dict[Line, float]:
-    """What a rushed unit costs, delivered, wherever one can be had and going short is dearer."""
+    """What a rushed unit costs, delivered, wherever one can be had and going short is dearer.
+
+    The room that a rule leaves would tie all items' second stages together, so its lines take no rush orders here.
+    """
     if (premium := model.settings.rush_premium) is None:
         return {}
+    bounded = {line for scope in model.sourcing.scopes for line in scope.could_be_broken_by}
     prices = {
         line: model.landed_cost(line, line.offer.price * (1 + premium))
         for line in model.sourcing.lines
-        if not line.sizes.bar
+        if not line.sizes.bar and line not in bounded
     }
     return {
         line: price
@@ -105,7 +109,7 @@ def _add_tail(
 def _to_serve_any_future(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
     if futures := ceilings.sourcing.scenarios:
         for item, lines in ceilings.sourcing.lines_of.items():
-            peak = futures.peak(item.name, stocked=item.keeps_leftovers).tolist()
+            peak = futures.peak(item.name, stocked=item.carried or item.safety_stock > 0).tolist()
             yield from ((line, peak[line.when]) for line in lines)
 
 

@@ -26,16 +26,16 @@ def add_stock(model: OrderModel) -> None:
     )
     model.unmet = {each: each.unreachable for each in every if each.unreachable} | short
     for each, units in excess.items():
-        if _carries_on(model, each):
+        if sourcing.carries_on(each):
             model.carried_in[sourcing.requirements[each.item][each.when + 1]] = units
         else:
             model.surplus[each] = units
     opening, lines = model.carried_in, model.lines_by_requirement
     balances = {
         each: opening.get(each, 0) + model.ordered(lines.get(each, ())) + model.unmet.get(each, 0)
-        == each.net + excess.get(each, 0)
+        == each.net + excess.get(each, 0) - model.relief.get(each, 0)
         for each in every
-        if each.net > each.unreachable or any(each in used for used in (lines, short, opening, excess))
+        if each.net > each.unreachable or any(each in used for used in (lines, short, opening, excess, model.relief))
     }
     model.require("demand", balances, partial(demand_limit, sourcing))
     # A plan for scenarios pays for its stock and shortage in each of them, and not at mean demand.
@@ -45,14 +45,9 @@ def add_stock(model: OrderModel) -> None:
         model.charge("shortage", ((each.item.shortage_cost or 0) * units for each, units in short.items()))
 
 
-def _carries_on(model: OrderModel, requirement: Requirement) -> bool:
-    return requirement.item.carried and requirement.when < len(model.sourcing.periods) - 1
-
-
 def _most_excess(model: OrderModel, requirement: Requirement) -> float | None:
-    return (
-        None if requirement.item in model.overbought or _carries_on(model, requirement) else requirement.forced_excess
-    )
+    bought_ahead = requirement.item.carried and model.sourcing.carries_on(requirement)
+    return None if requirement.item.allows_surplus or bought_ahead else requirement.forced_excess
 
 
 def _most_short(model: OrderModel, requirement: Requirement) -> float:

@@ -7,8 +7,10 @@ from ssoa.report.wording import alternatives, phrases
 from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import Decision, supplier_grid, supplier_totals
 from ssoa.report.wording.findings import Finding
+from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.phrases import counted, money, percent, ratio
 from ssoa.report.wording.problems import messages
+from ssoa.report.wording.value import savings_of
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.store.run import Run
 from ssoa.wording import listed
@@ -25,6 +27,7 @@ def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Se
     changes = changes_of(run, 0)
     beside: list[Block] = [
         *_choices(run, decision),
+        Points("Other good plans", list(filter(None, [presence(run)]))),
         Points("What changed", [changes.summary] if changes else []),
         Points("Also found", [findings[topic].headline for topic in _ALSO_FOUND if topic in findings][:3]),
     ]
@@ -34,7 +37,7 @@ def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Se
         _before_acting(run, cautions),
         Columns([Table("Whom to buy from", suppliers, bars=bars), Text(_on_spend(run, decision), "note")], beside),
     ]
-    return Section("Decision", decision.headline, decision.trade_off, blocks)
+    return Section("Decision", decision.headline, f"{decision.total} {decision.trade_off}".strip(), blocks)
 
 
 def without_a_plan(run: Run, findings: Mapping[str, Finding], leading: Sequence[Section]) -> Section:
@@ -69,7 +72,15 @@ def _before_acting(run: Run, cautions: list[str]) -> Points:
 def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
     plan, cheapest, orders = decision.plan, decision.cheapest, run["orders"]
     lines = f"{counted(orders.height, 'order line')}, {counted(orders['item'].n_unique(), 'item')}"
-    yield KeyFigure("Total cost", money(plan["cost"]), lines)
+    summary = run["allocation_summary"].row(0, named=True)
+    if summary["committed_spend"]:
+        yield KeyFigure(
+            "New orders", money(summary["new_spend"]), f"beside {money(summary['committed_spend'])} already ordered"
+        )
+    else:
+        yield KeyFigure("Total cost", money(plan["cost"]), lines)
+    if savings := savings_of(run["savings"]):
+        yield KeyFigure("Saving", money(savings.saving, among=plan["cost"]), f"against {savings.against}")
     dearer = plan["cost"] - cheapest["cost"] >= phrases.HALF_A_CENT
     if dearer:
         extra = money(plan["cost"] - cheapest["cost"], signed=True, among=plan["cost"])
@@ -77,7 +88,14 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
     shown = [name for name in dict.fromkeys([*decision.measures[1:], "co2"]) if plan[name] is not None]
     for name in shown[:2]:
         change = ratio(plan[name] - (cheapest[name] or 0), cheapest[name])
-        if dearer and change is not None:
+        if name == "spend_score":
+            against = (
+                f"against {phrases.score(cheapest[name])} for the cheapest plan"
+                if dearer and cheapest[name] is not None
+                else "weighted by value"
+            )
+            yield KeyFigure("Score", phrases.score(plan[name]), against)
+        elif dearer and change is not None:
             remark = _scores_a_unit(run, decision) if name == "sustainability" else ""
             yield KeyFigure(phrases.heading(name), percent(change, signed=True), remark or "against the cheapest plan")
         else:
@@ -99,7 +117,7 @@ def _on_spend(run: Run, decision: Decision) -> str:
     total = decision.plan["cost"]
     rest = total - float(run["orders"]["spend"].sum())
     others = (
-        f"Spend is for the goods alone; other costs add {money(rest, among=total)}. "
+        f"This is for the goods alone; other costs add {money(rest, among=total)}. "
         if rest >= phrases.HALF_A_CENT
         else ""
     )

@@ -6,13 +6,13 @@ from functools import partial
 
 import polars as pl
 
-from ssoa.objectives import OBJECTIVES
 from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Fold, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import costs_table, evenly_spaced, order_lines, split_by
 from ssoa.report.wording import alternatives, phrases
-from ssoa.report.wording.decision import Decision
+from ssoa.report.wording.decision import Decision, shown_measures
 from ssoa.report.wording.grid import Grid, Row, first_rows
+from ssoa.report.wording.other_plans import alternatives_grid, presence
 from ssoa.store.run import Run
 
 MOST_PLANS = 200
@@ -21,6 +21,7 @@ MOST_LINES = 100_000
 
 _SUPPLIERS = 12
 _MEANINGS = {
+    "spend_score": "The score is the mean of what is bought, with each item weighted by its value at its lowest price.",
     "sustainability": "Sustainability adds up the score of every unit bought: a cheap part counts as a dear one does.",
     "risk": "Supplier risk adds up the supplier's risk of every unit bought.",
 }
@@ -30,7 +31,9 @@ def section(run: Run, decision: Decision) -> Section:
     plans = run["plans"].sort("cost", "plan").rows(named=True)
     if len(decision.measures) == 1 or len(plans) == 1:
         only = costs_table(run["plan_costs"].filter(plan=decision.plan["plan"]))
-        return Section("Costs", "What the plan costs", "There is nothing to trade off.", [Columns([only], [])])
+        return Section(
+            "Costs", "What the plan costs", "There is nothing to trade off.", [Columns([only], []), *_alternatives(run)]
+        )
     roles = alternatives.landmarks(run, decision)
     detailed = evenly_spaced(plans, MOST_PLANS, lambda plan: plan["plan"] in roles)
     names = {plan["plan"]: alternatives.plan_name(plan["plan"], roles) for plan in detailed}
@@ -47,19 +50,27 @@ def section(run: Run, decision: Decision) -> Section:
         for plan in detailed
     }
     lines = {plan: [order_lines(orders[plan], MOST_LINES // len(names), "plan_orders")] for plan in names}
-    known = [name for name in OBJECTIVES if decision.plan[name] is not None]
+    known = shown_measures(decision)
     blocks = [
         Columns(
             [chart, Views(select, {plan: [costs_table(costs[plan])] for plan in names})],
             [select, Views(select, summaries)],
         ),
         Text(first_rows(len(detailed), len(plans), "plans", "evenly spaced"), "note"),
+        *_alternatives(run),
         Fold("The order lines of the plan shown", [Views(select, lines)]),
         Fold("All plans in one table", [Table("", alternatives.plans_grid(detailed, decision.cheapest, roles, known))]),
     ]
     lead = "Each point is a complete order plan that keeps every limit. Click one to see it, and how to adopt it."
     meanings = [_MEANINGS[name] for name in measures if name in _MEANINGS]
     return Section("Trade-off", "What paying more would buy", " ".join([lead, *meanings]), blocks)
+
+
+def _alternatives(run: Run) -> Iterator[Block]:
+    if words := presence(run):
+        yield Table(
+            "Other good plans", alternatives_grid(run), f"{words} Adopt one with --set allocation.adopt=NUMBER."
+        )
 
 
 def _spend_by_plan(orders: pl.DataFrame) -> dict[int, dict[str, float]]:

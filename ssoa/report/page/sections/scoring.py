@@ -9,6 +9,7 @@ from ssoa.report.page.tables import MOST_ROWS, cross_table, ranked, values_of
 from ssoa.report.wording.grid import Row, first_rows, grid
 from ssoa.report.wording.phrases import counted, number, percent, score
 from ssoa.store.run import Run
+from ssoa.wording import listed
 
 _METHODS = {
     "ahp": "a hierarchy of criteria (the analytic hierarchy process)",
@@ -19,7 +20,7 @@ _METHODS = {
 
 def section(run: Run) -> Section:
     tables = [table for table in (_scores(run), _weights(run)) if table.grid.rows]
-    blocks = [Columns(tables[:1], tables[1:]), *_ratings(run), *_consistency(run)]
+    blocks = [Columns(tables[:1], tables[1:]), *_pillars(run), *_ratings(run), *_consistency(run)]
     lead = f"The weights come from judgements about {_METHODS[run.settings.scoring.method]}."
     return Section("Scores", "How the suppliers score", lead, blocks)
 
@@ -35,6 +36,19 @@ def _scores(run: Run) -> Table:
     shaken = "The range is how far a rank moves when the judgements are varied." if run["rank_stability"].height else ""
     table = grid(["Supplier", "Rank", "Range", "Score"], rows, note=f"{shaken} {note}".strip())
     return Table("Scores", table, bars=best["score"].to_list())
+
+
+def _pillars(run: Run) -> Iterator[Table]:
+    """Where each criterion is a pillar of its own, the ratings say it all."""
+    pillars = run["supplier_pillars"]
+    if pillars["floor"].count() or 1 < pillars["pillar"].n_unique() < run["criteria_weights"].height:
+        floors = dict(pillars["pillar", "floor"].rows())
+        columns = {name: name if floor is None else f"{name} (floor {floor:g})" for name, floor in floors.items()}
+        barred = pillars.filter("below_floor")["supplier"].unique().sort()
+        intro = f"Below a floor, and so barred: {listed(barred, 8)}." if len(barred) else ""
+        suppliers = run["supplier_scores"].sort("rank", "supplier")["supplier"].to_list()
+        values = values_of(pillars, "supplier", "pillar", "score")
+        yield cross_table("Scores by pillar", intro, suppliers, columns, values, text=score, source="supplier_pillars")
 
 
 def _weights(run: Run) -> Table:
