@@ -3,7 +3,10 @@
 from ssoa.allocation.api import Review, allocate, audit_orders, export_model, price_within, review_orders
 from ssoa.allocation.evaluator import Audit
 from ssoa.allocation.input_checks import find_problems
+from ssoa.allocation.moved import keep_importable
 from ssoa.allocation.simulation import simulate
+
+keep_importable()
 
 __all__ = [
     "Audit",

@@ -121,7 +121,7 @@ def _cause(order: Mapping[str, Any], chosen: Recommendation) -> str:
     limits = chosen.audit.binding.filter(
         *concerns, pl.col("supplier").is_null() | pl.col("supplier").is_in([order["rival"], order["supplier"]])
     )
-    limits = limits.filter(~pl.col("column_name").is_in(["safety_stock", "quantity", "min_order", "order_multiple"]))
+    limits = limits.filter(pl.col("column_name").str.contains("capacity|^max|^min$|_rate$|_suppliers$|limits"))
     for limit in limits.sort(pl.col("supplier").ne_missing(order["rival"]), maintain_order=True).iter_rows(named=True):
         return f"A limit binds: {describe(limit)}."
     return "No limit forces that: it follows from order sizes, fixed costs or the objectives."
