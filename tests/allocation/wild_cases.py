@@ -146,4 +146,5 @@ class WildCase:
             **self._some(0.15, storage_capacity=self._size(30) + 10, max_extra_cost=0.05),
             **self._some(0.1, limits=draw.choice([{"cost": 150}, {"sustainability": 20}, {"co2": 40}])),
             **self._some(0.1, bounds={"cost": [10, 200]}),
+            **self._some(0.4, objectives={}, carbon_price=0.5, alternatives=2, alternatives_within=0.2),
         }
