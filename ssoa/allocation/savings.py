@@ -74,16 +74,23 @@ def _last_years_mix(purchases: pl.DataFrame, start: date | None) -> pl.DataFrame
 
 
 def _at_old_mix(mix: pl.DataFrame, chosen: Recommendation, tables: Tables) -> pl.DataFrame:
-    """A supplier that no longer offers an item keeps its old price, and has its own score and the item's factor."""
+    """A supplier that no longer offers an item keeps its old price, and has its own score and the item's factor.
+
+    One without any score is left out of the old mix's score. Counted as the worst, it would flatter the plan.
+    """
     scale = chosen.evaluator.scale
     offered = chosen.lines.filter("offered")
     today = offered.group_by("item", "supplier").agg(
-        pl.mean("spend_score", "co2"), price_today=(pl.sum("new_spend") / _NEW.sum()).fill_nan(pl.mean("price"))
+        pl.mean("co2"),
+        pl.col("spend_score").filter("scored").mean(),
+        price_today=(pl.sum("new_spend") / _NEW.sum()).fill_nan(pl.mean("price")),
     )
     factors = offered.group_by("item").agg(fallback=pl.coalesce(pl.first("item_co2"), pl.max("co2")))
-    score = pl.coalesce("spend_score", "sustainability", pl.col("score") / scale.divisor, scale.worst)
+    usual = offered.filter("scored").group_by("supplier").agg(usual_score=pl.mean("spend_score"))
+    score = pl.coalesce("spend_score", "sustainability", pl.col("score") / scale.divisor, "usual_score")
     return (
         mix.join(today, on=["item", "supplier"], how="left", maintain_order="left")
+        .join(usual, on="supplier", how="left", maintain_order="left")
         .join(factors, on="item", how="left", maintain_order="left")
         .join(
             tables["suppliers"].select("supplier", "sustainability"), on="supplier", how="left", maintain_order="left"
@@ -93,7 +100,7 @@ def _at_old_mix(mix: pl.DataFrame, chosen: Recommendation, tables: Tables) -> pl
         .agg(
             old_price=_SHARE.dot("old_price"),
             price_today=_SHARE.dot(pl.coalesce("price_today", "old_price")),
-            old_score=_SHARE.dot(score),
+            old_score=(_SHARE.dot(score) / _SHARE.filter(score.is_not_null()).sum()).fill_nan(None),
             old_co2=_SHARE.dot(pl.coalesce("co2", "fallback")),
         )
     )

@@ -233,16 +233,16 @@ class TinyCase:
         has_rest = self.in_lots(name) or any(size for line, size in self.placed.items() if line[1] == name)
         return self.is_carried(name) or (has_rest and self.allocation["carry_stock"])
 
-    def buys_ahead(self, plan, ceilings):
-        """For an item without a holding cost: more than a lot for the period, or more than open orders leave."""
+    def buys_ahead(self, plan, ceilings, lots):
+        """For an item without a holding cost: a line above its period's lot, or a whole lot left over."""
         for name in (name for name in self.items if self.keeps_rests(name) and not self.is_carried(name)):
             if len(self.periods) > 1 and any(
                 size > ceilings.get(line, 0) for line, size in plan.items() if line[1] == name
             ):
                 return True
-            if (
-                not self.in_lots(name)
-                and self._flow(name, plan)["held"] > self._flow(name, self.placed, topped_up=True)["held"]
+            held, forced = (self._flow(name, *each)["stocks"][:-1] for each in ((plan,), (self.placed, True)))
+            if any(
+                own - sure >= (lots[name] if self.in_lots(name) else 1) for own, sure in zip(held, forced, strict=True)
             ):
                 return True
         return False
@@ -285,7 +285,7 @@ class TinyCase:
             self.floors[name] = list(self._floors(name))
         floors, stock = self.floors[name], item.get("initial_stock", 0)
         delivered = [sum(plan.get((supplier, name, period), 0) for supplier in SUPPLIERS) for period in self.periods]
-        flow = {"held": 0, "unmet": 0, "surplus": 0, "below_safety": False, "peaks": []}
+        flow = {"held": 0, "unmet": 0, "surplus": 0, "below_safety": False, "peaks": [], "stocks": []}
         for when, (demand, floor) in enumerate(zip(self.demand[name], floors, strict=True)):
             stock = max(stock + delivered[when], (demand + floor) * topped_up)
             flow["peaks"].append(stock * item["volume"])
@@ -296,6 +296,7 @@ class TinyCase:
                 flow["surplus"], stock = flow["surplus"] + stock - floor, floor
             flow["unmet"] += demand - served
             flow["held"] += stock
+            flow["stocks"].append(stock)
             flow["below_safety"] |= stock < floor
         flow["surplus"] += max(stock - floors[-1], 0)
         return flow

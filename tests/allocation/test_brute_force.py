@@ -13,7 +13,8 @@ def all_plans(tiny):
     case = tiny.case()
     model = build_model(read_sourcing(complete_tables(case.tables), case.settings))
     ceilings = {line.place[1:4]: size for line, size in model.ceiling.items()}
-    return [(plan, figures) for plan, figures in tiny.feasible_plans() if not tiny.buys_ahead(plan, ceilings)]
+    lots = {item.name: size for item, size in model.largest_lot.items()}
+    return [(plan, figures) for plan, figures in tiny.feasible_plans() if not tiny.buys_ahead(plan, ceilings, lots)]
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -74,6 +74,11 @@ def test_the_rest_of_a_lot_serves_later_periods_but_nothing_is_bought_ahead(term
     assert Case([100] * 4, [offer("S1", 10, **terms)], allocation={"carry_stock": carry}).solve().of("S1") == orders
 
 
+def test_a_coming_price_rise_buys_no_further_lot_without_a_holding_cost():
+    offers = [offer("S1", 10, min_order=150), offer("S1", 20, period="3"), offer("S1", 20, period="4")]
+    assert Case([50] * 4, offers).solve().of("S1") == [150, 0, 0, 150]
+
+
 def test_the_rest_of_a_lot_covers_a_period_without_an_offer():
     assert Case([100, 100], [offer("S1", 10, period="1", min_order=300)]).solve().of("S1") == [300, 0]
 

@@ -43,6 +43,10 @@ def test_stock_open_orders_and_unmet_demand_are_no_saving(more):
     assert (found["quantity"], found["plan_spend"], found["saving"]) == pytest.approx((60, 600, 60 * 2.25))
 
 
+def test_a_past_supplier_without_a_score_does_not_flatter_the_plan():
+    assert savings(purchases=[bought("S1", 50, 12), bought("Gone", 50, 12)])["baseline_score"] == pytest.approx(0.4)
+
+
 def test_a_surplus_is_a_loss():
     found = savings([offer("S2", 10, min_order=150)])
     assert (found["saving"], found["surplus_effect"]) == pytest.approx((-275, -500))

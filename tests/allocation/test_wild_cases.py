@@ -1,6 +1,7 @@
 import pytest
 
 from ssoa.allocation.model import core
+from ssoa.allocation.model.ceilings import order_ceilings
 from ssoa.errors import InfeasibleError, InputError
 from tests.allocation.cases import Solved
 from tests.allocation.wild_cases import WildCase
@@ -36,8 +37,11 @@ def test_any_case_gets_checked_plans_or_reasons_that_point_at_the_input(seed):
 
 @pytest.mark.parametrize("seed", range(20, 28))
 def test_the_ceilings_on_orders_cut_off_no_cheaper_plan(seed, monkeypatch):
-    def generous(sourcing, *_, **__):
-        return {line: min(line.most, GENEROUS) for line in sourcing.lines}
+    def generous(sourcing, *terms):
+        """For an item that keeps rests but is not bought ahead, the ceilings are a limit of their own."""
+        ceilings, lots = order_ceilings(sourcing, *terms)
+        free = (line for line in sourcing.lines if line.item.carried or not line.item.keeps)
+        return ceilings | {line: min(line.most, GENEROUS) for line in free}, lots
 
     wild = WildCase(seed)
     wild.sections["risk"] = {}

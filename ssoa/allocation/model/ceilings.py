@@ -1,12 +1,16 @@
 """The largest order worth placing on each line. These are the model's big-M values, so none is a round guess."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from itertools import accumulate
 
-from ssoa.allocation.data.records import Line
+from ssoa.allocation.data.records import Item, Line
 from ssoa.allocation.data.sourcing import Sourcing
+
+LEAST_ORDER = 1e-3
+"""With fractional orders, the least that is still an order."""
 
 Cause = Enum("Cause", ["DEMAND", "LOT", "MINIMUM", "SHARE", "RATE"])
 """Why an order may exceed the requirement. One cause's surplus may have to be balanced under the next."""
@@ -33,8 +37,17 @@ Overbuying = Callable[[Ceilings], Iterable[tuple[Line, float]]]
 
 def order_ceilings(
     sourcing: Sourcing, reasons: Sequence[Mapping[Cause, Overbuying]], explaining: bool
-) -> dict[Line, float]:
-    """The requirement that a line can serve, or what a term makes worth ordering. Lines with neither are left out."""
+) -> tuple[dict[Line, float], dict[Item, float]]:
+    """The requirement that a line can serve, or what a term makes worth ordering. Lines with neither are left out.
+
+    With them comes each item's largest lot. That is endless where a limit may ask for more than lots.
+    """
+    lots = {
+        item: max((line.rounded_up(line.committed + LEAST_ORDER) - line.committed for line in own), default=0.0)
+        if item.allows_surplus
+        else 0.0
+        for item, own in sourcing.lines_of.items()
+    }
     wanted: dict[Line, float] = {}
     ceilings = Ceilings(sourcing, explaining, wanted)
     for item, requirements in sourcing.requirements.items():
@@ -43,6 +56,8 @@ def order_ceilings(
         wanted |= {line: line.rounded_up(served[line.when]) for line in sourcing.lines_of[item]}
     for cause, sizes in ((cause, reason[cause]) for cause in Cause for reason in reasons if cause in reason):
         for line, size in list(sizes(ceilings)):
+            if size:
+                lots[line.item] = max(lots[line.item], line.rounded_up(size) if cause is Cause.LOT else math.inf)
             if size > wanted[line] and (explaining or line.item.allows_surplus or cause is Cause.DEMAND):
                 wanted[line] = line.rounded_up(size)
-    return {line: size for line in wanted if (size := ceilings[line]) > 0}
+    return {line: size for line in wanted if (size := ceilings[line]) > 0}, lots

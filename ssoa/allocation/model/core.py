@@ -65,8 +65,8 @@ class OrderModel:
         self.sourcing, self.settings, self.terms, self.explaining = sourcing, sourcing.settings, terms, explaining
         self.pyomo = pyo.ConcreteModel("allocation")
         self.families: dict[str, Family] = {}
-        self.ceiling = order_ceilings(sourcing, [term.overbuying for term in terms], explaining)
-        """The lines that can have an order, with the largest worth placing."""
+        self.ceiling, self.largest_lot = order_ceilings(sourcing, [term.overbuying for term in terms], explaining)
+        """The lines that can have an order, with the largest worth placing; and each item's largest lot."""
         bounds = {line: (0 if explaining else line.committed, most) for line, most in self.ceiling.items()}
         self.quantity = self.variables("quantity", bounds, whole=self.settings.whole_units)
         for line in (line for line in bounds if self.settings.whole_units and not line.whole_units):

@@ -6,6 +6,7 @@ from functools import partial
 
 from ssoa.allocation.data.records import Requirement
 from ssoa.allocation.data.sourcing import Sourcing
+from ssoa.allocation.model.ceilings import LEAST_ORDER
 from ssoa.allocation.model.core import OrderModel, Term
 from ssoa.allocation.model.limits import Limit, at
 from ssoa.allocation.wording import amount, each_row
@@ -46,8 +47,11 @@ def add_stock(model: OrderModel) -> None:
 
 
 def _most_excess(model: OrderModel, requirement: Requirement) -> float | None:
-    bought_ahead = requirement.item.carried and model.sourcing.carries_on(requirement)
-    return None if requirement.item.allows_surplus or bought_ahead else requirement.forced_excess
+    """An item that is not bought ahead carries what open orders leave, and less than one lot besides."""
+    item, carries_on = requirement.item, model.sourcing.carries_on(requirement)
+    if item.allows_surplus and carries_on and not (item.carried or model.explaining):
+        return requirement.forced_excess + max(model.largest_lot[item] - LEAST_ORDER, 0)
+    return None if item.allows_surplus or (item.carried and carries_on) else requirement.forced_excess
 
 
 def _most_short(model: OrderModel, requirement: Requirement) -> float:
