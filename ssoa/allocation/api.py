@@ -1,7 +1,7 @@
 """The ways in. Each takes whatever tables a case has, in any order, with or without their source columns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -16,10 +16,11 @@ from ssoa.allocation.recommend import recommend, recommended_tables
 from ssoa.allocation.results import solved_tables
 from ssoa.allocation.savings import savings
 from ssoa.allocation.solve import new_planner, solve_front, solve_or_explain
+from ssoa.allocation.weights import worth_of_score
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Rows, Tables
 from ssoa.dictionary.allocation import PLANNED_FROM
-from ssoa.errors import InputError, Problem
+from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
 from ssoa.objectives import OBJECTIVES, ObjectiveName
 from ssoa.outcome import Outcome
 from ssoa.scoring import normalized_risk
@@ -37,6 +38,8 @@ class Review:
     """There is no `optimum` because of the time limit, so one may yet exist."""
     score: str | None = None
     """The objective by which the two are equally sustainable."""
+    best_value: tuple[Audit, float] | None = None
+    """Where the case names no objectives: the best value for money, and what its gain in score is worth."""
 
     @property
     def saving(self) -> float | None:
@@ -106,12 +109,19 @@ def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> R
     optimum = new_planner(tables, matched).cheapest(deadline)
     if not optimum and (shortfalls := find_shortfalls(tables, settings, deadline.share(0.4))) is not None:
         return review_orders({**tables, "shortfalls": shortfalls}, settings, orders)
-    return Review(
-        own,
-        optimum.audit if optimum else None,
-        not optimum and deadline.passed,
-        score if score in own.figures else None,
-    )
+    review = Review(own, optimum.audit if optimum else None, not optimum and deadline.passed)
+    if score not in own.figures:
+        return review
+    best = None if settings.allocation.objectives else _best_value(tables, settings, own, deadline)
+    return replace(review, score=score, best_value=best)
+
+
+def _best_value(tables: Tables, settings: Settings, own: Audit, deadline: Deadline) -> tuple[Audit, float] | None:
+    try:
+        planner, _, plan = solve_or_explain(tables, settings.with_allocation(points=2), deadline)
+    except (InfeasibleError, TimeLimitError):
+        return None
+    return plan.audit, worth_of_score(planner) * (plan.audit.figures["spend_score"] - own.figures["spend_score"])
 
 
 def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:
@@ -129,8 +139,18 @@ def export_model(tables: Tables, settings: Settings, path: Path, objective: str 
     # Only this needs Pyomo's writers, which take as long to load as the rest of it.
     from ssoa.allocation.model.export import write_model
 
-    weights = dict.fromkeys([*settings.allocation.traded, *{objective} & (OBJECTIVES.keys() - {"evaluated_cost"})], 1.0)
+    weights = dict.fromkeys(
+        [
+            *settings.allocation.traded,
+            *{"spend_score" if objective == "value" else objective} & (OBJECTIVES.keys() - {"evaluated_cost"}),
+        ],
+        1.0,
+    )
     planner = new_planner(complete_tables(tables), settings.with_allocation(objectives=weights))
+    if objective == "value" and "spend_score" in planner.model.objectives:
+        money, score = (planner.model.objectives[name].expr for name in (planner.money, "spend_score"))
+        planner.model.add_objective("value_for_money", money - worth_of_score(planner) * score)
+        objective = "value_for_money"
     write_model(planner.model, objective, planner.limits, path)
 
 

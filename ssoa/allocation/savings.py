@@ -10,6 +10,9 @@ from ssoa.periods import first_day
 from ssoa.settings import Settings
 
 _NEW, _SHARE, _QUANTITY = pl.col("new"), pl.col("share"), pl.col("quantity")
+# A bid may move freight out of its price, and that is no saving.
+_FREIGHT = pl.col("freight").fill_null(0)
+_DELIVERED = pl.col("new_spend") + _NEW * _FREIGHT
 _BASELINES = {"baseline_price": "baseline_price", "purchases": "old_price"}
 
 
@@ -51,7 +54,7 @@ def _planned(chosen: Recommendation, settings: Settings) -> pl.DataFrame:
         _NEW.sum(),
         _QUANTITY.sum(),
         pl.first("reference_price"),
-        plan_spend=pl.sum("new_spend"),
+        plan_spend=_DELIVERED.sum(),
         plan_score=_NEW.dot("spend_score") / _NEW.sum(),
         plan_co2=_NEW.dot("co2"),
         has_factor=(pl.col("co2_source") != "unknown").any(),
@@ -68,30 +71,26 @@ def _last_years_mix(purchases: pl.DataFrame, start: date | None) -> pl.DataFrame
     return (
         known.filter(due >= due.max().dt.month_start().dt.offset_by("-11mo"))
         .group_by("item", "supplier", maintain_order=True)
-        .agg(_QUANTITY.sum(), old_price=_QUANTITY.dot("price") / _QUANTITY.sum())
+        .agg(_QUANTITY.sum(), old_price=(_QUANTITY.dot("price") + _FREIGHT.sum()) / _QUANTITY.sum())
         .select("item", "supplier", "old_price", share=_QUANTITY / _QUANTITY.sum().over("item"))
     )
 
 
 def _at_old_mix(mix: pl.DataFrame, chosen: Recommendation, tables: Tables) -> pl.DataFrame:
-    """A supplier that no longer offers an item keeps its old price, and has its own score and the item's factor.
-
-    One without any score is left out of the old mix's score. Counted as the worst, it would flatter the plan.
-    """
+    """A supplier that no longer offers an item keeps its old price, and has its own score and the item's factor."""
     scale = chosen.evaluator.scale
     offered = chosen.lines.filter("offered")
     today = offered.group_by("item", "supplier").agg(
-        pl.mean("co2"),
+        pl.col("co2").filter(pl.col("co2_source") != "worst_known").mean(),
         pl.col("spend_score").filter("scored").mean(),
-        price_today=(pl.sum("new_spend") / _NEW.sum()).fill_nan(pl.mean("price")),
+        price_today=(_DELIVERED.sum() / _NEW.sum()).fill_nan((pl.col("price") + _FREIGHT).mean()),
     )
-    factors = offered.group_by("item").agg(fallback=pl.coalesce(pl.first("item_co2"), pl.max("co2")))
     usual = offered.filter("scored").group_by("supplier").agg(usual_score=pl.mean("spend_score"))
     score = pl.coalesce("spend_score", "sustainability", pl.col("score") / scale.divisor, "usual_score")
     return (
         mix.join(today, on=["item", "supplier"], how="left", maintain_order="left")
         .join(usual, on="supplier", how="left", maintain_order="left")
-        .join(factors, on="item", how="left", maintain_order="left")
+        .join(tables["items"].select("item", item_co2="co2"), on="item", how="left", maintain_order="left")
         .join(
             tables["suppliers"].select("supplier", "sustainability"), on="supplier", how="left", maintain_order="left"
         )
@@ -100,7 +99,12 @@ def _at_old_mix(mix: pl.DataFrame, chosen: Recommendation, tables: Tables) -> pl
         .agg(
             old_price=_SHARE.dot("old_price"),
             price_today=_SHARE.dot(pl.coalesce("price_today", "old_price")),
-            old_score=(_SHARE.dot(score) / _SHARE.filter(score.is_not_null()).sum()).fill_nan(None),
-            old_co2=_SHARE.dot(pl.coalesce("co2", "fallback")),
+            old_score=_known_mean(score),
+            old_co2=_known_mean(pl.coalesce("co2", "item_co2")),
         )
     )
+
+
+def _known_mean(figure: pl.Expr) -> pl.Expr:
+    """Over the past suppliers that have the figure. Counting the others as the worst would flatter the plan."""
+    return (_SHARE.dot(figure) / _SHARE.filter(figure.is_not_null()).sum()).fill_nan(None)

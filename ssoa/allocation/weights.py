@@ -30,8 +30,12 @@ def weights_of(planner: Planner) -> dict[str, float]:
         raise InputError("An objective has no data.", problems)
     if settings.objectives:
         return weights
-    worth = settings.score_premium * planner.evaluator.demand_value / sourcing.scale.span
-    return {"cost": 1.0} | ({"spend_score": worth} if "spend_score" in sourcing.measured else {})
+    return {"cost": 1.0} | ({"spend_score": worth_of_score(planner)} if "spend_score" in sourcing.measured else {})
+
+
+def worth_of_score(planner: Planner) -> float:
+    """The money that one point of `spend_score` is worth."""
+    return planner.model.settings.score_premium * planner.evaluator.demand_value / planner.evaluator.scale.span
 
 
 def factors_of(planner: Planner, result: TradeOff) -> dict[str, float]:

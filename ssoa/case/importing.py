@@ -1,6 +1,6 @@
 """Makes a case from a buyer's own files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -54,7 +54,7 @@ def case_from(paths: Sequence[Path], today: date) -> NewCase:
     assumed += [f"{entry.source} is left out: no table is recognised in it." for entry in unknown]
     text = yaml.safe_dump({"tables": tables}, sort_keys=False, allow_unicode=True, default_flow_style=False, width=120)
     comment = "# `columns` says which heading is which column. A heading listed under `ignore` is set aside.\n"
-    return NewCase(files | {"case.yaml": (comment + text).encode()}, assumed, list(_missing(set(tables))))
+    return NewCase(files | {"case.yaml": (comment + text).encode()}, assumed, list(_missing(tables)))
 
 
 def problems_of(folder: Path) -> list[Problem]:
@@ -116,10 +116,11 @@ def _mapping(entry: Recognised) -> dict[str, str]:
     return own if any(heading_key(heading) != heading_key(name) for name, heading in own.items()) else {}
 
 
-def _missing(tables: set[str]) -> Iterator[str]:
+def _missing(sources: Mapping[str, Any]) -> Iterator[str]:
+    tables = set(sources)
     if not tables & {"offers", "purchases"}:
         yield "Prices: a table offers (supplier, item, price), or past order lines as purchases."
     if not tables & {"demand", "demand_history", "purchases"}:
         yield "Demand: a table demand (item, period, quantity), its history, or past order lines as purchases."
-    if not tables & {"suppliers", "ratings"}:
+    if not tables & {"suppliers", "ratings"} and "sustainability" not in sources.get("offers", {}).get("columns", {}):
         yield "Scores, if sustainability is to count: a table suppliers (supplier, sustainability)."

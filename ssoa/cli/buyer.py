@@ -45,7 +45,9 @@ def check(
 def export(
     case: options.Case,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Its ending, .lp or .mps, chooses the format.")],
-    objective: Annotated[str, typer.Option(metavar="NAME", help="The objective to write.")] = "cost",
+    objective: Annotated[
+        str, typer.Option(metavar="NAME", help="The objective to write. `value` is value for money.")
+    ] = "cost",
     out: options.Out = None,
     sets: options.Set = None,
     what_if: options.WhatIf = None,

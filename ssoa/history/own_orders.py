@@ -33,13 +33,28 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
     return [
         Passage(
             f"Your orders come to {phrases.money(own.figures['cost'])} ({phrases.counted(own.orders.height, 'line')})",
-            [_saving(review), grid(("", "Yours", "Optimum")[: len(audits) + 1], rows, note=note)],
+            [
+                _saving(review),
+                *_better_value(review),
+                grid(("", "Yours", "Optimum")[: len(audits) + 1], rows, note=note),
+            ],
         ),
         Passage(
             f"They break {phrases.counted(len(breaches), 'limit') if breaches else 'no limit'}",
             [f"- {breach}" for breach in breaches],
         ),
     ]
+
+
+def _better_value(review: Review) -> list[str]:
+    if review.best_value is None or review.own.unpriced:
+        return []
+    best, worth = review.best_value
+    extra = best.figures["cost"] - review.own.figures["cost"]
+    if not 0 < round(extra, 2) < worth:
+        return []
+    score = phrases.score(best.figures["spend_score"])
+    return [f"For {phrases.money(extra)} more, the score could be {score}. That gain is worth {phrases.money(worth)}."]
 
 
 def _saving(review: Review) -> str:

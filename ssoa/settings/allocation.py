@@ -87,6 +87,10 @@ class AllocationSettings(Section):
     def traded(self) -> tuple[ObjectiveName, ...]:
         return tuple(self.objectives) or ("cost", "spend_score")
 
+    @property
+    def plans_to_rush(self) -> bool:
+        return self.plan_for == "scenarios" and self.rush_premium is not None
+
     @model_validator(mode="after")
     def _objectives_make_sense(self) -> Self:
         if self.objectives and not any(self.objectives.values()):

@@ -66,9 +66,7 @@ def headline_figures(history: History, run_id: int) -> Figures:
         orders = history.table("orders", run_id)
         figures["allocation", "suppliers"] = orders["supplier"].n_unique()
         figures["allocation", "quantity"] = float(orders["quantity"].sum())
-        for summary in (
-            history.table("allocation_summary", run_id).filter(pl.col("committed_spend") > 0).iter_rows(named=True)
-        ):
+        for summary in history.table("allocation_summary", run_id).iter_rows(named=True):
             figures["allocation", "new_spend"] = summary["new_spend"]
         if len(saved := history.table("savings", run_id)["saving"].drop_nulls()):
             figures["allocation", "saving"] = float(saved.sum())

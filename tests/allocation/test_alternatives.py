@@ -34,7 +34,7 @@ def test_each_next_plan_differs_most_from_those_before_by_brute_force(seed):
 
 
 def test_a_crumb_makes_no_other_supplier_base():
-    solved = Case([1000], [offer("S1", 10), offer("S2", 20)], allocation={"alternatives": 2}).solve()
+    solved = Case([1000], [offer("S1", 10), offer("S2", 10.5)], allocation={"alternatives": 2}).solve()
     assert bases(solved) == [{"S1"}]
     assert "allocation.alternatives" in [problem.setting for problem in solved.problems]
 

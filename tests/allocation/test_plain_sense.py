@@ -48,6 +48,17 @@ def test_unreachable_demand_with_a_shared_capacity_is_a_shortfall():
     assert stock["unmet"].to_list() == stock["unreachable"].to_list() == [0, 0, 50, 0]
 
 
+def test_safety_stock_is_drawn_first_in_a_shortfall_that_lasts():
+    offers = [offer(name, 10, item, lead_time=days) for name, days in (("S1", 0), ("S2", 99)) for item in "AB"]
+    rows = {"suppliers": {"S1": {"capacity": 100}, "S2": {}}, "items": {"A": {"initial_stock": 30, "safety_stock": 30}}}
+    stock = (
+        Case({"A": [100, 100], "B": [60, 60]}, offers, periods=MONTHS, sections={"as_of": MONTHS[0]}, **rows)
+        .solve()
+        .stock
+    )
+    assert (stock["unmet"].sum(), stock["unreachable"].sum(), stock["stock"].sum()) == (90, 90, 0)
+
+
 def test_an_item_with_a_shortage_cost_goes_short_before_one_without():
     assert late_rival(items={"A": {"shortage_cost": 99}, "B": {}}).solve().stock["unmet"].to_list() == [50, 0, 0, 0]
 
@@ -77,6 +88,10 @@ def test_the_rest_of_a_lot_serves_later_periods_but_nothing_is_bought_ahead(term
 def test_a_coming_price_rise_buys_no_further_lot_without_a_holding_cost():
     offers = [offer("S1", 10, min_order=150), offer("S1", 20, period="3"), offer("S1", 20, period="4")]
     assert Case([50] * 4, offers).solve().of("S1") == [150, 0, 0, 150]
+
+
+def test_a_lot_is_topped_up_where_its_rest_nearly_covers_the_next_period():
+    assert Case([300, 300], [offer("S1", 10, min_order=500), offer("S2", 25)]).solve().of("S1") == [600, 0]
 
 
 def test_the_rest_of_a_lot_covers_a_period_without_an_offer():
@@ -146,6 +161,17 @@ def test_rush_orders_stay_within_the_room_that_a_rule_leaves():
 def test_a_plan_for_scenarios_counts_on_no_banned_rush_order():
     banned = [rule("quantity", supplier="S2", max=0)]
     assert rushing(banned, plan_for="scenarios")[0] > 1000 > rushing(plan_for="scenarios")[0]
+
+
+def test_demand_that_is_left_to_rush_orders_keeps_its_score():
+    rows = {
+        "offers": [offer("S1", 10, sustainability=0.5)],
+        "items": [{"item": "A", "shortage_cost": 50}],
+        "demand": [{"item": "A", "period": "1", "quantity": 100, "cv": 0.4}],
+    }
+    found, *_ = run(rows, objectives={}, rush_premium=0.1, points=2)
+    assert found["orders"]["quantity"].item() < 100
+    assert recommended(found)["spend_score"] == pytest.approx(0.5)
 
 
 def test_a_case_without_prices_is_refused():

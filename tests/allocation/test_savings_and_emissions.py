@@ -47,6 +47,11 @@ def test_a_past_supplier_without_a_score_does_not_flatter_the_plan():
     assert savings(purchases=[bought("S1", 50, 12), bought("Gone", 50, 12)])["baseline_score"] == pytest.approx(0.4)
 
 
+def test_freight_that_leaves_the_price_is_no_saving():
+    assert savings([offer("S2", 9, freight=3)], [bought("S2", 50, 10)])["saving"] == -200
+    assert savings([offer("S2", 9, freight=3)], [bought("S2", 50, 10) | {"freight": 100}])["saving"] == 0
+
+
 def test_a_surplus_is_a_loss():
     found = savings([offer("S2", 10, min_order=150)])
     assert (found["saving"], found["surplus_effect"]) == pytest.approx((-275, -500))

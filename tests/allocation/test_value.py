@@ -2,8 +2,11 @@
 
 import random
 
+import highspy
+import polars as pl
 import pytest
 
+from ssoa.allocation import export_model, review_orders
 from ssoa.allocation.api import complete_tables
 from ssoa.allocation.scale import score_scale
 from tests.allocation.brute_force import SUPPLIERS, TinyCase
@@ -89,6 +92,32 @@ def test_no_score_is_the_bottom_of_the_scale():
     solved = by_value([10], offers, sections={"scoring": {"rating_scale": (1, 5)}})
     assert (solved.by_supplier, solved.plan["spend_score"]) == ({"S2": 10}, 1)
     assert [each.row["supplier"] for each in solved.problems if each.severity == "warning"] == ["S2"]
+
+
+def test_a_bid_that_is_too_late_sets_no_reference_price():
+    offers = [
+        offer("S1", 100, sustainability=0.5),
+        offer("S2", 103, sustainability=0.9),
+        offer("S3", 60, lead_time=400),
+    ]
+    assert by_value([10], offers, periods=MONTHS, sections={"as_of": MONTHS[0]}).by_supplier == {"S2": 10}
+
+
+@pytest.mark.parametrize(("top", "warned"), [(45, True), (4.5, False)])
+def test_one_score_that_stretches_the_scale_draws_a_warning(top, warned):
+    solved = by_value([10], [offer(f"S{score}", 10, sustainability=score) for score in (2, 4, top)])
+    assert ("warning" in [problem.severity for problem in solved.problems]) == warned
+
+
+def test_own_orders_and_the_exported_model_are_judged_by_value_too(tmp_path):
+    case = Case([10], [offer("S1", 100, sustainability=0.5), offer("S2", 101, sustainability=0.9)], allocation=BY_VALUE)
+    best, worth = review_orders(case.tables, case.settings, pl.DataFrame([order("S1", 10)])).best_value
+    assert (best.figures["cost"], worth) == pytest.approx((1010, 40))
+    export_model(case.tables, case.settings, tmp_path / "value.mps", "value")
+    solver = highspy.Highs()
+    solver.readModel(str(tmp_path / "value.mps"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(1010 - 90)
 
 
 @pytest.mark.parametrize(("price", "warned"), [(160, True), (101, False)])

@@ -31,6 +31,11 @@ def test_the_headline_gives_new_money_the_saving_and_the_score(tmp_path):
     assert sum(row[-2].value for row in book["Emissions"].iter_rows(min_row=2)) == 250
 
 
+def test_a_surplus_is_not_called_a_higher_price():
+    row = {"item": "A", "baseline_spend": 100, "plan_spend": 200, "saving": -100, "surplus_effect": -100}
+    assert savings_of(TABLES["savings"].frame([row])).in_words.startswith("at last year's prices, but 100.00 is for")
+
+
 def test_a_saving_covers_only_the_items_with_a_baseline():
     rows = pl.DataFrame(
         {"item": ["A", "B"], "baseline_spend": [100, None], "plan_spend": [90, 270], "saving": [10, None]}

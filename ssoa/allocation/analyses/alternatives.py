@@ -8,14 +8,15 @@ from functools import partial
 import numpy as np
 
 from ssoa.allocation.data.records import Place, Supplier, grouped
+from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.model.core import Expression, OrderModel
 from ssoa.allocation.planner import Plan, Planner
 from ssoa.progress import report_progress
 from ssoa.settings.allocation import AllocationSettings
 from ssoa.solver import CompiledModel, Deadline, Effort, Request, Solver, StagedSolver
 
-# With fractional orders and no `min_award_share`, the least that still counts as a part of an item.
-_TOKEN_SHARE = 1e-3
+# Slivers would bring in any supplier at next to no cost, so one counts only with this share of an item.
+_REAL_AWARD = 0.5
 # A very different set of suppliers is found early. Proving that none differs more can take minutes.
 _EFFORT = Effort(nodes=100, exact_quantities=False)
 
@@ -35,7 +36,7 @@ def find_alternatives(
     """
     model, settings = planner.model, planner.model.settings
     known = set(model.families)
-    chosen, distance = _add_supplier_base(model)
+    chosen, distance = _add_supplier_base(model, plan)
     compiled = planner.compile()
     for name in set(model.families) - known:
         model.pyomo.del_component(model.families.pop(name).component)
@@ -69,12 +70,23 @@ def find_alternatives(
     return Alternatives(found, out_of_time=False)
 
 
-def _add_supplier_base(model: OrderModel) -> tuple[dict[Supplier, Expression], Expression]:
-    """A supplier is in the base if it has any order, and then has `min_award_share` of an item, so no crumb counts."""
+def _add_supplier_base(model: OrderModel, plan: Plan) -> tuple[dict[Supplier, Expression], Expression]:
+    """A supplier is in the base if it has any order, and then has a real award.
+
+    That is less for one that cannot deliver so much, or that has less in `plan`.
+    """
     lines = grouped(model.quantity, lambda line: line.supplier)
     chosen = model.switches("in_base", lines)
     wanted = {item: max(sum(each.net for each in own), 1) for item, own in model.sourcing.requirements.items()}
-    least = model.settings.min_award_share or _TOKEN_SHARE
+    placed = {tuple(row[:3]): row[3] for row in plan.audit.orders.select(*LINE, "quantity").iter_rows()}
+    least = {
+        supplier: min(
+            _REAL_AWARD * min(sum(model.ceiling[line] / wanted[line.item] for line in own), 1),
+            sum(placed.get((supplier.name, line.item.name, line.period), 0) / wanted[line.item] for line in own)
+            or math.inf,
+        )
+        for supplier, own in lines.items()
+    }
     model.require(
         "only_if_in_base",
         {line: q <= model.ceiling[line] * chosen[line.supplier] for line, q in model.quantity.items()},
@@ -84,7 +96,9 @@ def _add_supplier_base(model: OrderModel) -> tuple[dict[Supplier, Expression], E
         for supplier, own in lines.items()
     }
     bound = {supplier for supplier, own in lines.items() if any(line.committed for line in own)}
-    model.require("no_crumbs", {each: shares[each] >= least * chosen[each] for each in lines if each not in bound})
+    model.require(
+        "no_crumbs", {each: shares[each] >= least[each] * chosen[each] for each in lines if each not in bound}
+    )
     return chosen, model.variables("distance", {Place(): (1, len(lines) + 1)})[Place()]
 
 

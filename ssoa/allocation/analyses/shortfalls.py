@@ -17,7 +17,7 @@ from ssoa.dictionary import TABLES, Tables
 from ssoa.settings import Settings
 from ssoa.solver import Deadline, Request, StagedSolver, compile_model
 
-# Between equal numbers of units, those of the cheaper item are given up.
+# Between equal numbers of units, those of the cheaper item are given up, and as late as can be.
 _TIE_BREAK = 0.01
 # Less than this is the solver's tolerance.
 _DUST = 1e-5
@@ -90,7 +90,9 @@ def _least_given_up(sourcing: Sourcing, deadline: Deadline) -> list[dict[Require
     dearest, values = max(prices.values()) or 1.0, None
     for given_up in filter(None, (lost, short, drawn)):
         cost = np.zeros(compiled.program.width)
-        cost[compiled.columns(given_up.values())] = [1 + _TIE_BREAK * prices[each.item] / dearest for each in given_up]
+        cost[compiled.columns(given_up.values())] = [
+            1 + _TIE_BREAK * (prices[each.item] / dearest + 1 / (1 + each.when)) for each in given_up
+        ]
         found = solver.solve(Request(cost, gap=sourcing.settings.gap, deadline=deadline.share(0.5), start=values))
         if (values := found.values) is None:
             return None

@@ -7,12 +7,12 @@ from ssoa.allocation.data.sourcing import Sourcing
 
 
 def reference_prices(sourcing: Sourcing) -> dict[Item, float]:
-    """Each item's lowest price among the offers that could be taken, given time; without one, among all."""
+    """Each item's lowest price among the offers that could be taken; without one, among all."""
     banned = {line for scope in sourcing.scopes if scope.rule.most == 0 for line in scope.lines}
     prices = {}
     for item, lines in sourcing.lines_of.items():
         priced = [line for line in lines if line.offer.price > 0]
-        unbarred = (line for line in priced if line.sizes.bar is None or line.sizes.bar.too_late)
+        unbarred = (line for line in priced if line.sizes.bar is None)
         eligible = [line for line in unbarred if line not in banned and line.room(line.sizes) > 0]
         prices[item] = min((line.offer.price for line in eligible or priced), default=0.0)
     return prices

@@ -92,7 +92,7 @@ class Evaluator:
         plan = real = PricedPlan(
             self._tables, self._settings, lines, placed, self._ledger.settle(placed, reserving=True)
         )
-        if draws := total(plan.stock, pl.col("unmet") * pl.col("stock")) > 0:
+        if draws := total(plan.stock, pl.col("unmet") * (pl.col("stock") + pl.col("surplus"))) > 0:
             real = replace(plan, stock=self._ledger.settle(placed, reserving=False))
         costs, stock = {"purchase": total(placed, pl.col("spend"))}, real.stock
         costs |= {name: cost for term in self._terms if term.costs for name, cost in term.costs(real).items()}
@@ -130,9 +130,10 @@ class Evaluator:
         items = self.items.join(books, on="item", maintain_order="left").join(
             points, on="item", how="left", maintain_order="left"
         )
+        worst = pl.col("lowest_spend_score") if self._settings.allocation.plans_to_rush else self.scale.worst
         over = pl.col("delivered") + pl.col("short") - pl.col("wanted")
         missing = pl.col("short") - over.clip(None, 0)
-        net = pl.col("points").fill_null(0) + missing * self.scale.worst - over.clip(0) * pl.col("highest_spend_score")
+        net = pl.col("points").fill_null(0) + missing * worst - over.clip(0) * pl.col("highest_spend_score")
         return max(total(items, net * pl.col("reference_price")) / (self.demand_value or math.inf), self.scale.worst)
 
     def priced(self, orders: pl.DataFrame) -> pl.DataFrame:

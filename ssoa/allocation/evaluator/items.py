@@ -57,11 +57,7 @@ def planned_demand(tables: Tables, items: pl.DataFrame, periods: Sequence[str]) 
 def with_offers(items: pl.DataFrame, lines: pl.DataFrame, settings: AllocationSettings) -> pl.DataFrame:
     """With what their lines tell: the range of each figure, the reference price, and whether leftovers are kept."""
     figures, price = pl.col([name for name in OBJECTIVES if name in lines.columns]), pl.col("price")
-    eligible = (
-        (pl.col("barred_by").fill_null("lead_time") == "lead_time")
-        & (pl.col("room") + COMMITTED > 0)
-        & ~pl.col("banned")
-    )
+    eligible = pl.col("barred_by").is_null() & (pl.col("room") + COMMITTED > 0) & ~pl.col("banned")
     offered = lines.group_by("item").agg(
         figures.max().name.prefix("highest_"),
         figures.min().name.prefix("lowest_"),

@@ -31,11 +31,14 @@ class Ledger:
     def settle(self, orders: pl.DataFrame, *, reserving: bool) -> pl.DataFrame:
         """One row an item and period: the item's terms, and what becomes of its demand and stock under `orders`.
 
-        `reserving` gives the books as planned, in which an item with a shortage cost goes short before it touches
-        its safety stock. Otherwise demand is served from all that is there, as it really would be.
+        `reserving` gives the books as planned, in which unreachable demand is given up, and an item with a shortage
+        cost goes short before it touches its safety stock. Otherwise demand is served from all that is there.
         """
         delivered = self._on_grid(orders, pl.col("quantity"))
-        stock, unmet, surplus = self._flow(delivered, self._least * (self._may_be_short & reserving)[:, None])
+        reserved = self._least * (self._may_be_short & reserving)[:, None]
+        given_up = self._unreachable * (~self._may_be_short & reserving)[:, None]
+        stock, unmet, surplus = self._flow(delivered, self._demand - given_up, reserved)
+        unmet += given_up
         grids = {
             "demand": self._demand,
             "delivered": delivered,
@@ -59,7 +62,7 @@ class Ledger:
         )
         return cells["units"].fill_null(empty).to_numpy().reshape(self._shape)
 
-    def _flow(self, delivered: Grid, reserved: Grid) -> tuple[Grid, Grid, Grid]:
+    def _flow(self, delivered: Grid, demand: Grid, reserved: Grid) -> tuple[Grid, Grid, Grid]:
         """Stock, unmet demand and surplus. Demand is served from what is not reserved, now or for later."""
         for when in reversed(range(self._shape[1] - 1)):
             for_later = np.where(self._keeps, reserved[:, when + 1] - delivered[:, when + 1], 0)
@@ -67,7 +70,7 @@ class Ledger:
         stock, unmet, surplus = np.zeros((3, *self._shape))
         held = self._initial
         for when in range(self._shape[1]):
-            left, unmet[:, when] = stock_step(held, delivered[:, when], self._demand[:, when], reserved[:, when])
+            left, unmet[:, when] = stock_step(held, delivered[:, when], demand[:, when], reserved[:, when])
             stock[:, when] = held = np.where(self._keeps, left, np.minimum(left, self._least[:, when]))
             surplus[:, when] = left - held
         surplus[:, -1] += np.maximum(held - self._least[:, -1], 0)

@@ -52,7 +52,11 @@ def order_ceilings(
     ceilings = Ceilings(sourcing, explaining, wanted)
     for item, requirements in sourcing.requirements.items():
         served = [requirement.net for requirement in requirements]
-        served = list(accumulate(reversed(served)))[::-1] if item.carried else served
+        to_the_end = list(accumulate(reversed(served)))[::-1]
+        if item.carried:
+            served = to_the_end
+        elif item.keeps:  # the rest of a lot may be topped up, so that it covers a later period in full
+            served = [min(net + lots[item], remaining) for net, remaining in zip(served, to_the_end, strict=True)]
         wanted |= {line: line.rounded_up(served[line.when]) for line in sourcing.lines_of[item]}
     for cause, sizes in ((cause, reason[cause]) for cause in Cause for reason in reasons if cause in reason):
         for line, size in list(sizes(ceilings)):

@@ -148,6 +148,10 @@ class OrderModel:
             # An unmet unit scores nothing, which would be a gain on a scale with scores below zero.
             yield (min(0.0, *figures[each.item]) if maximized else max(figures[each.item])) * units
 
+    def add_objective(self, name: str, expression: Expression, sense: int = pyo.minimize) -> None:
+        self.objectives[name] = pyo.Objective(expr=expression, sense=sense)
+        self.pyomo.add_component(name, self.objectives[name])
+
     def _add(self, name: str, family: Family) -> None:
         self.pyomo.add_component(name, family.component)
         self.families[name] = family

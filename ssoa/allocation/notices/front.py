@@ -69,7 +69,7 @@ def _on_missing_data(solved: Solved, settings: Settings) -> Iterator[Problem]:
         yield Problem("No supplier has a risk, so no orders are moved.", "warning", setting="risk.transfer")
     yield from score_notices(solved, settings)
     yield from _on_emissions(solved, settings.allocation)
-    if settings.allocation.plan_for == "scenarios" and settings.allocation.rush_premium is not None:
+    if settings.allocation.plans_to_rush:
         simulator = solved.planner.evaluator.scenarios
         if simulator and len(bounded := simulator.unrushed.filter(pl.col("barred_by").is_null(), ~pl.col("banned"))):
             message = (

@@ -7,6 +7,7 @@ import polars as pl
 
 from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.evaluator.findings import TOLERANCE, describe
+from ssoa.allocation.evaluator.term import total
 from ssoa.allocation.notices.rows import first, places, units
 from ssoa.allocation.notices.scenarios import on_scenarios
 from ssoa.allocation.recommend import Recommendation
@@ -23,6 +24,8 @@ _GAP_DECIMALS = 4
 # An order at this many times the item's best price is called out.
 _DEAR = 3
 _DEAR_SHOWN = 5
+# A surplus above this share of the value delivered draws a warning.
+_LARGE_SURPLUS = 0.1
 
 
 def reason_for(chosen: Recommendation, tables: Tables, settings: AllocationSettings) -> str:
@@ -49,7 +52,11 @@ def plan_notices(chosen: Recommendation, tables: Tables, settings: Settings) -> 
     if settings.allocation.plan_for == "scenarios":
         yield from on_scenarios(stock, tables, settings)
     else:
-        yield from (*_on_unmet_demand(stock), *_on_safety_stock(stock, chosen.evaluator.items), *_on_surplus(stock))
+        yield from (
+            *_on_unmet_demand(stock),
+            *_on_safety_stock(stock, chosen.evaluator.items),
+            *_on_surplus(stock, chosen.evaluator.items),
+        )
 
 
 def _on_unmet_demand(stock: pl.DataFrame) -> Iterator[Problem]:
@@ -67,12 +74,14 @@ def _on_unmet_demand(stock: pl.DataFrame) -> Iterator[Problem]:
         )
 
 
-def _on_surplus(stock: pl.DataFrame) -> Iterator[Problem]:
+def _on_surplus(stock: pl.DataFrame, items: pl.DataFrame) -> Iterator[Problem]:
+    valued = stock.join(items.select("item", "reference_price"), on="item")
+    large = total(valued, (pl.col("surplus") - _LARGE_SURPLUS * pl.col("delivered")) * pl.col("reference_price")) > 0
     if len(extra := stock.filter(pl.col("surplus") > 0)):
         yield Problem(
             f"Lot sizes, price breaks or committed orders bring {units(extra, 'surplus')} that no demand uses: "
             f"{places(extra, 'surplus')}.",
-            "note",
+            "warning" if large else "note",
         )
 
 

@@ -18,6 +18,8 @@ from ssoa.settings.scoring import ScoringSettings
 
 # A premium is far above `score_premium` if it is this many times what the score is worth, and this share of the price.
 _FAR_ABOVE, _LEAST_PREMIUM = 3, 0.02
+# A score this many times the next may well be a slip of the decimal mark.
+_OUTLIER = 5
 
 
 def score_notices(solved: Solved, settings: Settings) -> Iterator[Problem]:
@@ -40,6 +42,7 @@ def score_notices(solved: Solved, settings: Settings) -> Iterator[Problem]:
         yield Problem(message, "warning", "offers", first(unscored, "supplier", "item"), "sustainability")
     if "spend_score" in used:
         yield from _on_scale(evaluator.scale, settings)
+        yield from _on_outlier(evaluator.lines, evaluator.scale)
     if any(allocation.objectives.get(name) for name in used) and allocation.max_extra_cost is None:
         yield from _on_premium(solved, allocation)
 
@@ -66,6 +69,27 @@ def _on_scale(scale: ScoreScale, settings: Settings) -> Iterator[Problem]:
         yield Problem(f"Some scores are off this scale, so they {taken}.", "warning", setting="scoring.rating_scale")
     elif not scale.is_given:
         yield Problem(f"Scores {taken}. If that is not their scale, give it.", "note", setting="scoring.rating_scale")
+
+
+def _on_outlier(lines: pl.DataFrame, scale: ScoreScale) -> Iterator[Problem]:
+    """45 typed for 4.5 would stretch the scale, and so make every other score worth less."""
+    best = (
+        lines.filter("scored")
+        .sort("spend_score", descending=True, maintain_order=True)
+        .unique("spend_score", keep="first", maintain_order=True)
+    )
+    if (
+        not scale.is_given
+        and scale.best > 1
+        and len(best) > 2
+        and best["spend_score"][0] > _OUTLIER * best["spend_score"][1] > 0
+    ):
+        message = (
+            f"The score of {amount(best['spend_score'][0])} at {best['supplier'][0]} is far above all others, "
+            "and alone "
+            f"stretches the scale to {amount(scale.best)}. Correct it, or give the scale."
+        )
+        yield Problem(message, "warning", setting="scoring.rating_scale")
 
 
 def _on_premium(solved: Solved, settings: AllocationSettings) -> Iterator[Problem]:

@@ -54,7 +54,13 @@ def decision_of(run: Run) -> Decision | None:
         *_headline(run, plan),
         phrases.price_of(plan, cheapest, measures, "plan"),
         _reason(run, plan, cheapest),
-        (*_search_cautions(run, plan), *_bettered(run, plan, measures), *_shortages(run, plan), *_grave_risks(run)),
+        (
+            *_search_cautions(run, plan),
+            *_bettered(run, plan, measures),
+            *_shortages(run, plan),
+            *_rush_orders(run, plan),
+            *_grave_risks(run),
+        ),
     )
 
 
@@ -149,13 +155,19 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
     summary, savings = run["allocation_summary"].row(0, named=True), savings_of(run["savings"])
     if not savings and not summary["committed_spend"]:
         return f"{what}, at a total cost of {cost}.", ""
-    other = plan["cost"] - summary["new_spend"] - summary["committed_spend"]
-    parts = {"already ordered": summary["committed_spend"], "of other costs": other}
+    other = plan["cost"] - summary["new_spend"] - summary["committed_spend"] - (rush := rush_cost(run, plan))
+    parts = {"already ordered": summary["committed_spend"], "expected for rush orders": rush, "of other costs": other}
     besides = [
         f"{money(size, among=plan['cost'])} {words}" for words, size in parts.items() if size >= phrases.HALF_A_CENT
     ]
     total = f"With {listed(besides)}, the total cost is {cost}." if besides else f"The total cost is {cost}."
+    if not summary["new_spend"]:
+        return f"Order nothing new for {phrases.span(horizon(run))}.", total
     return f"{what}: {new_orders(summary, savings, currency)}.", total
+
+
+def rush_cost(run: Run, plan: Row) -> float:
+    return float(run["plan_costs"].filter(plan=plan["plan"], component="rush")["cost"].sum())
 
 
 def shown_measures(decision: Decision) -> list[str]:
@@ -220,6 +232,11 @@ def _bettered(run: Run, plan: Row, measures: Sequence[str]) -> Iterator[str]:
         yield f"Plan {other} is as good or better in {names}. To adopt it, add --set allocation.adopt={other}"
 
 
+def _rush_orders(run: Run, plan: Row) -> Iterator[str]:
+    if (cost := rush_cost(run, plan)) >= phrases.HALF_A_CENT and (run["savings"].height or run["emissions"].height):
+        yield f"The plan counts on rush orders of {money(cost)} on average. Savings and emissions leave them out."
+
+
 def _grave_risks(run: Run) -> Iterator[str]:
     risks = run["risk_indices"].filter(band="unacceptable").sort("risk").group_by("supplier").agg("risk")
     exposed = supplier_totals(run["orders"]).join(risks, on="supplier", maintain_order="left")
@@ -240,5 +257,6 @@ def _shortages(run: Run, plan: Row) -> Iterator[str]:
     average = ", on average over the scenarios" if run.settings.allocation.plan_for == "scenarios" else ""
     share = percent(ratio(unmet, float(stock["demand"].sum())))
     which = "them" if number(unreachable) == number(unmet) else f"{number(unreachable)} of them"
+    emitted = " Its figure of CO₂ counts that demand at each item's worst factor." if plan["co2"] else ""
     beyond = f" No offer has the lead time and capacity for {which}." if unreachable else ""
-    yield f"The plan leaves {counted(unmet, 'unit')} of demand ({share}) unmet{average}: {items}.{beyond}"
+    yield f"The plan leaves {counted(unmet, 'unit')} of demand ({share}) unmet{average}: {items}.{beyond}{emitted}"

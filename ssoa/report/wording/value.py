@@ -8,6 +8,8 @@ import polars as pl
 
 from ssoa.report.wording.phrases import number, percent, short_money
 
+_NEARLY_ALL, _SLIGHT = 0.995, 0.001
+
 
 @dataclass(frozen=True)
 class Savings:
@@ -15,6 +17,8 @@ class Savings:
 
     baseline_spend: float
     saving: float
+    surplus: float
+    """What is paid for units that no demand uses. It lessens the saving, but is no matter of price."""
     coverage: float
     """Their share of the new orders' spend."""
     against: str
@@ -24,14 +28,14 @@ class Savings:
 
     @property
     def in_words(self) -> str:
-        side = f"{percent(abs(self.saving) / self.baseline_spend)} {'under' if self.saving > 0 else 'over'}"
-        words = f"{side if round(self.saving, 2) else 'at'} {self.against}"
+        on_price = self.saving + self.surplus
+        side = f"{percent(abs(on_price) / self.baseline_spend)} {'under' if on_price > 0 else 'over'}"
+        words = f"{side if round(on_price, 2) else 'at'} {self.against}"
         if self.coverage < _NEARLY_ALL:
             words += f" on the {percent(self.coverage)} that can be compared"
+        if self.surplus > _SLIGHT * self.baseline_spend:
+            words += f", but {short_money(self.surplus)} is for units that no demand uses"
         return words + (f"; score {self.scores[0]:,.2f} to {self.scores[1]:,.2f}" if self.scores else "")
-
-
-_NEARLY_ALL = 0.995
 
 
 def savings_of(rows: pl.DataFrame) -> Savings | None:
@@ -45,6 +49,7 @@ def savings_of(rows: pl.DataFrame) -> Savings | None:
     return Savings(
         baseline,
         saving,
+        -float(known["surplus_effect"].sum()),
         spend / (float(rows["plan_spend"].sum()) or 1),
         "the baseline prices" if "baseline_price" in known["baseline"] else "last year's prices",
         scores if scored["reference_value"].sum() else None,

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-import pyomo.core as pyo
-
 from ssoa.allocation.data.value import demand_value, reference_prices
 from ssoa.allocation.model.core import Expression, OrderModel, Term
 from ssoa.objectives import OBJECTIVES
@@ -23,14 +21,14 @@ def add_objectives(model: OrderModel) -> None:
                 _spend_score(model) if name == "spend_score" else model.per_unit(name, OBJECTIVES[name].maximized)
             )
     for name, own in parts.items():
-        model.objectives[name] = pyo.Objective(expr=model.total(own), sense=OBJECTIVES[name].sign)
-        model.pyomo.add_component(name, model.objectives[name])
+        model.add_objective(name, model.total(own), OBJECTIVES[name].sign)
 
 
 def _spend_score(model: OrderModel) -> Iterator[Expression]:
     """Σ reference price × score × q / the demand's value.
 
     A surplus is deducted at the item's best score, and a unit that is left unmet counts at the bottom of the scale.
+    Where the plan counts on rush orders, that unit counts at the item's lowest score.
     """
     sourcing, prices = model.sourcing, reference_prices(model.sourcing)
     value = demand_value(sourcing, prices) or math.inf
@@ -39,12 +37,18 @@ def _spend_score(model: OrderModel) -> Iterator[Expression]:
         item: max((line.offer.figures["spend_score"] for line in own), default=0)
         for item, own in sourcing.lines_of.items()
     }
+    missing = {
+        item: min((line.offer.figures["spend_score"] for line in own), default=0)
+        if sourcing.settings.plans_to_rush
+        else sourcing.scale.worst
+        for item, own in sourcing.lines_of.items()
+    }
     yield from (weight[line.item] * line.offer.figures["spend_score"] * q for line, q in model.quantity.items())
     yield from (
         -weight[each.item] * best[each.item] * (units - each.forced_excess) for each, units in model.surplus.items()
     )
     yield from (
-        weight[each.item] * sourcing.scale.worst * (units - each.unreachable) for each, units in model.unmet.items()
+        weight[each.item] * missing[each.item] * (units - each.unreachable) for each, units in model.unmet.items()
     )
 
 

@@ -59,6 +59,6 @@ def section(run: Run) -> Iterator[Section]:
     table = Table("By item", grid(headings, rows, note=first_rows(len(rows), len(items), "savings", "largest")))
     lead = (
         "The baseline is the same units at the last twelve months' mix of suppliers and prices, or at the item's "
-        "baseline_price. Money that is already ordered is left out, and so are costs other than the goods."
+        "baseline_price. Money that is already ordered is left out, and so are costs other than goods and freight."
     )
     yield Section("Savings", f"The new orders are {savings.in_words}", lead, [KeyFigures(figures), table])
