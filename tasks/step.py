@@ -125,7 +125,8 @@ def load_tables(upstream: Sequence[StageResult]) -> dict[str, pl.DataFrame]:
 
 
 def hash_table(name: str, frame: pl.DataFrame) -> str:
-    return hash_frame(content_of(name, frame))
+    content = content_of(name, frame)
+    return hash_frame(content.select([column.name for column in content if column.count()] or content.columns))
 
 
 def setting_ingredients(settings: Settings, names: Iterable[str]) -> Ingredients:
