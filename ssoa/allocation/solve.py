@@ -124,7 +124,12 @@ def _efficient(plans: Sequence[Plan], traded: Sequence[str]) -> list[Plan]:
     """From the cheapest up. The evaluator's figures can be better than the model's, and so outdo a neighbour."""
     ordered = sorted(plans, key=lambda plan: plan.cost)
     signs = np.array([OBJECTIVES[name].sign for name in traded])
-    outcomes = signs * np.array([[plan.audit.figures[name] for name in traded] for plan in ordered])
+    outcomes = signs * np.array(
+        [
+            [plan.evaluated_cost if name.endswith("cost") else plan.audit.figures[name] for name in traded]
+            for plan in ordered
+        ]
+    )
     covers = (outcomes[:, None] <= outcomes[None] + _SAME * np.abs(outcomes[None])).all(axis=2)
     beats = covers & (~covers.T | np.triu(covers, 1))
     return [

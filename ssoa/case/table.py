@@ -13,12 +13,12 @@ from ssoa.case.cells.statuses import State
 from ssoa.case.cells.tiers import read_tier
 from ssoa.case.drafts import IS_TIER, STATE
 from ssoa.case.formats.grid import Grid, text_of
-from ssoa.case.layout.asides import total_lines, under_bids
 from ssoa.case.layout.groups import fill_groups
 from ssoa.case.layout.header import Header, assumptions, strays
 from ssoa.case.layout.margins import unheeded
 from ssoa.case.layout.merges import sheet_problems
 from ssoa.case.layout.records import read_records
+from ssoa.case.layout.totals_and_notes import total_lines, under_bids
 from ssoa.case.marking import marked_columns, states
 from ssoa.dictionary import Column, Table
 from ssoa.errors import Problem
@@ -44,10 +44,10 @@ def read_table(
     for column in (column for column in table.applied if column.name in parsed and column.is_numeric):
         parsed[column.name] = _within_limits(parsed[column.name], column, table)
     values = records.select("source_line", *(cells.values.alias(name) for name, cells in parsed.items()))
-    totals, remarks = total_lines(records, values, header, table), list(under_bids(records, header))
+    totals, notes = total_lines(records, values, header, table), list(under_bids(records, header))
     problems += [Problem("Rows of totals, such as this one, are not read.", "note", line=line) for line in totals[:1]]
-    asides = [*totals, *(remark.line for remark in remarks)]
-    is_data = ~pl.col("source_line").is_in(asides)
+    not_data = [*totals, *(note.line for note in notes)]
+    is_data = ~pl.col("source_line").is_in(not_data)
     values = values.with_columns(*marks, *_tier_marks(records)).filter(is_data)
     # A name that could not be read is not one that was left out.
     is_sound = not any(cells.faults.count() for name, cells in parsed.items() if columns[name].kind == "text")
@@ -62,7 +62,7 @@ def read_table(
             faults = records.select("source_line", text=text_of(name), fault=cells.faults).drop_nulls("fault")
             faults = faults.filter(is_data).rename({"source_line": "line"})
             problems += _fault_problems(faults, cells, columns[name], table, header)
-    problems += [*found, *remarks, *filled, *_mangled_names(values, table), *_quarters(records)]
+    problems += [*found, *notes, *filled, *_mangled_names(values, table), *_quarters(records)]
     if values.is_empty() and not any(problem.severity == "error" for problem in problems):
         problems.append(Problem("This table has no rows.", "warning", line=header.line))
     absent = (pl.lit(None, dtype).alias(name) for name, dtype in table.schema.items() if name not in columns)

@@ -8,6 +8,9 @@ from pydantic import Field, field_validator, model_validator
 from ssoa.objectives import OBJECTIVES, ObjectiveName
 from ssoa.settings.base import Section, Strict
 
+USUAL_WEIGHTS = {"cost": 0.5, "sustainability": 0.5}
+"""What a single weight, such as `--set allocation.objectives.co2=0.1`, is added to where the case names none."""
+
 
 class CvarSettings(Strict):
     weight: float = Field(default=0, ge=0, le=1, description="The weight of the costliest scenarios against the mean.")

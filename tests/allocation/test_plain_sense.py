@@ -32,6 +32,17 @@ def test_demand_that_is_not_worth_an_order_is_served_from_safety_stock():
     assert (solved.stock["stock", "unmet"].rows(), solved.cost, warned_of(solved)) == ([(47, 0)], 0, ["safety_stock"])
 
 
+def test_safety_stock_that_is_run_down_is_no_saving_of_a_rule():
+    items = {"A": {"initial_stock": 50, "safety_stock": 50, "shortage_cost": 9}}
+    assert Case([10], [offer("S1", 10)], items=items).solve()["plan_steering"]["amount"][-1] == 90
+    assert (
+        Case([10], [offer("S1", 10)], items=items, rules=[rule("quantity", min=10)])
+        .solve()["rule_costs"]["cost"]
+        .item()
+        == 10
+    )
+
+
 def late_rival(**more):
     """In January only S1 is in time, and it cannot serve both items."""
     offers = [

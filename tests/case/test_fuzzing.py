@@ -108,7 +108,7 @@ MERGES = st.lists(st.sampled_from(["A1:A3", "B2:C2", "C3:A1", "A1", "A2:XFD10485
 def _surveyed(xml, first_piece):
     usual, sheet_xml._FIRST_PIECE = sheet_xml._FIRST_PIECE, first_piece
     try:
-        return sheet_xml.survey(io.BytesIO(xml), {"1": "€"}, is_uncalculated=True)
+        return sheet_xml.scan(io.BytesIO(xml), {"1": "€"}, is_uncalculated=True)
     finally:
         sheet_xml._FIRST_PIECE = usual
 

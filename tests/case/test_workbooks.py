@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from ssoa.case.formats.survey import sign_in
+from ssoa.case.formats.sheet_facts import sign_in
 from ssoa.case.formats.workbook import Workbook
 from tests.case.helpers import of, only, places, read, rewritten, rows, write_book
 

@@ -48,7 +48,8 @@ def price_rules(settings: Settings, planner: Planner, cheapest: Plan, deadline: 
 
 
 def _saving(cheapest: Plan, free: Plan, evaluator: Evaluator) -> float:
-    saving = cheapest.cost - free.cost
+    with_rule, without = (plan.cost + plan.audit.steering.get("safety_stock", 0) for plan in (cheapest, free))
+    saving = with_rule - without
     # A cheaper plan that keeps the rules anyway shows the solver's gap, not their cost.
     return saving if saving > _SAME_COST * abs(cheapest.cost) and evaluator.audit(free.audit.orders).breaches else 0.0
 

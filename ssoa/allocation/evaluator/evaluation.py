@@ -95,13 +95,16 @@ class Evaluator:
         if draws := total(plan.stock, pl.col("unmet") * (pl.col("stock") + pl.col("surplus"))) > 0:
             real = replace(plan, stock=self._ledger.settle(placed, reserving=False))
         costs, stock = {"purchase": total(placed, pl.col("spend"))}, real.stock
-        costs |= {name: cost for term in self._terms if term.costs for name, cost in term.costs(real).items()}
+        costs |= self._costs(real)
+        # Running the safety stock down saves no money in the end, so it counts for what going short would have cost.
+        drawn = sum(self._costs(plan).values()) - sum(self._costs(real).values()) if draws and not self.scenarios else 0
         if self.scenarios:
             second_stage, stock = self.scenarios.mean_outcome(lines, stock)
             costs |= second_stage
         steering = {
             name: amount for term in self._terms if term.steering for name, amount in term.steering(plan).items()
         }
+        steering |= {"safety_stock": drawn} if drawn > 0 else {}
         figures = {"cost": sum(costs.values())} | {name: self._figure(plan, name) for name in self._measured}
         figures |= {"evaluated_cost": figures["cost"] + sum(steering.values())} if steering else {}
         limits = [found for term in self._terms if term.limits for found in term.limits(plan)]
@@ -119,6 +122,9 @@ class Evaluator:
             (*map(self._stray, strays.iter_rows(named=True)), *map(as_problem, found.filter("broken").to_dicts())),
             len(strays),
         )
+
+    def _costs(self, plan: PricedPlan) -> dict[str, float]:
+        return {name: cost for term in self._terms if term.costs for name, cost in term.costs(plan).items()}
 
     def _figure(self, plan: PricedPlan, name: str) -> float:
         if name != "spend_score":

@@ -9,7 +9,7 @@ from functools import lru_cache
 from ssoa.case.cells.marks import UNMARKED, Marks, read_marks
 from ssoa.case.cells.readings import ALWAYS, CellError, Readings, by_convention
 from ssoa.case.cells.tiers import read_tier
-from ssoa.case.formats.survey import NO_RESULT
+from ssoa.case.formats.sheet_facts import NO_RESULT
 from ssoa.dictionary import Column
 from ssoa.wording import heading_key, quoted
 

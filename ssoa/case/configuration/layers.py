@@ -9,6 +9,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 
 from ssoa.settings import Settings
+from ssoa.settings.allocation import USUAL_WEIGHTS
 from ssoa.settings.base import as_switch
 
 
@@ -58,6 +59,8 @@ def _section(values: dict[str, Any], path: Sequence[str]) -> dict[str, Any]:
 
 def _default_at(path: Sequence[str]) -> dict[str, Any]:
     """Setting one objective's weight leaves the others at their defaults."""
+    if tuple(path) == ("allocation", "objectives"):
+        return dict(USUAL_WEIGHTS)
     section = model_at(path[:-1])
     field = section.model_fields.get(path[-1]) if section else None
     return dict(field.default) if field and isinstance(field.default, dict) else {}

@@ -80,7 +80,7 @@ class FrameGrid:
 
     frame: pl.DataFrame
     usual_decimal: DecimalMark | None = None
-    remarks: tuple[Problem, ...] = ()
+    problems: tuple[Problem, ...] = ()
     merged: tuple[Area, ...] = ()
     hidden_columns: tuple[range, ...] = ()
     counts_from_1904: bool = False
@@ -93,4 +93,4 @@ class FrameGrid:
         return [Row(line, tuple(cells)) for line, *cells in first.iter_rows()]
 
     def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
-        return self.frame.filter(pl.col("line") > header.line).select("line", *map(str, positions)), [*self.remarks]
+        return self.frame.filter(pl.col("line") > header.line).select("line", *map(str, positions)), [*self.problems]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ssoa.case.formats.grid import Area
+from ssoa.case.formats.sheet_facts import NO_RESULT, SheetFacts
 from ssoa.case.formats.sheet_xml import new_parser
-from ssoa.case.formats.survey import NO_RESULT, Survey
 
 CONTENT_PART = "content.xml"
 _HIDDEN = ("collapse", "filter")
@@ -24,10 +24,10 @@ class Ods:
     def sheets(self) -> dict[str, bool]:
         return self._content.in_view
 
-    def survey(self, sheet: str) -> Survey:
-        return self._content.surveys[sheet]
+    def scan(self, sheet: str) -> SheetFacts:
+        return self._content.facts[sheet]
 
-    def for_calamine(self, sheet: str, found: Survey) -> bytes:
+    def for_calamine(self, sheet: str, found: SheetFacts) -> bytes:
         return self.data
 
     @cached_property
@@ -42,9 +42,9 @@ class Ods:
 
 class _Reader:
     def __init__(self) -> None:
-        self.surveys: dict[str, Survey] = {}
+        self.facts: dict[str, SheetFacts] = {}
         self.in_view: dict[str, bool] = {}
-        self._found = Survey()
+        self._found = SheetFacts()
         self._style, self._hidden_styles = "", set[str]()
         # One element may stand for many equal rows or columns.
         self._rows, self._columns = range(1, 1), range(0)
@@ -59,7 +59,7 @@ class _Reader:
         elif tag == "table-properties" and given.get("display") == "false":
             self._hidden_styles.add(self._style)
         elif tag == "table":
-            self._found = self.surveys[given.get("name", "")] = Survey()
+            self._found = self.facts[given.get("name", "")] = SheetFacts()
             self.in_view[given.get("name", "")] = given.get("style-name") not in self._hidden_styles
             self._rows, self._columns = range(1, 1), range(0)
         elif tag == "table-row":

@@ -11,7 +11,7 @@ from typing import IO
 from xml.parsers import expat
 
 from ssoa.case.formats.grid import Area
-from ssoa.case.formats.survey import NO_RESULT, Survey
+from ssoa.case.formats.sheet_facts import NO_RESULT, SheetFacts
 from ssoa.case.limits import MEGABYTE
 
 _FIRST_PIECE, _PIECE = 16_000, 4 * MEGABYTE
@@ -28,7 +28,7 @@ _PLAIN_ROW = (
 _TRUE = ("1", "true")
 
 
-def survey(xml: IO[bytes], signs: Mapping[str, str], is_uncalculated: bool) -> Survey:
+def scan(xml: IO[bytes], signs: Mapping[str, str], is_uncalculated: bool) -> SheetFacts:
     """`signs` are those of the cell styles, by number. Raises `ValueError` or `ExpatError` on broken XML."""
     reader = _Reader(signs, is_uncalculated)
     parser = new_parser()
@@ -73,7 +73,7 @@ class _Cell:
 
 class _Reader:
     def __init__(self, signs: Mapping[str, str], is_uncalculated: bool) -> None:
-        self.found = Survey(may_have_figures_as_text=False, may_have_tiny_numbers=False)
+        self.found = SheetFacts(may_have_figures_as_text=False, may_have_tiny_numbers=False)
         self.row, self._column = 0, -1
         self._signs, self._is_uncalculated = signs, is_uncalculated
         self._cell: _Cell | None = None

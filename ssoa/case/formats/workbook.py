@@ -1,4 +1,4 @@
-"""Workbooks. calamine gives the values; what it passes over in silence comes from a survey of the sheet."""
+"""Workbooks. calamine gives the values; what it passes over in silence comes from a scan of the sheet."""
 
 import io
 import zipfile
@@ -16,7 +16,7 @@ import polars as pl
 from ssoa.case import limits
 from ssoa.case.formats import ods, xls, xlsx
 from ssoa.case.formats.grid import Area, FrameGrid, UnreadableError, cell
-from ssoa.case.formats.survey import Survey
+from ssoa.case.formats.sheet_facts import SheetFacts
 from ssoa.errors import Problem
 from ssoa.wording import counted, heading_key
 
@@ -61,18 +61,18 @@ class Workbook:
     def grid(self, sheet: str) -> FrameGrid:
         if sheet not in self._grids:
             with _naming_damage():
-                found = self._file.survey(sheet)
+                found = self._file.scan(sheet)
                 data = self._file.for_calamine(sheet, found)
             self._grids[sheet] = FrameGrid(
                 _with_merged_cells(_cells(*_values(data, sheet, found), found), found.merged),
-                remarks=tuple(self._unseen(sheet, found)),
+                problems=tuple(self._unseen(sheet, found)),
                 merged=tuple(found.merged),
                 hidden_columns=tuple(found.hidden_columns),
                 counts_from_1904=self._file.counts_from_1904,
             )
         return self._grids[sheet]
 
-    def _unseen(self, sheet: str, found: Survey) -> Iterator[Problem]:
+    def _unseen(self, sheet: str, found: SheetFacts) -> Iterator[Problem]:
         """People hide or filter what they do not want, and then take it to be gone."""
         if sheet in self.hidden:
             yield Problem("This sheet is hidden, but it is read. Delete or rename it to leave it out.", "warning")
@@ -111,7 +111,7 @@ def _damaged(error: BaseException) -> UnreadableError:
     return UnreadableError.because(f"This is not a readable workbook ({cause}). Save it again as .xlsx.")
 
 
-def _values(data: bytes, sheet: str, found: Survey) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+def _values(data: bytes, sheet: str, found: SheetFacts) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The sheet as text, as numbers, and with a value wherever a number is stored as one."""
     texts = _read_as("string", data, sheet)
     # As text a number is rounded to nine decimals. Where that may have cut one short, the sheet is read as numbers too.
@@ -140,7 +140,7 @@ def _read_as(dtype: Literal["string", "float", "boolean"], data: bytes, sheet: s
         raise
 
 
-def _cells(texts: pl.DataFrame, numbers: pl.DataFrame, stored: pl.DataFrame, found: Survey) -> pl.DataFrame:
+def _cells(texts: pl.DataFrame, numbers: pl.DataFrame, stored: pl.DataFrame, found: SheetFacts) -> pl.DataFrame:
     """A column for every position from A, in which an error or a formula without a result shows as text."""
     height = max(found.rows, texts.height)
     lines = pl.int_range(1, height + 1, eager=True)

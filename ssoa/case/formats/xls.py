@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ssoa.case.formats.grid import Area
-from ssoa.case.formats.survey import Survey, sign_in
+from ssoa.case.formats.sheet_facts import SheetFacts, sign_in
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 
@@ -23,10 +23,10 @@ class Xls:
     def counts_from_1904(self) -> bool:
         return bool(self._book.datemode)
 
-    def survey(self, sheet: str) -> Survey:
+    def scan(self, sheet: str) -> SheetFacts:
         import xlrd
 
-        cells, found = self._book.sheet_by_name(sheet), Survey()
+        cells, found = self._book.sheet_by_name(sheet), SheetFacts()
         formats = {key: sign_in(entry.format_str or "") for key, entry in self._book.format_map.items()}
         signs = {number: formats.get(style.format_key) for number, style in enumerate(self._book.xf_list)}
         for row in range(cells.nrows):
@@ -42,7 +42,7 @@ class Xls:
         found.hidden_columns = [range(at, at + 1) for at, entry in cells.colinfo_map.items() if entry.hidden]
         return found
 
-    def for_calamine(self, sheet: str, found: Survey) -> bytes:
+    def for_calamine(self, sheet: str, found: SheetFacts) -> bytes:
         return self.data
 
     @cached_property

@@ -9,8 +9,8 @@ from functools import cached_property
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from ssoa.case.formats.sheet_xml import survey
-from ssoa.case.formats.survey import NO_RESULT, Survey, sign_in
+from ssoa.case.formats.sheet_facts import NO_RESULT, SheetFacts, sign_in
+from ssoa.case.formats.sheet_xml import scan
 
 WORKBOOK_PART = "xl/workbook.xml"
 # calamine gives up on a sheet with any other, such as #SPILL!.
@@ -33,15 +33,15 @@ class Xlsx:
     def counts_from_1904(self) -> bool:
         return self._says("workbookPr", "date1904")
 
-    def survey(self, sheet: str) -> Survey:
+    def scan(self, sheet: str) -> SheetFacts:
         with self.archive.open(self._parts[sheet]) as xml:
-            found = survey(xml, self._signs, is_uncalculated=self._says("calcPr", "fullCalcOnLoad"))
+            found = scan(xml, self._signs, is_uncalculated=self._says("calcPr", "fullCalcOnLoad"))
         texts = (self.archive.read(name) for name in self.archive.namelist() if "sharedstrings" in name.lower())
         found.may_have_figures_as_text |= any(map(_THREE_DECIMALS.search, texts))
         return found
 
-    def for_calamine(self, sheet: str, found: Survey) -> bytes:
-        """The file with #N/A in place of each newer error. The survey remembers what stood there."""
+    def for_calamine(self, sheet: str, found: SheetFacts) -> bytes:
+        """The file with #N/A in place of each newer error. The scan remembers what stood there."""
         newer = {fault for column in found.faults.values() for fault in column.values()} - _CLASSIC_ERRORS
         if not newer:
             return self.data

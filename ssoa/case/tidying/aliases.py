@@ -8,7 +8,7 @@ import polars as pl
 
 from ssoa.case.names import folded, name_key, serial_of
 from ssoa.case.rows import problems_at
-from ssoa.case.tidying.remarks import Drafts, about
+from ssoa.case.tidying.notices import Drafts, about
 from ssoa.dictionary import INPUTS, Table
 from ssoa.errors import Problem
 from ssoa.wording import quoted

@@ -7,7 +7,7 @@ import polars as pl
 from ssoa.case.drafts import empty_table, has
 from ssoa.case.names import name_key
 from ssoa.case.tidying.aliases import rename
-from ssoa.case.tidying.remarks import Drafts, about, named
+from ssoa.case.tidying.notices import Drafts, about, named
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Table
 from ssoa.errors import Problem
 from ssoa.wording import quoted

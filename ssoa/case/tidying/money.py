@@ -8,7 +8,7 @@ import polars as pl
 from ssoa.case.cells.currencies import SHARED_SIGNS, currency_named, may_stand_for
 from ssoa.case.drafts import currency_of, empty_table, given, has
 from ssoa.case.rates import Rates
-from ssoa.case.tidying.remarks import Drafts, about
+from ssoa.case.tidying.notices import Drafts, about
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
 from ssoa.errors import Problem
 from ssoa.wording import listed

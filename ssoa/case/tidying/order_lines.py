@@ -6,7 +6,7 @@ import polars as pl
 
 from ssoa.case.cells.statuses import State, state_of
 from ssoa.case.drafts import STATE, given, has
-from ssoa.case.tidying.remarks import Drafts, about
+from ssoa.case.tidying.notices import Drafts, about
 from ssoa.errors import Problem
 from ssoa.periods import first_day, in_order, kind_of, position, shifted
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ssoa.case.drafts import has
-from ssoa.case.tidying.remarks import Drafts, about
+from ssoa.case.tidying.notices import Drafts, about
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
 from ssoa.errors import Problem
 

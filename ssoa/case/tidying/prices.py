@@ -3,7 +3,7 @@
 import polars as pl
 
 from ssoa.case.drafts import given, has, unit_of
-from ssoa.case.tidying.remarks import Drafts, about, named
+from ssoa.case.tidying.notices import Drafts, about, named
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 

@@ -9,7 +9,7 @@ from ssoa.case.cells.units import PIECES, Unit, dimension_of, read_unit
 from ssoa.case.drafts import given, has, unit_of
 from ssoa.case.rows import Record, problems_at
 from ssoa.case.tidying.item_units import ItemUnits
-from ssoa.case.tidying.remarks import Drafts, about, named
+from ssoa.case.tidying.notices import Drafts, about, named
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Column, Table
 from ssoa.errors import Problem
 

@@ -7,7 +7,7 @@ import polars as pl
 from ssoa.case.cells.statuses import State
 from ssoa.case.drafts import STATE, has
 from ssoa.case.layout.bidders import is_yardstick
-from ssoa.case.tidying.remarks import Drafts, about, named
+from ssoa.case.tidying.notices import Drafts, about, named
 from ssoa.errors import Problem
 
 

@@ -16,6 +16,7 @@ MAXIMISED = ("jobs", *(name for name, objective in OBJECTIVES.items() if objecti
 _MEASURES = {"quantity": "units ordered", "new_spend": "new orders", "saving": "saving on last year"}
 _COMPONENTS = {
     "carbon": "Carbon price",
+    "safety_stock": "Safety stock drawn",
     "purchase": "Purchases",
     "order": "Ordering",
     "contract": "Contracts",

@@ -14,7 +14,7 @@ _FORMAT_PART = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|\[[^\]]*\]|[_*
 
 
 @dataclass
-class Survey:
+class SheetFacts:
     """Rows are numbered from 1 as in the sheet, and columns from 0."""
 
     rows: int = 0
