@@ -52,6 +52,7 @@ def _run(case: Case, out: Path) -> Run:
             {"objective": ["cost", "sustainability"], "position": [1, 2], "weight": 0.5}
         ),
         "plans": costs.with_columns(sustainability=pl.col("cost").sqrt(), recommended=pl.col("plan") == 1),
+        "allocation_summary": pl.DataFrame({"front_status": "sampled", "plan": 1, "reason": "it is made up"}),
         "plan_costs": costs.with_columns(component=pl.lit("purchase")),
         "plan_orders": lines.drop("capacity"),
         "orders": chosen.drop("capacity"),

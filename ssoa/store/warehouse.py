@@ -26,6 +26,16 @@ _RECORD_TABLES = ("runs", "stage_runs", "lineage", "problems")
 
 
 @dataclass(frozen=True)
+class _ArrowStream:
+    """Given a Polars frame as such, DuckDB loads PyArrow and NumPy, which would slow every cached run."""
+
+    rows: pl.DataFrame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.rows.__arrow_c_stream__(requested_schema)
+
+
+@dataclass(frozen=True)
 class Draft:
     """The warehouse as it will be once publishing ends."""
 
@@ -40,7 +50,7 @@ class Draft:
     def add_tables(self, run_id: int, tables: Tables) -> None:
         for name, rows in tables.items():
             if rows.height:
-                self.db.register("incoming", rows)
+                self.db.register("incoming", _ArrowStream(rows))
                 self.db.execute(f"INSERT INTO {stored_name(name)} BY NAME SELECT {run_id} AS run_id, * FROM incoming")
                 self.db.unregister("incoming")
 
