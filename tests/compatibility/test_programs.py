@@ -86,6 +86,8 @@ def test_each_name_that_an_example_in_the_manual_uses_is_on_the_reference_page()
     assert {"ssoa.run", "ssoa.pareto.front"} <= used <= set(public_names()[0])
 
 
-@pytest.mark.parametrize("listing", sorted(Path(__file__).parent.glob("*/shown-names.txt")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize(
+    "listing", sorted(Path(__file__).parent.glob("*/shown-names.txt")), ids=lambda path: path.parent.name
+)
 def test_each_name_that_a_releases_manual_pointed_to_is_importable(listing):
     assert all(map(pkgutil.resolve_name, listing.read_text().split()))
