@@ -11,8 +11,8 @@ import duckdb
 
 from ssoa.errors import InputError, StorageError
 from ssoa.progress import report_progress
+from ssoa.sql import literal
 from ssoa.store.files import replacing
-from ssoa.store.sql import literal
 
 PATIENCE_SECONDS = 20.0
 _SIGNS_OF_USE = ("could not set lock", "conflicting lock", "file handle conflict", "used by another process")

@@ -8,8 +8,8 @@ import duckdb
 
 from ssoa.dictionary import INPUTS, RESULTS, Column, Table
 from ssoa.errors import InputError
+from ssoa.sql import literal, quoted
 from ssoa.store.hashing import hash_value
-from ssoa.store.sql import literal, quoted
 
 FORMAT_VERSION = 1
 

@@ -11,6 +11,7 @@ import polars as pl
 from ssoa.case import limits
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.settings.sources import Conventions
+from ssoa.sql import literal, quoted
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, DuckDBPyRelation
@@ -43,8 +44,8 @@ def run_query(query: str, database: Path | None, folder: Path, stated: Conventio
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise UnreadableError.because("The query must be one SELECT statement.")
             if database:
-                connection.execute(f"attach {_literal(database)} as source (read_only); use source")
-            connection.execute(f"set allowed_directories = [{_literal(folder)}]")
+                connection.execute(f"attach {literal(str(database))} as source (read_only); use source")
+            connection.execute(f"set allowed_directories = [{literal(str(folder))}]")
             connection.execute("set enable_external_access = false; set enable_progress_bar = false")
             # A SELECT could otherwise turn on a log or a profile, and so write over the case's files.
             connection.execute("set lock_configuration = true")
@@ -64,8 +65,8 @@ def run_query(query: str, database: Path | None, folder: Path, stated: Conventio
 def _with_days(result: "DuckDBPyRelation") -> "DuckDBPyRelation":
     """Intervals as numbers of days. Polars cannot take them as they are."""
     spans = [name for name, kind in zip(result.columns, result.types, strict=True) if str(kind) == "INTERVAL"]
-    quoted = ('"' + name.replace('"', '""') + '"' for name in spans)
-    return result.select(f"* replace ({', '.join(f'epoch({q}) / 86400 as {q}' for q in quoted)})") if spans else result
+    names = map(quoted, spans)
+    return result.select(f"* replace ({', '.join(f'epoch({q}) / 86400 as {q}' for q in names)})") if spans else result
 
 
 def files_in(query: str) -> list[str]:
@@ -80,7 +81,7 @@ def _with_whole_paths(query: str, folder: Path, connection: "DuckDBPyConnection"
         name, before = match["name"], match["before"] or ""
         if not (Path(name).anchor or any(folder.glob(name))):
             return match[0]
-        path = _literal(folder / name)
+        path = literal(str(folder / name))
         is_own_business = re.search(r"(?i)dateformat|decimal_separator|all_varchar|auto_type_candidates", query)
         if (
             not before
@@ -126,7 +127,3 @@ def _reordered(form: str, order: str) -> str:
     """`%d/%m/%Y %H:%M` with its day, month and year in another order."""
     year = "%Y" if "%Y" in form else "%y"
     return _ORDERS["dmy" if order == "ymd" and year == "%Y" else order].format(form[2], year) + form[8:]
-
-
-def _literal(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"
