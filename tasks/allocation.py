@@ -40,5 +40,5 @@ STAGE = Stage(
     applies=lambda given, settings: settings.allocation.enabled and "demand_forecast" in given and "offers" in given,
     compute=_compute,
     check=_check,
-    check_reads=("purchases",),
+    check_reads=("purchases", "stock"),
 )

@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from ssoa.demand import Outlook, published_outlooks, stratified, stream
 from ssoa.dictionary import Tables
+from ssoa.dictionary.stock import opening_stock
 from ssoa.periods import in_order
 from ssoa.settings import Settings
 
@@ -25,11 +27,15 @@ class Futures:
     outlooks: Mapping[str, Outlook]
     outages: Mapping[str, Flags]
     """For each supplier that can fail, when it delivers nothing."""
+    owed: Mapping[str, float]
+    """What each item owes at the start. It is demand of the first period in every future."""
 
     def demand(self, item: str) -> Floats:
         """Drawn when asked for, since all items' draws together may not fit in memory."""
         outlook = self.outlooks.get(item)
-        return np.zeros((len(self.periods), self.count)) if outlook is None else self.draw(outlook)
+        demand = np.zeros((len(self.periods), self.count)) if outlook is None else self.draw(outlook)
+        demand[0] += self.owed.get(item, 0.0)
+        return demand
 
     def peak(self, item: str, *, stocked: bool) -> Floats:
         """For each period, the most that a delivery then could serve in any future."""
@@ -75,7 +81,8 @@ def _futures(
         supplier: np.array([levels(supplier, period) < chance for period in periods])
         for supplier, chance in _failure_chances(tables).items()
     }
-    return Futures(periods, count, draw, published_outlooks(tables), outages)
+    owed = opening_stock(tables).group_by("item").agg(-pl.col("quantity").clip(None, 0).sum())
+    return Futures(periods, count, draw, published_outlooks(tables), outages, dict(owed.iter_rows()))
 
 
 def _failure_chances(tables: Tables) -> dict[str, float]:

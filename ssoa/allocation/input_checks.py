@@ -110,10 +110,10 @@ def _in_missing_figures(offers: pl.DataFrame, items: pl.DataFrame, settings: Set
 
 
 def _in_demand(tables: Tables, settings: Settings) -> list[Problem]:
-    """Only what is proved: validation has not yet seen draws, derived tables, selections or the previous plan."""
+    """Only what is proved: validation has not yet seen draws, derived tables, selections or the ledger."""
     allocation, demand = settings.allocation, tables["demand"]
-    frozen = settings.as_of and settings.replan.frozen_periods
-    if allocation.plan_for == "scenarios" or frozen or len(tables["purchases"]) or tables["offers"].is_empty():
+    is_rolled = settings.as_of or len(tables.get("stock", ()))
+    if allocation.plan_for == "scenarios" or is_rolled or len(tables["purchases"]) or tables["offers"].is_empty():
         return []
     periods = set(demand["period"])
     if len({kind_of(period) for period in (*periods, *filter(None, [settings.as_of]))}) != 1:

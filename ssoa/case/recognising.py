@@ -26,6 +26,7 @@ _NAMED_LIKE = {
     "purchases": r"purchas|order|spend|\bpo\b|bestell|einkauf|commande|achat|pedido|compra",
     "demand": r"demand|forecast|requirement|plan|bedarf|besoin|prevision",
     "items": r"item|stock|inventory|material|bestand|artikel|article|existencia",
+    "stock": r"stock|inventory|count|bestand|inventur|inventaire|existencia",
     "suppliers": r"supplier|vendor|scorecard|lieferant|fournisseur|proveedor",
     "open_orders": r"\bopen|outstanding|backlog|offen|en cours|abiert|pendiente",
     "demand_history": r"histor|sales|usage|consum|actual|verbrauch|absatz|vent[ae]s",
@@ -62,6 +63,9 @@ def _best(source: Source, content: bytes | Grid, label: str, today: date) -> Rec
     fits = {name: fit for name in {**_NAMED_LIKE, **INPUTS} if (fit := _fit(source, content, name, label))}
     words = folded(label).replace("_", " ")
     hinted = {name for name in fits if re.search(_NAMED_LIKE.get(name, "$^"), words)}
+    # Any list of items and quantities could be a count, and one without dates is read as `items`, with all its terms.
+    if "stock" in fits and not ("stock" in hinted and ("date" in fits["stock"][1].positions or "items" not in fits)):
+        del fits["stock"]
     if (own := table_named(label)) in fits:
         return Recognised(source, own, fits[own][1], "by its name")
     scores = {name: _score(name, header) + 0.25 * (name in hinted) for name, (_, header) in fits.items()}

@@ -106,6 +106,9 @@ def find_sources(
                 Problem(str(p), table=table, setting=setting) if setting else replace(p, table=table)
                 for p in error.problems
             ]
+    # A list called stock may as well be named as the source of `items`.
+    if "stock" not in stated and any(sources[table] == sources.get("stock") for table in sources.keys() - {"stock"}):
+        del sources["stock"]
     used = {
         (source.file, sheet)
         for found in sources.values()

@@ -13,11 +13,12 @@ from ssoa.dictionary import (
     scoring,
     selection,
     sourcing,
+    stock,
     value,
 )
 from ssoa.dictionary.schema import SOURCE_COLUMNS, Column, Rows, Table, Tables, fills_any
 
-_TOPICS = (sourcing, demand, allocation, value, conversions, scoring, portfolio, selection, network, runs)
+_TOPICS = (sourcing, demand, allocation, value, conversions, scoring, portfolio, selection, network, stock, runs)
 
 INPUTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.INPUTS}
 RESULTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.RESULTS}

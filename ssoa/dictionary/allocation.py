@@ -332,6 +332,7 @@ PLANNED_FROM = (
     "demand",
     "demand_forecast",
     "demand_samples",
+    "opening_stock",
     "open_orders",
     "previous_orders",
     "supplier_scores",

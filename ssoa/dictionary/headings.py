@@ -177,6 +177,13 @@ _SUSTAINABILITY = _words(
     ecovadis, nachhaltigkeit, durabilité, note rse, sostenibilidad"""
 )
 
+_ON_HAND = _words(
+    """on hand, quantity on hand, qty on hand, on-hand quantity, on-hand qty, stock on hand, opening stock,
+    current stock, unrestricted, unrestricted stock, physical inventory, actual qty, in stock, stock, inventory,
+    frei verwendbar, lagerbestand, bestand, stock disponible, quantité en stock, en stock, existencias,
+    libre utilización, inventario"""
+)
+
 _WHO = {"supplier": _SUPPLIER, "supplier_name": _SUPPLIER_NAME}
 _WHAT = {"item": _ITEM + _ITEM_CODE, "description": _DESCRIPTION}
 _NEEDS = {
@@ -213,12 +220,7 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
             """item group, material group, product category, item category, warengruppe, kategorie, catégorie, famille,
             categoría, familia"""
         ),
-        "initial_stock": _words(
-            """on hand, quantity on hand, qty on hand, on-hand quantity, on-hand qty, stock on hand, opening stock,
-            current stock, unrestricted, unrestricted stock, physical inventory, actual qty, in stock, stock, inventory,
-            frei verwendbar, lagerbestand, bestand, stock disponible, quantité en stock, en stock, existencias,
-            libre utilización, inventario"""
-        ),
+        "initial_stock": _ON_HAND,
         "safety_stock": _words(
             """safety stock level, safety stock quantity, minimum stock, min stock, sicherheitsbestand, mindestbestand,
             stock de sécurité, stock de seguridad"""
@@ -281,6 +283,12 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "open_orders": {**_COMING, **_ORDER, **_STATUS},
     "orders": _COMING,
+    "stock": {
+        **_WHAT,
+        "date": _words("count date, counted on, stock date, as of, as at, stichtag, zähldatum") + _DATE,
+        "quantity": ("counted", "counted quantity", *_ON_HAND, "initial stock", *_QUANTITY),
+        "unit": _UNIT,
+    },
     "exchange_rates": {
         "currency": (*_CURRENCY, "from currency", "code"),
         "to_currency": _words("target currency, base currency, zielwährung"),
@@ -339,6 +347,7 @@ WEIGHTY: dict[str, dict[str, str]] = {
     "price_breaks": _OF_A_PRICE,
     "purchases": {"freight": "freight|fracht|flete", **_OF_AN_ORDER, **_OF_A_PRICE},
     "open_orders": _OF_AN_ORDER,
+    "stock": {"": r"reserv|allocated|committed|available|on order|safety", "unit": _OF_A_NEED["unit"]},
     "demand": _OF_A_NEED,
     "demand_history": {"unit": _OF_A_NEED["unit"]},
     "exchange_rates": {"": r"\bper\b|ratio|factor|\bunits?\b|amount"},

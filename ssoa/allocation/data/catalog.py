@@ -11,6 +11,7 @@ from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Offer, Supplier, 
 from ssoa.allocation.scale import ScoreScale
 from ssoa.dictionary import Tables
 from ssoa.dictionary.sourcing import with_standing_terms
+from ssoa.dictionary.stock import opening_stock
 from ssoa.objectives import SCORES
 from ssoa.scoring import offer_risks, offer_scores
 from ssoa.scoring.pillars import failed_floors
@@ -39,6 +40,7 @@ class Catalog:
         self._offered = grouped(offered, lambda row: row["item"])
         self._worst_score = min(_given(offered, "sustainability"), default=0.0)
         self._worst_co2 = {item: max(_given(rows, "co2"), default=0.0) for item, rows in self._offered.items()}
+        self.opening = dict(opening_stock(tables).group_by("item").agg(pl.col("quantity").sum()).iter_rows())
         self.pairs = sorted({*self._rows, *extra})
         self.suppliers = _suppliers(tables, {supplier for supplier, _ in self.pairs})
         names = sorted({*tables["demand_forecast"]["item"], *(item for _, item in self.pairs)})
@@ -68,7 +70,7 @@ class Catalog:
         holding = row["holding_cost"]
         if holding is None and row["holding_rate"] is not None:
             holding = row["holding_rate"] * self._mean_price(name)
-        initial, safety = row["initial_stock"] or 0.0, row["safety_stock"] or 0.0
+        initial, safety = max(self.opening.get(name, 0.0), 0.0), row["safety_stock"] or 0.0
         whole = settings.whole_units and name not in self._weighed
         if whole:
             initial, safety = math.floor(initial + ROUNDING_NOISE), math.ceil(safety - ROUNDING_NOISE)

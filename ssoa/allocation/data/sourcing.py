@@ -35,7 +35,7 @@ class Sourcing:
         """The previous plan's orders that may be moved."""
         committed = self._committed()
         catalog = Catalog(tables, self.settings, self.periods, {key[:2] for key in committed}, self.scale)
-        demand = self._demand(catalog.items)
+        demand = self._demand(catalog.items, catalog.opening)
         self.lines = tuple(
             self._lines(catalog, committed, demand, first_day(settings.as_of) if settings.as_of else None)
         )
@@ -84,10 +84,12 @@ class Sourcing:
         committed |= {key: max(quantity, committed.get(key, 0.0)) for key, quantity in frozen.items()}
         return committed
 
-    def _demand(self, items: Mapping[str, Item]) -> dict[Item, list[float]]:
+    def _demand(self, items: Mapping[str, Item], opening: Mapping[str, float]) -> dict[Item, list[float]]:
         forecast = self.tables["demand_forecast"]["item", "period", "quantity"]
         given = {(item, period): quantity for item, period, quantity in forecast.iter_rows()}
         demand = {item: [given.get((name, period), 0.0) for period in self.periods] for name, item in items.items()}
+        for item, own in demand.items():
+            own[0] += max(-opening.get(item.name, 0.0), 0.0)
         return {
             item: whole_demand(own, pooled=item.carried or not self.demand_is_typed) if item.whole_units else own
             for item, own in demand.items()

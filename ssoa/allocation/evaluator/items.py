@@ -8,18 +8,21 @@ import polars as pl
 from ssoa.allocation.evaluator.lines import HAIR, is_counted
 from ssoa.allocation.evaluator.term import COMMITTED
 from ssoa.dictionary import Tables
+from ssoa.dictionary.stock import opening_stock
 from ssoa.objectives import OBJECTIVES
 from ssoa.settings.allocation import AllocationSettings
 
 
 def item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFrame) -> pl.DataFrame:
     names = pl.concat([tables["demand_forecast"]["item"], tables["offers"]["item"], lines["item"]]).unique().sort()
-    initial, safety = pl.col("initial_stock").fill_null(0), pl.col("safety_stock").fill_null(0)
+    opening = opening_stock(tables).group_by("item").agg(opening=pl.col("quantity").sum())
+    initial, safety = pl.col("opening").fill_null(0).clip(0), pl.col("safety_stock").fill_null(0)
     counted = is_counted(tables, settings)
     holding = pl.coalesce("holding_cost", pl.col("holding_rate") * pl.col("mean_price").fill_null(0))
     return (
         names.to_frame()
         .join(tables["items"], on="item", how="left", maintain_order="left")
+        .join(opening, on="item", how="left", maintain_order="left")
         .join(lines.group_by("item").agg(pl.col("mean_price").first()), on="item", how="left", maintain_order="left")
         .select(
             "item",
@@ -29,6 +32,7 @@ def item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFrame
             carried=holding.is_not_null() & settings.carry_stock,
             initial_stock=pl.when(counted).then((initial + HAIR).floor()).otherwise(initial),
             safety_stock=pl.when(counted).then((safety - HAIR).ceil()).otherwise(safety),
+            owed=(-pl.col("opening").fill_null(0)).clip(0),
             is_counted=counted,
         )
     )
@@ -45,7 +49,8 @@ def planned_demand(tables: Tables, items: pl.DataFrame, periods: Sequence[str]) 
         how="left",
         maintain_order="left",
     )
-    demand = cells["quantity"].fill_null(0).to_numpy().reshape(len(items), len(periods))
+    demand = cells["quantity"].fill_null(0).to_numpy().reshape(len(items), len(periods)).copy()
+    demand[:, 0] += items["owed"].to_numpy()
     pooled = np.diff(np.ceil(demand.cumsum(axis=1) - HAIR), axis=1, prepend=0)
     rounded = np.where(
         items["carried"].to_numpy()[:, None] | tables["demand"].is_empty(), pooled, np.ceil(demand - HAIR)
