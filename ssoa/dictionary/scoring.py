@@ -172,6 +172,7 @@ CONSISTENCY = Table(
         Column("revisit_value", "number", "That judgement as given."),
         Column("suggested_value", "number", "The value on the 1 to 9 scale that lowers the ratio most."),
         Column("suggested_ratio", "number", "The ratio with the suggested value."),
+        Column("left_out", "flag", "Whether `scoring.leave_out_inconsistent` keeps this expert out of the group."),
     ),
     key=("context", "cluster", "expert"),
 )

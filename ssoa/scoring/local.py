@@ -36,6 +36,8 @@ class Local:
     experts: dict[str | None, Opinion] = field(default_factory=dict)
     """Those whose own comparisons connect all the elements."""
     filled: dict[tuple[int, int], float] = field(default_factory=dict)
+    left_out: tuple[str | None, ...] = ()
+    """The experts whose comparisons are no part of the group's."""
 
     def disagreement(self, opinion: Opinion) -> float:
         return float(np.abs(opinion.priorities - self.group.priorities).sum() / 2)
@@ -46,7 +48,15 @@ def local_priorities(block: Block, settings: ScoringSettings) -> Local:
         given = {judgement.element: judgement.value for judgement in block.judgements}
         values = np.array([given[name] for name in block.elements] if given else [1.0])
         return Local(block, Opinion(values / values.sum()))
-    return _by_best_worst(block, settings) if _is_best_worst(block, settings) else _by_matrix(block, settings)
+    method = _by_best_worst if _is_best_worst(block, settings) else _by_matrix
+    local = method(block, settings)
+    doubtful = tuple(name for name, opinion in local.experts.items() if opinion.exceeds(settings.max_consistency_ratio))
+    if not (doubtful and settings.leave_out_inconsistent):
+        return local
+    rest = replace(block, judgements=[one for one in block.judgements if one.expert not in doubtful])
+    if not rest.judgements or len(pairwise.islands(pairwise.combined(list(rest.matrices.values())))) > 1:
+        return local
+    return replace(method(rest, settings), block=block, experts=local.experts, left_out=doubtful)
 
 
 def _is_best_worst(block: Block, settings: ScoringSettings) -> bool:
@@ -114,13 +124,25 @@ def local_warnings(local: Local, settings: ScoringSettings) -> Iterator[Problem]
         return
     doubtful = {name: opinion for name, opinion in local.experts.items() if opinion.exceeds(limit)}
     for expert, opinion in doubtful.items():
-        yield _inconsistency(block, opinion, limit, [expert])
-    if not doubtful and local.group.exceeds(limit):
-        yield _inconsistency(block, local.group, limit, list(block.matrices))
+        problem = _inconsistency(block, opinion, limit, [expert])
+        yield replace(problem, message=problem.message + _consequence(local, expert, settings))
+    counting = [expert for expert in block.matrices if expert not in local.left_out]
+    if len(counting) > 1 and local.group.exceeds(limit):
+        yield _inconsistency(block, local.group, limit, counting)
     yield from _disagreements(local)
     yield from _beyond_the_scale(block)
     if _is_best_worst(block, settings):
         yield from _unused(block)
+
+
+def _consequence(local: Local, expert: str | None, settings: ScoringSettings) -> str:
+    if len(local.block.matrices) == 1:
+        return ""
+    if expert in local.left_out:
+        return " They are left out of the group's."
+    if settings.leave_out_inconsistent:
+        return " They still count, because no consistent comparisons could take their place."
+    return " They count in full, unless scoring.leave_out_inconsistent is set."
 
 
 def _inconsistency(block: Block, opinion: Opinion, limit: float, experts: list[str | None]) -> Problem:
@@ -145,7 +167,7 @@ def _inconsistency(block: Block, opinion: Opinion, limit: float, experts: list[s
 def _disagreements(local: Local) -> Iterator[Problem]:
     block = local.block
     for expert, opinion in local.experts.items():
-        if local.disagreement(opinion) > WIDE_DISAGREEMENT:
+        if expert not in local.left_out and local.disagreement(opinion) > WIDE_DISAGREEMENT:
             most = int(np.abs(opinion.priorities - local.group.priorities).argmax())
             message = (
                 f"{block.place()}, {expert or 'the unnamed expert'} is far from the group, giving "

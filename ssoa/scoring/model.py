@@ -12,7 +12,7 @@ from ssoa.scoring.judgements import Priorities, block_errors, read_judgements
 from ssoa.scoring.local import Local, best_worst_errors, local_priorities, local_warnings
 from ssoa.scoring.network import Network
 from ssoa.scoring.network_reader import read_network
-from ssoa.scoring.ratings import current_ratings, known_by, period_errors, scale_errors, unknown_criteria
+from ssoa.scoring.ratings import current_ratings, disagreements, known_by, period_errors, scale_errors, unknown_criteria
 from ssoa.scoring.scorecard import Scorecard
 from ssoa.settings.scoring import ScoringSettings
 from ssoa.wording import counted, did_you_mean
@@ -55,7 +55,10 @@ def read_model(tables: Tables, settings: ScoringSettings, as_of: str | None) -> 
     if isinstance(structure, Network):
         problems += structure.limit_problems(model.priorities)
         stop_at_errors(problems, _UNSCORED)
-    return replace(model, problems=[*problems, *_warnings_and_notes(model, settings)])
+    return replace(
+        model,
+        problems=[*problems, *_warnings_and_notes(model, settings), *disagreements(ratings, settings.rating_scale)],
+    )
 
 
 def _read_structure(tables: Tables, settings: ScoringSettings) -> tuple[Hierarchy | Network, list[Problem]]:

@@ -6,11 +6,14 @@ import polars as pl
 
 from ssoa.errors import Problem
 from ssoa.periods import kind_of, position
-from ssoa.wording import did_you_mean
+from ssoa.wording import counted, did_you_mean, listed
 
 _PAIR = ("supplier", "criterion")
 SLIPS = 10
 """More ratings than this off the scale mean that the scale is wrong, which is one error."""
+WIDE_SPREAD = 0.5
+"""Raters who are more than this share of the scale apart cannot both be near the truth."""
+_SPREADS_SHOWN = 5
 
 
 def unknown_criteria(ratings: pl.DataFrame, criteria: Collection[str]) -> Iterator[Problem]:
@@ -65,6 +68,24 @@ def current_ratings(ratings: pl.DataFrame) -> pl.DataFrame:
         .agg(spread=pl.when(pl.len() > 1).then(rating.max() - rating.min()))
     )
     return _by_recency(by_period, *_PAIR).join(spreads, on=_PAIR, maintain_order="left")
+
+
+def disagreements(ratings: pl.DataFrame, scale: tuple[float, float]) -> Iterator[Problem]:
+    """The widest first. Each rater's own ratings are combined by recency, as for `spread`."""
+    rating = pl.col("rating")
+    raters = _by_recency(ratings.with_columns(time=_time(ratings)), *_PAIR, "expert").sort("rating", "expert")
+    pairs = raters.group_by(_PAIR).agg("expert", "rating", spread=(rating.max() - rating.min()).round(9))
+    wide = pairs.filter(pl.col("spread") > WIDE_SPREAD * (scale[1] - scale[0])).sort(-pl.col("spread"), *_PAIR)
+    for supplier, criterion, experts, values, _ in wide.head(_SPREADS_SHOWN).iter_rows():
+        given = (f"{value:.3g} by {name or 'an unnamed rater'}" for name, value in zip(experts, values, strict=True))
+        message = (
+            f"The raters of {supplier!r} on {criterion!r} disagree: {listed(given, 8)}. "
+            "Their mean is used; talk it over."
+        )
+        yield Problem(message, "warning", "ratings", {"supplier": supplier, "criterion": criterion})
+    if (more := len(wide) - _SPREADS_SHOWN) > 0:
+        message = f"Raters disagree as widely on {counted(more, 'more rating')}. See spread in score_contributions."
+        yield Problem(message, "warning", "ratings")
 
 
 def _by_recency(timed: pl.DataFrame, *key: str) -> pl.DataFrame:

@@ -85,6 +85,7 @@ def _consistency(local: Local, limit: float) -> Iterator[Row]:
         row = key | opinion.figures | {"elements": len(elements), "acceptable": not opinion.exceeds(limit)}
         if "expert" in key:
             row["disagreement"] = local.disagreement(opinion)
+            row["left_out"] = any(opinion is local.experts[name] for name in local.left_out)
         if revision := opinion.revision:
             row |= {
                 "revisit_element": elements[revision.element],

@@ -26,6 +26,10 @@ class ScoringSettings(Section):
     method: Literal["ahp", "anp", "bwm"] = Field(default="ahp", description="How criteria are weighted.")
     priority: PriorityMethod = Field(default="eigenvector", description="How a comparison matrix becomes priorities.")
     max_consistency_ratio: float = Field(default=0.1, ge=0, description="Above it, a warning names what to revisit.")
+    leave_out_inconsistent: bool = Field(
+        default=False,
+        description="An expert above that ratio is left out of that set of comparisons, if others remain.",
+    )
     rating_scale: tuple[float, float] = Field(
         default=(0, 1), description="The worst and the best rating. Scores from ratings are on the same scale."
     )

@@ -19,7 +19,7 @@ class Finding:
     headline: str
     detail: str = ""
     caution: str = ""
-    """Says that a search was cut short."""
+    """Says that a search was cut short, or that judgements contradict each other."""
 
     def __str__(self) -> str:
         return " ".join(filter(None, [self.headline, self.detail, self.caution]))
@@ -113,14 +113,25 @@ def _scores(run: Run) -> Finding:
     leaders = scores.filter(rank=1)["supplier"].to_list()
     verb = "scores" if len(leaders) == 1 else "score"
     headline = f"{listed(leaders, 3)} {verb} highest of {scores.height:,}, with {phrases.score(scores['score'][0])}."
-    return Finding(headline, _weights(run).headline if run["criteria_weights"].height else "")
+    return Finding(headline, _weights(run).headline if run["criteria_weights"].height else "", _doubts(run))
+
+
+def _doubts(run: Run) -> str:
+    """Among the warnings these may be too far down to be seen."""
+    failing = run["consistency"].filter(~pl.col("acceptable"), pl.col("left_out").ne_missing(True))
+    sets = [
+        f"{row['ratio']:.2f} {f'for {expert} ' if (expert := row['expert']) else ''}under {row['context']}"
+        for row in failing.sort(-pl.col("ratio"), "context", "expert").iter_rows(named=True)
+    ]
+    limit = run.settings.scoring.max_consistency_ratio
+    return f"Comparisons that count have a consistency ratio above {limit:g}: {listed(sets, 3)}." if sets else ""
 
 
 def _weights(run: Run) -> Finding:
     weights = run["criteria_weights"]
     heaviest = weights.filter(pl.col("weight").round(9) == pl.col("weight").round(9).max()).sort("criterion")
     names = listed(heaviest["criterion"].to_list(), 3)
-    return Finding(f"The greatest weight, {percent(heaviest['weight'][0])}, is on {names}.")
+    return Finding(f"The greatest weight, {percent(heaviest['weight'][0])}, is on {names}.", caution=_doubts(run))
 
 
 def transfers_made(plans: pl.DataFrame, transfers: pl.DataFrame) -> pl.DataFrame:

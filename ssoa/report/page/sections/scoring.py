@@ -99,7 +99,7 @@ def _consistency(run: Run) -> Iterator[Block]:
         [
             " / ".join(filter(None, [row["context"], row["cluster"]])),
             row["expert"] or ("All together" if sets["expert"].count() else ""),
-            _advice(row),
+            ("Left out. " if row["left_out"] else "") + _advice(row),
             score(row["ratio"]),
             percent(row["disagreement"]),
         ]
