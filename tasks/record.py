@@ -13,6 +13,7 @@ from ssoa.dictionary import RESULTS
 from ssoa.errors import Problem, SsoaError
 from ssoa.store.cache import TableRef
 from ssoa.tasks.locate import located
+from ssoa.tasks.overdue import overdue_orders
 from ssoa.tasks.step import StageResult
 
 _SEVERITIES = ("error", "warning", "note")
@@ -37,6 +38,7 @@ class Record:
     def problems(self, failure: BaseException | None = None) -> list[Problem]:
         """All that the stages found, with its place in the files, the gravest first."""
         found = [problem for result in self.results for problem in result.problems]
+        found += overdue_orders(self.results, self.started_at.date())
         if isinstance(failure, SsoaError):
             found += failure.problems
         return sorted(self.locate(found), key=lambda problem: _SEVERITIES.index(problem.severity))

@@ -69,7 +69,8 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
 def _offer_terms(lines: pl.DataFrame, score: str) -> pl.DataFrame:
     paid = pl.when(pl.col("quantity") > 0).then(pl.col("spend") / pl.col("quantity")).otherwise("price")
     shown = ("offer_period", "price", "quantity", "barred", "barred_by", "reference_price")
-    return lines.select(*LINE, *shown, effective_price=paid + pl.col("extra_per_unit"), score=score)
+    figures = ("co2", "risk", "late", "defects")
+    return lines.select(*LINE, *shown, *figures, effective_price=paid + pl.col("extra_per_unit"), score=score)
 
 
 def _capacity_use(orders: pl.DataFrame) -> pl.DataFrame:

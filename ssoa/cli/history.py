@@ -15,7 +15,7 @@ _LAST_RUN = 1_000_000_000
 def why(
     case: options.Case,
     supplier: Annotated[str, typer.Argument(metavar="SUPPLIER", help="The supplier's name.", show_default=False)],
-    item: Annotated[str, typer.Argument(metavar="ITEM", help="The item's name.", show_default=False)],
+    item: Annotated[str | None, typer.Argument(metavar="[ITEM]", help="One item. Default: all that it offers.")] = None,
     out: options.Out = None,
     what_if: Annotated[str | None, typer.Option(metavar="NAME", help="Explain this what-if's latest run.")] = None,
     as_of: Annotated[
@@ -25,10 +25,12 @@ def why(
     """Explain an award or a non-award of the latest plan, down to the input rows."""
     from ssoa.history.past_run import PastRun
     from ssoa.history.why import explain_award
+    from ssoa.history.why_supplier import explain_supplier
     from ssoa.store.history import reading
 
     with reading(options.request(case, out).out_folder) as history:
-        passages = explain_award(PastRun.latest(history, what_if, as_of), supplier, item)
+        run = PastRun.latest(history, what_if, as_of)
+        passages = explain_supplier(run, supplier) if item is None else explain_award(run, supplier, item)
     show_passages(passages)
 
 
@@ -41,13 +43,14 @@ def diff(
         int | None, typer.Argument(metavar="[RUN]", min=1, max=_LAST_RUN, help="The later one. Default: the latest.")
     ] = None,
     out: options.Out = None,
+    every: Annotated[bool, typer.Option("--all", help="Show every changed row and item, not only the first.")] = False,
 ) -> None:
-    """Show what changed between two runs (default: the last two): inputs, scores, cost and orders."""
+    """Show what changed between two runs (default: the last two): spend, inputs, scores, cost and orders."""
     from ssoa.history.diff import describe_changes, runs_to_compare
     from ssoa.store.history import reading
 
     with reading(options.request(case, out).out_folder) as history:
-        passages = describe_changes(*runs_to_compare(history, first, second))
+        passages = describe_changes(*runs_to_compare(history, first, second), every=every)
     show_passages(passages)
 
 

@@ -250,6 +250,10 @@ OFFER_TERMS = Table(
         replace(_QUANTITY, meaning="What the recommended plan orders."),
         Column("barred", "text", "Why it cannot be ordered from, in words. Empty if it can."),
         Column("barred_by", "text", "The column or setting that bars it."),
+        *(
+            Column(name, "number", f"What one unit adds to the objective `{name}`.")
+            for name in ("co2", "risk", "late", "defects")
+        ),
     ),
     key=("supplier", "item", "period"),
 )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
@@ -16,6 +17,8 @@ from ssoa.store.history import History
 
 _ROWS_A_TABLE = 8
 _MOST_ITEMS = 10
+_CAUSES_A_TABLE = 3
+_ALL = 2**31
 _ORDER_INPUTS = ("offers", "price_breaks", "items", "suppliers", "open_orders", "rules")
 _ORDER_SETTINGS = tuple(
     f"setting {name}" for name in ("allocation", "replan", "risk", "scoring.floors", "scoring.rating_scale")
@@ -40,11 +43,13 @@ def runs_to_compare(history: History, first: int | None, second: int | None) -> 
     return earlier, PastRun.latest(history) if second is None else PastRun.numbered(history, second)
 
 
-def describe_changes(old: PastRun, new: PastRun) -> list[Passage]:
+def describe_changes(old: PastRun, new: PastRun, *, every: bool = False) -> list[Passage]:
+    """Long lists are cut short, unless `every` row is asked for."""
+    most = _ALL if every else _ROWS_A_TABLE
     inputs = [
         line
         for name, table in INPUTS.items()
-        for line in RowChanges.between(table, old[f"input_{name}"], new[f"input_{name}"]).described(_ROWS_A_TABLE)
+        for line in RowChanges.between(table, old[f"input_{name}"], new[f"input_{name}"]).described(most)
     ]
     inputs += setting_changes(old.settings, new.settings)
     if old.facts["previous_run"] != new.facts["previous_run"]:
@@ -53,11 +58,32 @@ def describe_changes(old: PastRun, new: PastRun) -> list[Passage]:
     if old.facts["version"] != new.facts["version"]:
         inputs.append(f"ssoa: version {old.facts['version']} → {new.facts['version']}")
     passages = [
-        Passage(f"From {old.label} to {new.label}", inputs or ["The inputs and settings are the same."]),
+        Passage(f"From {old.label} to {new.label}", _spend(old, new)),
+        Passage("Inputs", inputs or ["The inputs and settings are the same."]),
         Passage("Scores and figures", _figures(old, new)),
-        Passage("Orders", _orders(old, new)),
+        Passage("Orders", _orders(old, new, every)),
     ]
     return [passage for passage in passages if passage.content]
+
+
+def _spend(old: PastRun, new: PastRun) -> list[str | Grid]:
+    before, after = (dict(run["orders"].group_by("supplier").agg(pl.sum("spend")).rows()) for run in (old, new))
+    spends = {name: (before.get(name, 0.0), after.get(name, 0.0)) for name in sorted({*before, *after})}
+    if not any(round(now - was, 2) for was, now in spends.values()):
+        return ["No supplier's spend changed."]
+    ordered = sorted(spends.items(), key=lambda entry: -abs(entry[1][1] - entry[1][0]))
+    totals = sum(before.values()), sum(after.values())
+    money = partial(phrases.money, among=max(totals))
+    rows = [
+        [name, money(was), money(now), money(now - was, signed=True)]
+        for name, (was, now) in [*ordered, ("Total", totals)]
+    ]
+    return [grid(("Supplier", "Spend before", "After", "Change"), rows, note=_horizons(old, new))]
+
+
+def _horizons(old: PastRun, new: PastRun) -> str:
+    before, after = (phrases.span(run["demand_forecast"]["period"].to_list()) for run in (old, new))
+    return f"The plans cover different periods: {before}, then {after}." if before != after else ""
 
 
 def _figures(old: PastRun, new: PastRun) -> list[str | Grid]:
@@ -83,14 +109,10 @@ def _figures(old: PastRun, new: PastRun) -> list[str | Grid]:
             )
     if not rows:
         return ["No score, cost or other headline figure changed."]
-    horizons = [phrases.span(run["demand_forecast"]["period"].to_list()) for run in (old, new)]
-    note = (
-        f"The plans cover different periods: {horizons[0]}, then {horizons[1]}." if horizons[0] != horizons[1] else ""
-    )
-    return [grid(("", "Before", "After", "Change"), rows, note=note)]
+    return [grid(("", "Before", "After", "Change"), rows, note=_horizons(old, new))]
 
 
-def _orders(old: PastRun, new: PastRun) -> list[str | Grid]:
+def _orders(old: PastRun, new: PastRun, every: bool) -> list[str | Grid]:
     if old["plans"].is_empty() or new["plans"].is_empty():
         return []
     shared = list(set(old["demand_forecast"]["period"]) & set(new["demand_forecast"]["period"]))
@@ -111,9 +133,10 @@ def _orders(old: PastRun, new: PastRun) -> list[str | Grid]:
         f"in the {phrases.counted(len(shared), 'period')} that both plans cover.",
         *_shifted_weights(old, new),
     ]
-    for item in items[:_MOST_ITEMS]:
+    most_items, most_causes = (len(items), _ALL) if every else (_MOST_ITEMS, _CAUSES_A_TABLE)
+    for item in items[:most_items]:
         suppliers = [name for run in (old, new) for name in run.input("offers").filter(item=item)["supplier"]]
-        bearing = [line for changes in causes for line in changes.concerning(item, suppliers).described(3)]
+        bearing = [line for changes in causes for line in changes.concerning(item, suppliers).described(most_causes)]
         content += [
             "",
             f"{item}: {_shifts(moved.filter(item=item))}",
@@ -123,8 +146,8 @@ def _orders(old: PastRun, new: PastRun) -> list[str | Grid]:
             content.append(
                 "  nothing of its own changed: it moves with the horizon, or shared costs, limits or weights"
             )
-    if note := first_rows(_MOST_ITEMS, len(items), "history.orders", "most changed"):
-        content += ["", note]
+    if note := first_rows(most_items, len(items), "history.orders", "most changed"):
+        content += ["", f"{note} --all shows them here."]
     return content
 
 

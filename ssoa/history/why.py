@@ -6,6 +6,7 @@ from ssoa import periods
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError
 from ssoa.history.past_run import Passage, PastRun, cell, lines_of
+from ssoa.history.standing import mean_terms, ranks, yardsticks
 from ssoa.history.why_score import score_passage
 from ssoa.report.wording import phrases
 from ssoa.report.wording.findings import transfers_made
@@ -17,8 +18,7 @@ _MOST_LIMITS = 15
 
 
 def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
-    offers, supplier, item = run.input("offers"), _code_of(run, "supplier", supplier), _code_of(run, "item", item)
-    supplier = _known(supplier, "supplier", offers["supplier"], run.input("suppliers")["supplier"])
+    offers, supplier, item = run.input("offers"), known_supplier(run, supplier), _code_of(run, "item", item)
     item = _known(item, "item", offers["item"], run.input("items")["item"], run["demand_forecast"]["item"])
     own = offers.filter(supplier=supplier, item=item)
     title = f"{supplier} and {item} in {run.label}"
@@ -38,6 +38,11 @@ def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
         Passage("Limits that bind", _limits(run, supplier, item)),
     ]
     return [passage for passage in passages if passage.content]
+
+
+def known_supplier(run: PastRun, name: str) -> str:
+    names = (run.input(table)["supplier"] for table in ("offers", "suppliers"))
+    return _known(_code_of(run, "supplier", name), "supplier", *names)
 
 
 def _code_of(run: PastRun, kind: str, name: str) -> str:
@@ -84,21 +89,19 @@ def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
 
 
 def _standing(run: PastRun, supplier: str, item: str) -> list[str]:
-    offers = _mean_terms(run, item).filter("usable")
+    measures = yardsticks(run)
+    offers = ranks(mean_terms(run).filter("usable", item=item), measures)
     own = offers.filter(supplier=supplier).row(0, named=True)
     if offers.height == 1:
         return ["Its offer is the only one that can be ordered from."]
-    ranks = [f"{1 + int((offers['price'] < own['price']).sum())} on price"]
-    if own["score"] is not None:
-        ranks.append(f"{1 + int((offers['score'] > own['score']).sum())} on score")
-    summary = run["allocation_summary"].row(0, named=True)
+    places = [f"{own[f'rank_{name}']} on {label}" for name, label in measures.items() if own[f"rank_{name}"]]
+    standing = f"Among {offers.height} usable offers it ranks {listed(places, 8)}. " if places else ""
     if own["net"] is not None:
-        ranks.append(f"{1 + int((offers['net'] < own['net']).sum())} on value for money")
-        worth = worth_of_score(summary, run.settings["allocation"]["score_premium"])
-        return [f"Among {offers.height} usable offers it ranks {listed(ranks)}. Here {worth}."]
+        summary = run["allocation_summary"].row(0, named=True)
+        return [f"{standing}Here {worth_of_score(summary, run.settings['allocation']['score_premium'])}."]
     objectives = run["allocation_objectives"].sort("position").select("objective", "weight").rows()
     weights = listed([f"{phrases.measure(name)} {weight:.0%}" for name, weight in objectives], 6)
-    return [f"Among {offers.height} usable offers it ranks {' and '.join(ranks)}. The plan weighs {weights}."]
+    return [f"{standing}The plan weighs {weights}."]
 
 
 def _transfers(run: PastRun, supplier: str, item: str) -> list[str]:
@@ -167,27 +170,6 @@ def _offer(run: PastRun, own: pl.DataFrame, supplier: str, item: str) -> list[st
     return lines
 
 
-def _mean_terms(run: PastRun, item: str) -> pl.DataFrame:
-    """Where the plan is the best value for money, `net` is the landed price less what the score is worth."""
-    worth, settings = pl.lit(None, pl.Float64), run.settings["allocation"]
-    for summary in run["allocation_summary"].drop_nulls("best_score").iter_rows(named=True):
-        if not settings["objectives"]:
-            height = (pl.col("score") - summary["worst_score"]) / (summary["best_score"] - summary["worst_score"])
-            worth = settings["score_premium"] * pl.col("reference_price") * height
-    return (
-        run["offer_terms"]
-        .filter(item=item)
-        .group_by("supplier")
-        .agg(
-            pl.col("price", "effective_price", "score").mean(),
-            pl.col("quantity").sum(),
-            net=(pl.col("effective_price") - worth).mean(),
-            usable=pl.col("barred").is_null().any(),
-        )
-        .sort("quantity", "price", "supplier", descending=[True, False, False])
-    )
-
-
 def _rivals(run: PastRun, item: str) -> list[str | Grid]:
     offers = run.input("offers").filter(item=item)
     risks = dict(run["supplier_risk"].select("supplier", "total").rows())
@@ -202,14 +184,14 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
             phrases.number(risks.get(terms["supplier"])),
             phrases.number(terms["quantity"]) if terms["usable"] or terms["quantity"] else "barred",
         ]
-        for terms in _mean_terms(run, item).iter_rows(named=True)
+        for terms in mean_terms(run).filter(item=item).iter_rows(named=True)
     ]
     note = (
         "Landed is the price with discounts, freight, handling and transport, before fixed costs. "
         "Prices are means over periods."
     )
     if any(row[5] != phrases.MISSING for row in rows):
-        note += " Net is that less what the score is worth."
+        note += " Net is that less what the score is worth, and with any carbon price."
     return (
         [grid(("Supplier", "Offer", "Price", "Landed", "Score", "Net", "Risk", "Units"), rows, 2, note)] if rows else []
     )
