@@ -10,6 +10,7 @@ from ssoa.allocation.analyses.shortfalls import find_shortfalls
 from ssoa.allocation.emissions import emissions
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.input_checks import require_plannable
+from ssoa.allocation.notices.crumbs import crumb_notices
 from ssoa.allocation.notices.front import front_notices, front_summary
 from ssoa.allocation.notices.plan import plan_notices, reason_for
 from ssoa.allocation.recommend import recommend, recommended_tables
@@ -55,7 +56,8 @@ def find_plans(tables: Tables, settings: Settings) -> Outcome:
     """The front of checked order plans."""
     tables = complete_tables(tables)
     solved = solve_front(tables, settings)
-    return Outcome(_framed(solved_tables(solved)), front_summary(solved), [*front_notices(solved, tables, settings)])
+    notices = [*front_notices(solved, tables, settings), *crumb_notices(solved)]
+    return Outcome(_framed(solved_tables(solved)), front_summary(solved), notices)
 
 
 def recommend_plan(tables: Tables, settings: Settings) -> Outcome:

@@ -79,6 +79,9 @@ class AllocationSettings(Section):
     min_award_share: float = Field(
         default=0.05, ge=0, le=1, description="The share that a supplier needs to count toward a minimum number."
     )
+    min_award_value: float = Field(
+        default=0, ge=0, le=1e12, description="Where suppliers share an item, the least that each one's part is worth."
+    )
     whole_units: bool = Field(
         default=True, description="Orders are whole numbers, but for an item whose pack is fractional."
     )

@@ -176,6 +176,8 @@ class TinyCase:
         stocks = [self._stock(item, plan) for item in self.items]
         if None in stocks or not (self._within_capacity(plan, stocks) and self._keeps_rules(plan)):
             return None
+        if self._has_crumbs(plan):
+            return None
         figures = {name: sum(size * self._figure(name, *line[:2]) for line, size in plan.items()) for name in PER_UNIT}
         figures["cost"] = figures["planned_cost"] = self._order_costs(plan) + self._supplier_costs(plan)
         for (item, terms), stock in zip(self.items.items(), stocks, strict=True):
@@ -188,6 +190,15 @@ class TinyCase:
                 else:
                     figures[name] += stock["unmet"] * max(offered)
         return figures
+
+    def _has_crumbs(self, plan):
+        for item in self.items if "min_award_value" in self.allocation else ():
+            awards = [[line for line in self.lines if line[:2] == (name, item) and plan[line]] for name in SUPPLIERS]
+            new = [lines for lines in awards if not any(self.placed[line] for line in lines)]
+            worth = [sum(self.spend(line, plan[line]) for line in lines) for lines in new]
+            if all(awards) and min(worth, default=math.inf) < self.allocation["min_award_value"]:
+                return True
+        return False
 
     def _figure(self, name, supplier, item):
         terms = self.suppliers[supplier] | self.offers[supplier, item]

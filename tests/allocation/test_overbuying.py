@@ -68,7 +68,14 @@ def rates(tiny):
     tiny.rules = [{"rule": "Some from the second", "measure": "quantity", "supplier": "S2", "min": 1}]
 
 
+def min_award_value(tiny):
+    tiny.offers[SECOND]["min_order"] = 1
+    tiny.allocation["min_award_value"] = tiny.random.randint(10, 20)
+    tiny.rules = [{"rule": name, "measure": "quantity", "supplier": name, "min": 1} for name in SUPPLIERS]
+
+
 CASES = {each.__name__: each for each in (min_order, order_multiple, price_breaks, change_cost, rules, rates)}
+CASES["min_award_value"] = min_award_value
 
 
 def term_called(name):
