@@ -1,6 +1,6 @@
 """Which plan to buy. A stage of its own, so that adopting another solves nothing and keeps the plans' numbers."""
 
-from ssoa.dictionary import Tables
+from ssoa.dictionary import Tables, commercial
 from ssoa.dictionary.allocation import RECOMMENDED
 from ssoa.dictionary.value import EMISSIONS, SAVINGS
 from ssoa.settings import Settings
@@ -17,7 +17,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 STAGE = Stage(
     name="recommendation",
     reads=(*allocation.STAGE.reads, "purchases", "shortfalls", "found_plans", "plan_orders", "allocation_objectives"),
-    writes=tuple(table.name for table in (*RECOMMENDED, SAVINGS, EMISSIONS)),
+    writes=tuple(table.name for table in (*RECOMMENDED, *commercial.RECOMMENDED, SAVINGS, EMISSIONS)),
     settings=(*allocation.STAGE.settings, "allocation.adopt"),
     applies=lambda given, settings: "found_plans" in given,
     compute=_compute,

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.evaluator.findings import describe
+from ssoa.allocation.evaluator.term import TermOutcome
 from ssoa.allocation.evaluator.terms.supplier_capacity import supplier_loads
 from ssoa.dictionary import Rows, Tables
 from ssoa.errors import InputError, Problem
@@ -22,6 +24,10 @@ class Recommendation:
     evaluator: Evaluator
     lines: pl.DataFrame
     """Every offer in every period, with what the plan orders, and the `new` units and `new_spend` in that."""
+
+    @cached_property
+    def outcomes(self) -> list[TermOutcome]:
+        return self.evaluator.outcomes(self.lines)
 
 
 def recommend(tables: Tables, settings: Settings) -> Recommendation:
@@ -62,6 +68,7 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
         "offer_terms": _offer_terms(chosen.lines, score),
         "capacity_use": _capacity_use(chosen.lines.filter(pl.col("quantity") > 0)),
         "binding_limits": _binding_limits(audit.binding),
+        "term_outcomes": [outcome.row for outcome in chosen.outcomes],
         "plan_changes": _changes(tables["previous_orders"], audit.orders, set(audit.stock["period"])),
     }
 

@@ -70,9 +70,10 @@ def _try_plans(
     for first in range(0, len(numbers), at_once):
         report_progress("Simulating the plans", first, len(numbers))
         batch = numbers[first : first + at_once]
-        played = simulator.play([evaluator.priced(plans["plan_orders"].filter(plan=number)) for number in batch])
-        for number, varying, unmet in zip(batch, played.cost, played.unmet, strict=True):
-            cost = varying + float(settled.filter(plan=number)["cost"].sum())
+        priced = [evaluator.priced(plans["plan_orders"].filter(plan=number)) for number in batch]
+        played = simulator.play(priced)
+        for number, lines, varying, unmet in zip(batch, priced, played.cost, played.unmet, strict=True):
+            cost = varying + evaluator.if_undelivered(lines, futures) + float(settled.filter(plan=number)["cost"].sum())
             results[number] = _measures(cost, played.demanded - unmet, played.demanded, settings.allocation.cvar.level)
     return results
 

@@ -1,6 +1,6 @@
 """Figures, places and input rows as they appear in messages."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -37,6 +37,13 @@ def each_row(table: str, rows: pl.DataFrame, column: str) -> Iterator[tuple[dict
     """Each row, with a function that makes a problem about its cell from a message and a severity."""
     for row in rows.iter_rows(named=True):
         yield row, partial(Problem, table=table, row={key: row[key] for key in TABLES[table].key}, column=column)
+
+
+def mixed_choices(table: str, tiers: pl.DataFrame, key: Sequence[str], column: str, noun: str) -> Iterator[Problem]:
+    """Tiers with the same `key` must agree in this column, as far as they fill it."""
+    tiers = tiers.with_columns(usual=pl.col(column).drop_nulls().first().over(key))
+    for row, blame in each_row(table, tiers.filter(pl.col(column) != pl.col("usual")), column):
+        yield blame(f"Another tier of this {noun} has the {column} {row['usual']}. Give all of them the same.")
 
 
 def lots_above_capacity(tables: Tables, column: str, noun: str) -> Iterator[Problem]:

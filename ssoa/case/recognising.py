@@ -31,6 +31,8 @@ _NAMED_LIKE = {
     "open_orders": r"\bopen|outstanding|backlog|offen|en cours|abiert|pendiente",
     "demand_history": r"histor|sales|usage|consum|actual|verbrauch|absatz|vent[ae]s",
     "price_breaks": r"break|tier|staffel",
+    "rebates": r"rebate|bonus|ristourne|rappel",
+    "packages": r"package|bundle|paket",
     "ratings": r"rating|bewertung",
     "risks": r"risk|risiko",
 }

@@ -5,6 +5,7 @@ It drives the readers, the expectation suites, the workbook template, the databa
 
 from ssoa.dictionary import (
     allocation,
+    commercial,
     conversions,
     demand,
     network,
@@ -18,7 +19,20 @@ from ssoa.dictionary import (
 )
 from ssoa.dictionary.schema import SOURCE_COLUMNS, Column, Rows, Table, Tables, fills_any
 
-_TOPICS = (sourcing, demand, allocation, value, conversions, scoring, portfolio, selection, network, stock, runs)
+_TOPICS = (
+    sourcing,
+    demand,
+    allocation,
+    commercial,
+    value,
+    conversions,
+    scoring,
+    portfolio,
+    selection,
+    network,
+    stock,
+    runs,
+)
 
 INPUTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.INPUTS}
 RESULTS: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.RESULTS}

@@ -74,7 +74,7 @@ PREVIOUS_ORDERS = Table(
 )
 
 _PLAN = Column("plan", "whole", "The plan's number in `plans`.")
-_SPEND = Column("spend", "number", "What the units cost, after price breaks.", unit="money")
+_SPEND = Column("spend", "number", "What the units cost, after price breaks and packages.", unit="money")
 _UNIT_PRICE = Column("unit_price", "number", "Spend over quantity.", unit="money a unit")
 _OBJECTIVE = Column("objective", "text", f"One of {', '.join(OBJECTIVES)}.")
 _ANY_SUPPLIER = replace(SUPPLIER, required=False, meaning="The supplier, if it concerns one.")
@@ -165,7 +165,8 @@ PLAN_COSTS = Table(
         Column(
             "component",
             "text",
-            "purchase, freight, handling, order, delivery, contract, transport, holding, shortage or change; "
+            "purchase, freight, handling, order, delivery, contract, transport, holding, shortage, change, "
+            "or rebate (below zero); "
             "for scenarios also rush, refund (below zero: what disrupted suppliers are not paid) and cvar "
             "(what weighting the costliest scenarios adds to their mean).",
         ),
@@ -332,6 +333,8 @@ PLANNED_FROM = (
     "offers",
     "derived_offers",
     "price_breaks",
+    "rebates",
+    "packages",
     "rules",
     "demand",
     "demand_forecast",

@@ -183,6 +183,11 @@ _ON_HAND = _words(
     frei verwendbar, lagerbestand, bestand, stock disponible, quantité en stock, en stock, existencias,
     libre utilización, inventario"""
 )
+_CATEGORY = _words(
+    """item group, material group, product category, item category, warengruppe, kategorie, catégorie, famille,
+    categoría, familia"""
+)
+_KIND = _words("tier type, discount type, scale type, staffelart")
 
 _WHO = {"supplier": _SUPPLIER, "supplier_name": _SUPPLIER_NAME}
 _WHAT = {"item": _ITEM + _ITEM_CODE, "description": _DESCRIPTION}
@@ -216,10 +221,7 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "items": {
         **_WHAT,
-        "category": _words(
-            """item group, material group, product category, item category, warengruppe, kategorie, catégorie, famille,
-            categoría, familia"""
-        ),
+        "category": _CATEGORY,
         "initial_stock": _ON_HAND,
         "safety_stock": _words(
             """safety stock level, safety stock quantity, minimum stock, min stock, sicherheitsbestand, mindestbestand,
@@ -253,6 +255,30 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
         "sustainability": _SUSTAINABILITY,
     },
     "price_breaks": {**_TERMS, **_VALIDITY, "min_quantity": (*_FROM_QUANTITY, *_MINIMUM, "quantity", *_QUANTITY)},
+    "packages": {
+        **{name: words for name, words in _TERMS.items() if name not in ("line_total", *_STATUS)},
+        "package": _words(
+            """package name, package id, package no, bundle, bundle name, bundle id, lot, lot no, lot number, paket,
+            los, paquete, lote"""
+        ),
+        "price": ("package price", "bundle price", "paketpreis", *_PRICE),
+    },
+    "rebates": {
+        **_WHO,
+        **_STATUS,
+        "category": _CATEGORY,
+        "min_spend": _words(
+            """minimum spend, spend from, from spend, spend threshold, threshold, annual spend, spend, turnover, from,
+            ab umsatz, mindestumsatz, umsatz, ab, von, seuil, à partir de, umbral, desde"""
+        ),
+        "max_spend": _words("maximum spend, spend to, to spend, up to, to, bis umsatz, bis, jusqu'à, hasta"),
+        "rate": _words(
+            """rebate, rebate rate, rebate percent, rebate percentage, percent, percentage, bonus, bonussatz,
+            rückvergütung, ristourne, rfa, taux, rappel"""
+        ),
+        "kind": ("rebate type", "rebate kind", *_KIND),
+        "currency": _CURRENCY,
+    },
     "demand": _NEEDS,
     "demand_history": _NEEDS | {"quantity": (*_QUANTITY, *_DEMANDED, "sales", "absatz", "ventes", "ventas")},
     "purchases": {
@@ -345,6 +371,8 @@ WEIGHTY: dict[str, dict[str, str]] = {
         "valid_to": r"expir|valid|gultig",
     },
     "price_breaks": _OF_A_PRICE,
+    "packages": _OF_A_PRICE | {"": rf"{_ON_TOP_OF_THE_PRICE}|expir|valid|gultig|\bshare\b|\bmin(imum)?\b"},
+    "rebates": {"": r"expir|valid|gultig|\bcap\b|growth|lump|fixed|\bitem$|material$|to date|ytd|amount|quantity"},
     "purchases": {"freight": "freight|fracht|flete", **_OF_AN_ORDER, **_OF_A_PRICE},
     "open_orders": _OF_AN_ORDER,
     "stock": {"": r"reserv|allocated|committed|available|on order|safety", "unit": _OF_A_NEED["unit"]},

@@ -60,6 +60,8 @@ class Column:
     maximum: float | None = None
     """A `rate` lies between 0 and 1 without saying so."""
     choices: tuple[str, ...] = ()
+    synonyms: Mapping[str, str] = field(default_factory=dict)
+    """Other words for its choices."""
     words: Mapping[str, float] = field(default_factory=dict)
     """Words that may stand for a number."""
     refers_to: str | None = None

@@ -10,6 +10,7 @@ from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 # In days. A far longer lead time would put the day of the order before the calendar begins.
 _CENTURY = 36_500
 _FREE = dict.fromkeys(("included", "incl", "free", "frei Haus", "franco"), 0)
+_FLAG = Column("flag", "whole", "", minimum=0, maximum=1, words=trade.YES_OR_NO)
 
 SUPPLIERS = Table(
     "suppliers",
@@ -92,6 +93,7 @@ OFFERS = Table(
         Column(
             "freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0, words=_FREE
         ),
+        replace(_FLAG, name="package_only", meaning="Yes or 1 if it is sold only with one of its `packages`."),
         *trade.VALIDITY,
         *trade.QUOTED,
     ),

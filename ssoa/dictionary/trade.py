@@ -26,6 +26,22 @@ PRICING = (
     Column("line_total", "number", "Over the quantity, it stands in for a missing price.", unit="money"),
 )
 
+KIND = Column(
+    "kind",
+    "text",
+    "Whether a tier that is reached applies to everything, or only to what lies in it.",
+    choices=("all_units", "incremental"),
+    synonyms={
+        **dict.fromkeys(("all", "all unit", "retroactive", "retrospective", "retro", "rückwirkend"), "all_units"),
+        **dict.fromkeys(("marginal", "graduated", "stepped", "non-retroactive", "angestoßen"), "incremental"),
+    },
+)
+
+YES_OR_NO = {
+    **dict.fromkeys(("yes", "y", "x", "true", "ja", "oui", "sí", "si"), 1),
+    **dict.fromkeys(("no", "n", "false", "nein", "non"), 0),
+}
+
 VALIDITY = (
     Column("valid_from", "date", "The first day on which the row holds.", passive=True),
     Column("valid_to", "date", "The last day on which the row holds.", passive=True),

@@ -7,6 +7,7 @@ from functools import partial
 import polars as pl
 
 from ssoa.dictionary import INPUTS, RESULTS
+from ssoa.dictionary.allocation import PLANNED_FROM
 from ssoa.errors import InputError
 from ssoa.history.changes import RowChanges, setting_changes
 from ssoa.history.past_run import Passage, PastRun
@@ -19,7 +20,7 @@ _ROWS_A_TABLE = 8
 _MOST_ITEMS = 10
 _CAUSES_A_TABLE = 3
 _ALL = 2**31
-_ORDER_INPUTS = ("offers", "price_breaks", "items", "suppliers", "open_orders", "rules")
+_ORDER_INPUTS = tuple(name for name in PLANNED_FROM if name in INPUTS and name != "demand")
 _ORDER_SETTINGS = tuple(
     f"setting {name}" for name in ("allocation", "replan", "risk", "scoring.floors", "scoring.rating_scale")
 )

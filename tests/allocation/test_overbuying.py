@@ -10,7 +10,8 @@ from ssoa.allocation.api import complete_tables
 from ssoa.allocation.model import build_model, read_sourcing
 from ssoa.dictionary import TABLES
 from ssoa.tasks import demand
-from tests.allocation.brute_force import MOST, SUPPLIERS, TinyCase
+from tests.allocation.brute_force import MOST, SUPPLIERS
+from tests.allocation.brute_force_terms import TinyDeal
 from tests.allocation.cases import offer, order
 from tests.support import settings, tables
 
@@ -20,7 +21,7 @@ FIRST, SECOND = ((supplier, "A") for supplier in SUPPLIERS)
 
 def bare(seed):
     """One item in one period, with a small demand, no limits, and whatever costs the seed gave."""
-    tiny = TinyCase(seed)
+    tiny = TinyDeal(seed, terms=())
     tiny.periods, tiny.lines = ["1"], [(*FIRST, "1"), (*SECOND, "1")]
     tiny.demand, tiny.items = {"A": [tiny.random.randint(1, 3)]}, {"A": {"weight": 1, "volume": 1, "category": "C"}}
     kept = ("price", "defect_rate", "on_time_rate", "co2", "lead_time", "quality")
@@ -74,8 +75,14 @@ def min_award_value(tiny):
     tiny.rules = [{"rule": name, "measure": "quantity", "supplier": name, "min": 1} for name in SUPPLIERS]
 
 
+def rebates(tiny):
+    tiny.demand = {"A": [3]}
+    least = tiny.offers[FIRST]["price"] * tiny.random.randint(4, MOST)
+    tiny.rebates = [{"supplier": "S1", "min_spend": least, "rate": tiny.random.choice([0.1, 0.3, 0.5])}]
+
+
 CASES = {each.__name__: each for each in (min_order, order_multiple, price_breaks, change_cost, rules, rates)}
-CASES["min_award_value"] = min_award_value
+CASES |= {each.__name__: each for each in (min_award_value, rebates)}
 
 
 def term_called(name):

@@ -100,6 +100,12 @@ class Offer(Record):
     """The columns that come from a row for one period."""
     selected: bool
     """False if the chosen selection leaves it out."""
+    other_prices: tuple[float, ...] = ()
+    """Those that other terms, such as a package, may set."""
+
+    @property
+    def prices(self) -> list[float]:
+        return [self.price, *(price for _, price in self.breaks), *self.other_prices]
 
 
 class Bar(NamedTuple):

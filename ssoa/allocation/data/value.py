@@ -19,8 +19,14 @@ def reference_prices(sourcing: Sourcing) -> dict[Item, float]:
 
 
 def demand_value(sourcing: Sourcing, prices: Mapping[Item, float]) -> float:
+    return sum(prices[item] * units for item, units in to_buy(sourcing).items())
+
+
+def to_buy(sourcing: Sourcing) -> dict[Item, float]:
     """What can and must be bought, with the surplus that committed orders bring anyway."""
-    return sum(
-        prices[each.item] * (each.net - each.unreachable + (0 if sourcing.carries_on(each) else each.forced_excess))
-        for each in sourcing.every_requirement
-    )
+    return {
+        item: sum(
+            each.net - each.unreachable + (0 if sourcing.carries_on(each) else each.forced_excess) for each in own
+        )
+        for item, own in sourcing.requirements.items()
+    }

@@ -1,6 +1,7 @@
 """The evaluator's verdict on one set of orders."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -12,9 +13,9 @@ from ssoa.allocation.evaluator.ledger import Ledger
 from ssoa.allocation.evaluator.lines import LINE, is_counted, measured, offer_lines
 from ssoa.allocation.evaluator.room import with_room
 from ssoa.allocation.evaluator.scenarios import Simulator
-from ssoa.allocation.evaluator.term import QUANTITY, PricedPlan, total
+from ssoa.allocation.evaluator.term import QUANTITY, SPEND, PricedPlan, TermOutcome, total
 from ssoa.allocation.evaluator.terms import TERMS
-from ssoa.allocation.futures import Futures, planning_scenarios
+from ssoa.allocation.futures import Floats, Futures, planning_scenarios
 from ssoa.allocation.scale import score_scale
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import Tables, fills_any
@@ -72,6 +73,7 @@ class Evaluator:
         self._ledger = Ledger(tables, with_offers(items, self.lines, allocation), self.lines, demand)
         self.items, self.scale, self._measured = self._ledger.items, score_scale(tables, settings), measured(tables)
         self.demand_value = total(self.items, pl.col("wanted") * pl.col("reference_price"))
+        self.lines = self.lines.join(self.items.select("item", "wanted"), on="item", maintain_order="left")
         self.scenarios = None
         if allocation.plan_for == "scenarios":
             self.scenarios = self.simulator(planning_scenarios(tables, settings), foresight=True)
@@ -124,7 +126,21 @@ class Evaluator:
         )
 
     def _costs(self, plan: PricedPlan) -> dict[str, float]:
-        return {name: cost for term in self._terms if term.costs for name, cost in term.costs(plan).items()}
+        costs: dict[str, float] = defaultdict(float)
+        for term in self._terms:
+            shares = {name: total(plan.orders, SPEND * share) for name, share in term.on_spend.items()}
+            for name, cost in {**shares, **(term.costs(plan) if term.costs else {})}.items():
+                costs[name] += cost
+        return costs
+
+    def outcomes(self, lines: pl.DataFrame) -> list[TermOutcome]:
+        """`lines` come from `priced`."""
+        telling = filter(None, (term.outcomes for term in self._terms))
+        return [outcome for outcomes in telling for outcome in outcomes(lines, self._tables, self._settings)]
+
+    def if_undelivered(self, lines: pl.DataFrame, futures: Futures) -> Floats | float:
+        """What disruptions add in each future to the terms that depend on spend. `lines` come from `priced`."""
+        return sum(term.if_undelivered(lines, self._tables, futures) for term in self._terms if term.if_undelivered)
 
     def _figure(self, plan: PricedPlan, name: str) -> float:
         if name != "spend_score":

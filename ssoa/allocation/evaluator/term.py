@@ -6,11 +6,39 @@ from typing import Literal
 
 import polars as pl
 
-from ssoa.dictionary import Tables
+from ssoa.allocation.evaluator.findings import margin
+from ssoa.allocation.futures import Floats, Futures
+from ssoa.dictionary import TABLES, Tables
+from ssoa.errors import Problem
 from ssoa.settings import Settings
 
-QUANTITY, COMMITTED = pl.col("quantity"), pl.col("committed")
+QUANTITY, COMMITTED, SPEND = pl.col("quantity"), pl.col("committed"), pl.col("spend")
 TOP_UP = QUANTITY - COMMITTED
+
+
+@dataclass(frozen=True)
+class TermOutcome:
+    """A row of `term_outcomes`."""
+
+    table_name: str
+    column_name: str
+    about: Mapping[str, str | None]
+    """Its supplier, item, package and so on."""
+    description: str
+    met: bool
+    amount: float
+    value: float | None = None
+    bound: float | None = None
+    warns: bool = False
+
+    @property
+    def row(self) -> dict[str, object]:
+        return {name: cell for name, cell in vars(self).items() if name not in ("about", "warns")} | dict(self.about)
+
+    @property
+    def warning(self) -> Problem:
+        row = {name: cell for name, cell in self.about.items() if name in TABLES[self.table_name].key}
+        return Problem(self.description, "warning", self.table_name, row, self.column_name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +72,8 @@ class Term:
     """What it adds to the landed cost of one more unit."""
     reprice: Callable[[pl.DataFrame, Tables, Settings], pl.DataFrame] | None = None
     """Changes the lines' `spend`."""
+    on_spend: Mapping[str, pl.Expr] = field(default_factory=dict)
+    """Components of the cost that are a share of each line's spend."""
     costs: Callable[[PricedPlan], Mapping[str, float]] | None = None
     steering: Callable[[PricedPlan], Mapping[str, float]] | None = None
     """Amounts that count in the choice of a plan, and are not paid."""
@@ -54,6 +84,14 @@ class Term:
     """
     limits: Callable[[PricedPlan], Iterable[pl.DataFrame]] | None = None
     """The `findings`: limits that the plan touches or breaks."""
+    if_undelivered: Callable[[pl.DataFrame, Tables, Futures], Floats] | None = None
+    """From priced lines, what disruptions add to its cost in each future."""
+    outcomes: Callable[[pl.DataFrame, Tables, Settings], Iterable[TermOutcome]] | None = None
+    """From priced lines, what the buyer is told of it: in the report, by `why` and by `check`."""
+
+
+def reaches(spend: pl.Expr, threshold: pl.Expr) -> pl.Expr:
+    return spend + margin(spend) >= threshold
 
 
 def total(frame: pl.DataFrame, parts: pl.Expr) -> float:

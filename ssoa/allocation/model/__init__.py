@@ -24,10 +24,12 @@ def allowed_sizes(terms: Sequence[Term], line: Line) -> Sizes:
 def read_sourcing(tables: Tables, settings: Settings) -> Sourcing:
     # Hundreds of thousands of new objects would set off the garbage collector again and again, to free nothing.
     with PauseGC():
-        return Sourcing(tables, settings, partial(_apply, terms_for(tables)))
+        return Sourcing(tables, settings, partial(_apply, terms_for(tables), tables))
 
 
-def _apply(terms: Sequence[Term], lines: Sequence[Line]) -> None:
+def _apply(terms: Sequence[Term], tables: Tables, lines: Sequence[Line]) -> None:
+    for prepare in filter(None, (term.prepare for term in terms)):
+        prepare(lines, tables)
     sizing = [term for term in terms if term.sizes]
     for line in lines:
         line.sizes = allowed_sizes(sizing, line)

@@ -12,7 +12,7 @@ from ssoa.allocation.data.sourcing import Sourcing
 LEAST_ORDER = 1e-3
 """With fractional orders, the least that is still an order."""
 
-Cause = Enum("Cause", ["DEMAND", "LOT", "MINIMUM", "SHARE", "RATE"])
+Cause = Enum("Cause", ["DEMAND", "LOT", "TOTAL", "MINIMUM", "SHARE", "RATE"])
 """Why an order may exceed the requirement. One cause's surplus may have to be balanced under the next."""
 
 
@@ -60,7 +60,7 @@ def order_ceilings(
         wanted |= {line: line.rounded_up(served[line.when]) for line in sourcing.lines_of[item]}
     for cause, sizes in ((cause, reason[cause]) for cause in Cause for reason in reasons if cause in reason):
         for line, size in list(sizes(ceilings)):
-            if size:
+            if size and cause is not Cause.TOTAL:  # a top-up of the horizon's total is no reason to buy ahead
                 lots[line.item] = max(lots[line.item], line.rounded_up(size) if cause is Cause.LOT else math.inf)
             if size > wanted[line] and (explaining or line.item.allows_surplus or cause is Cause.DEMAND):
                 wanted[line] = line.rounded_up(size)

@@ -30,6 +30,8 @@ class Term:
     """Adds its variables, constraints and cost components."""
     columns: tuple[str, ...] = ()
     """As `table.column`. A case that fills none of them goes without the term. One that names none always applies."""
+    prepare: Callable[[Sequence[Line], Tables], None] | None = None
+    """Notes on the offers and items what its own table says of them, once."""
     sizes: Callable[[Line], Sizes] | None = None
     narrow: Callable[[Sequence[Line]], None] | None = None
     """Narrows the lines' sizes further, where that depends on other lines."""
@@ -37,6 +39,8 @@ class Term:
     """The lines, suppliers' periods and suppliers of which it must know whether they are `used`."""
     unit_cost: Callable[[Line], float] | None = None
     """What it adds to the landed cost of one more unit."""
+    bars_rush: Callable[[Line], object] | None = None
+    """Whether this line takes no rush orders."""
     allows_surplus: Callable[[Offer], object] | None = None
     """Whether this offer is a reason to let its item be bought beyond demand."""
     overbuying: Mapping[Cause, Overbuying] = field(default_factory=dict)

@@ -49,6 +49,7 @@ def plan_notices(chosen: Recommendation, tables: Tables, settings: Settings) -> 
         message = f"The recommended plan is proved within {percent(gap)}, not the {percent(asked)} asked for."
         yield Problem(message, "note", setting="allocation.gap")
     yield from _on_dear_orders(chosen)
+    yield from (outcome.warning for outcome in chosen.outcomes if outcome.warns)
     if settings.allocation.plan_for == "scenarios":
         yield from on_scenarios(stock, tables, settings)
     else:
@@ -79,7 +80,7 @@ def _on_surplus(stock: pl.DataFrame, items: pl.DataFrame) -> Iterator[Problem]:
     large = total(valued, (pl.col("surplus") - _LARGE_SURPLUS * pl.col("delivered")) * pl.col("reference_price")) > 0
     if len(extra := stock.filter(pl.col("surplus") > 0)):
         yield Problem(
-            f"Lot sizes, price breaks or committed orders bring {units(extra, 'surplus')} that no demand uses: "
+            f"Lot sizes, discounts or committed orders bring {units(extra, 'surplus')} that no demand uses: "
             f"{places(extra, 'surplus')}.",
             "warning" if large else "note",
         )

@@ -218,7 +218,8 @@ def _with_stored_numbers(parsed: Parsed, stored: pl.Series, column: Column) -> P
 
 
 def _names(texts: pl.Series, column: Column) -> Parsed:
-    choices = {heading_key(choice): choice for choice in column.choices}
+    choices = {heading_key(word): choice for word, choice in column.synonyms.items()}
+    choices |= {heading_key(choice): choice for choice in column.choices}
     # Accents and spaces that look alike on screen are made alike.
     distinct = texts.drop_nulls().unique()
     plain = distinct.str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")

@@ -13,7 +13,7 @@ CONVERSIONS = ("exchange_rates", "units", "aliases")
 
 _SHORTHANDS = {
     "demand": ("demand.quantity", "demand_history.quantity", "sites.demand"),
-    "price": ("offers.price", "price_breaks.price"),
+    "price": ("offers.price", "price_breaks.price", "packages.price"),
 }
 
 # What is known of a supplier stays when it is dropped. Its purchases are still demand, and the others' scores and
@@ -56,7 +56,9 @@ def columns_for(table: str, key: str) -> list[Column]:
 def _everywhere(keys: Iterable[str]) -> list[Target]:
     keys = list(keys)
     kept = _RECORDS + _JUDGEMENTS if {"supplier", "item", *GROUPINGS} & set(keys) else _RECORDS
-    targets = [Target(table) for table in INPUTS if table not in kept and _can_match(table, keys)]
+    # Without one of its items, a package would offer its prices for less than the supplier asked.
+    whole = ("packages",) if {"item", "category"} & set(keys) else ()
+    targets = [Target(table) for table in INPUTS if table not in kept + whole and _can_match(table, keys)]
     known = sorted({column for table in INPUTS.values() for column in table.schema})
     if unknown := [key for key in keys if key not in known]:
         raise EditError(f"No table has a column {unknown[0]!r}. {suggestion(unknown[0], known)}")

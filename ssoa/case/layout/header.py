@@ -41,6 +41,7 @@ _INSTEAD = {
     ("purchases", "due_date"): {"delivered_date", "order_date"},
     ("open_orders", "quantity"): {"outstanding"},
     ("price_breaks", "price"): set(PRICES),
+    ("packages", "price"): set(PRICES),
 }
 """The columns that make up for a required one."""
 

@@ -11,6 +11,7 @@ from ssoa.case.tidying.descriptions import gather_descriptions, with_units
 from ssoa.case.tidying.money import to_one_currency
 from ssoa.case.tidying.order_lines import settle_open_orders, settle_purchases
 from ssoa.case.tidying.overlaps import without_overlaps
+from ssoa.case.tidying.packages import offer_packaged_items
 from ssoa.case.tidying.prices import settle_prices
 from ssoa.case.tidying.quantities import to_item_units
 from ssoa.case.tidying.standing import without_void_rows
@@ -30,6 +31,6 @@ def tidy(drafts: Mapping[str, pl.DataFrame], settings: Settings) -> tuple[dict[s
     problems += [*near_duplicates(tables), *to_one_currency(tables, settings.currency)]
     units, found = to_item_units(tables)
     with_units(tables, units)
-    problems += [*found, *settle_prices(tables, settings), *split_tiers(tables)]
+    problems += [*found, *settle_prices(tables, settings), *split_tiers(tables), *offer_packaged_items(tables)]
     problems += [*settle_purchases(tables), *settle_open_orders(tables)]
     return {name: finished(draft, INPUTS[name]) for name, draft in tables.items()}, problems

@@ -18,6 +18,7 @@ _COMPONENTS = {
     "carbon": "Carbon price",
     "safety_stock": "Safety stock drawn",
     "purchase": "Purchases",
+    "rebate": "Rebates",
     "order": "Ordering",
     "contract": "Contracts",
     "holding": "Holding stock",

@@ -5,7 +5,9 @@ from importlib import import_module
 from ssoa.allocation.evaluator.term import Term
 
 _NAMES = """
-    freight handling fixed_costs price_breaks transport stock capacity bars max_share min_order order_multiple
+    freight handling fixed_costs price_breaks
+    packages rebates
+    transport stock capacity bars max_share min_order order_multiple
     whole_units commitments supplier_capacity rates rules min_award_value storage change_cost carbon
 """
 TERMS: tuple[Term, ...] = tuple(import_module(f"{__name__}.{name}").TERM for name in _NAMES.split())

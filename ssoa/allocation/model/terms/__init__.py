@@ -7,7 +7,8 @@ from ssoa.allocation.model.core import Term
 # In a clash the later are blamed first, since a rule is easier to change than a capacity.
 _NAMES = """
     order_multiple capacity max_share bars commitments switches min_order freight handling fixed_costs price_breaks
-    supplier_capacity transport rates stock storage lot_sizing rules min_award_value change_cost carbon scenarios
-    objectives
+    supplier_capacity transport rates stock storage lot_sizing
+    packages rebates
+    rules min_award_value change_cost carbon scenarios objectives
 """
 TERMS: tuple[Term, ...] = tuple(import_module(f"{__name__}.{name}").TERM for name in _NAMES.split())

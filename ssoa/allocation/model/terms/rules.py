@@ -12,6 +12,7 @@ from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import Expression, OrderModel, Term
 from ssoa.allocation.model.limits import Limit, at
+from ssoa.allocation.model.spending import units_worth
 from ssoa.allocation.splits import ALMOST_ONE, exact_splits
 from ssoa.allocation.wording import amount, percent, place
 
@@ -167,7 +168,7 @@ def _to_meet(measures: Set[str], ceilings: Ceilings) -> Iterator[tuple[Line, flo
     for base in dict.fromkeys(scope.base for scope in _in_force(ceilings.sourcing) if scope.rule.measure in measures):
         target = _target(base, ceilings)
         for line in base.lines if target else ():
-            yield line, _units_worth(target, line) if base.rule.measure.startswith("spend") else target
+            yield line, units_worth(target, line) if base.rule.measure.startswith("spend") else target
 
 
 def _target(base: Base, ceilings: Ceilings) -> float:
@@ -175,21 +176,12 @@ def _target(base: Base, ceilings: Ceilings) -> float:
     rule = base.rule
     if rule.measure in _ABSOLUTE:
         return rule.least or 0.0
-    total = sum(ceilings[line] * (max(_prices(line)) if rule.measure == "spend_share" else 1) for line in base.lines)
+    total = sum(
+        ceilings[line] * (max(line.offer.prices) if rule.measure == "spend_share" else 1) for line in base.lines
+    )
     if rule.measure == "suppliers":
         return total if rule.least else 0.0
     return total / min(part for part in (rule.most or 1.0, 1 - (rule.least or 0.0)) if part > 0)
-
-
-def _units_worth(money: float, line: Line) -> float:
-    """Enough units to spend this much, even if all those before the last break are free."""
-    prices = _prices(line)
-    free = 0.0 if all(prices) else max((start for start, _ in line.offer.breaks), default=0.0)
-    return free + money / min(filter(None, prices), default=math.inf)
-
-
-def _prices(line: Line) -> list[float]:
-    return [line.offer.price, *(price for _, price in line.offer.breaks)]
 
 
 TERM = Term(

@@ -57,6 +57,7 @@ def _rush_prices(model: OrderModel) -> dict[Line, float]:
     if (premium := model.settings.rush_premium) is None:
         return {}
     bounded = {line for scope in model.sourcing.scopes for line in scope.could_be_broken_by}
+    bounded |= {line for term in model.terms if term.bars_rush for line in filter(term.bars_rush, model.sourcing.lines)}
     prices = {
         line: model.landed_cost(line, line.offer.price * (1 + premium))
         for line in model.sourcing.lines

@@ -1,0 +1,35 @@
+import os
+
+import pytest
+
+from ssoa.errors import InfeasibleError
+from tests.allocation.brute_force import MOST
+from tests.allocation.brute_force_terms import TERMS, TinyDeal
+from tests.allocation.cases import order
+from tests.allocation.test_brute_force import all_plans
+
+SEEDS = range(int(os.environ.get("SSOA_SEEDS", "3")))
+MIXES = [(seed * len(TERMS) + n, (term,)) for seed in SEEDS for n, term in enumerate(TERMS)]
+MIXES += [(1000 + seed, None) for seed in range(8 * len(SEEDS))]
+
+
+@pytest.mark.parametrize(("seed", "terms"), MIXES)
+def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed, terms):
+    tiny = TinyDeal(seed, terms)
+    plans, case = all_plans(tiny), tiny.case()
+    if not plans:
+        with pytest.raises(InfeasibleError) as raised:
+            case.solve()
+        assert "time ran out" not in raised.value.message
+        return
+    solved = case.solve()
+    judged = tiny.judge({line: int(solved.orders.get(line, 0)) for line in tiny.lines})
+    assert solved.cost == pytest.approx(judged["cost"])
+    assert judged["planned_cost"] == pytest.approx(min(figures["planned_cost"] for _, figures in plans))
+    other = tiny.random.choice(plans)[0] | {tiny.random.choice(tiny.lines): tiny.random.randint(0, MOST)}
+    audit = case.audit(*(order(supplier, size, period, item) for (supplier, item, period), size in other.items()))
+    judged = tiny.judge(other)
+    assert bool(audit.breaches) == (judged is None)
+    if judged:
+        assert audit.figures["cost"] == pytest.approx(judged["cost"])
+        assert audit.figures.get("evaluated_cost", judged["cost"]) == pytest.approx(judged["planned_cost"])
