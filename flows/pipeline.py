@@ -18,7 +18,8 @@ from ssoa.store.hashing import hash_code, hash_value
 from ssoa.store.links import refuse_links
 from ssoa.store.run import Run
 from ssoa.store.warehouse import DATABASE
-from ssoa.tasks import allocation
+from ssoa.tasks import allocation, demand
+from ssoa.tasks.accuracy import accuracy_step
 from ssoa.tasks.ingest import ingest_step
 from ssoa.tasks.previous import find_previous_run, previous_step
 from ssoa.tasks.publish import publish, publish_failure
@@ -128,6 +129,8 @@ class Pipeline:
             if stage is until:
                 return
             self.run_stage(stage)
+            if stage is demand.STAGE:
+                self.score_last_forecast()
 
     def fetch_previous_plan(self, stage: Stage) -> None:
         """Just before allocation, the first stage that reads it."""
@@ -137,6 +140,11 @@ class Pipeline:
         run_id = self.record.previous_run = find_previous_run(out, self.workspace.case.settings.as_of)
         if run_id is not None:
             self.run_step("previous_plan", lambda: previous_step(out, run_id, self.record.case_name), [])
+
+    def score_last_forecast(self) -> None:
+        results = list(self.record.results)
+        if self.published_in and (step := accuracy_step(self.published_in, results)):
+            self.run_step(step.stage, lambda: step, results[-1:])
 
     def run_stage(self, stage: Stage) -> None:
         results = list(self.record.results)

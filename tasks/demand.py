@@ -22,7 +22,7 @@ def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
 
 STAGE = Stage(
     name="demand",
-    reads=("demand", "demand_history"),
+    reads=("demand", "demand_history", "derived_demand_history"),
     writes=("demand_forecast", "demand_fits", "demand_samples", "demand_scenarios"),
     settings=("seed", "as_of", "demand.periods", "demand.history_periods", "demand.scenarios", "allocation.plan_for"),
     applies=lambda given, settings: settings.demand.enabled and bool({"demand", "demand_history"} & given),

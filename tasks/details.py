@@ -24,7 +24,7 @@ def _applies(given: Set[str], settings: Settings) -> bool:
 
 STAGE = Stage(
     name="details",
-    reads=("orders", "offers", "open_orders", "items", "descriptions", "exchange_rates"),
+    reads=("orders", "offers", "open_orders", "demand_forecast", "items", "descriptions", "exchange_rates"),
     writes=("order_details",),
     settings=(),
     applies=_applies,

@@ -40,7 +40,7 @@ def as_in_force(tables: Tables, settings: Settings) -> Tables:
 
 STAGE = Stage(
     name="terms",
-    reads=(*_DATED, "exchange_rates", "demand", "demand_history"),
+    reads=(*_DATED, "exchange_rates", "demand", "demand_history", "derived_demand_history"),
     writes=tuple(VALID + name for name in _DATED),
     settings=("as_of", "demand.periods"),
     applies=_applies,

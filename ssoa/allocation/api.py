@@ -20,7 +20,7 @@ from ssoa.allocation.solve import new_planner, solve_front, solve_or_explain
 from ssoa.allocation.weights import worth_of_score
 from ssoa.allocation.wording import amount, place
 from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Rows, Tables
-from ssoa.dictionary.allocation import PLANNED_FROM
+from ssoa.dictionary.allocation import PLANNED_FROM, in_planned_periods
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
 from ssoa.objectives import OBJECTIVES, ObjectiveName
 from ssoa.outcome import Outcome
@@ -162,6 +162,9 @@ def complete_tables(tables: Tables) -> Tables:
     for name in (*PLANNED_FROM, "shortfalls"):
         table = TABLES[name].frame(tables.get(name, pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
         complete[name] = table.sort(TABLES[name].key or table.columns)
+    complete["open_orders"] = in_planned_periods(
+        complete["open_orders"], complete["demand_forecast"]["period"].unique()
+    )
     typed = complete["suppliers"].select("supplier", total="risk").drop_nulls()
     if complete["supplier_risk"].is_empty() and len(typed):
         complete["supplier_risk"] = typed.with_columns(normalized=normalized_risk(typed["total"].to_numpy()))

@@ -10,6 +10,7 @@ from ssoa.allocation.model.terms import TERMS
 from ssoa.allocation.wording import each_row, in_a_row
 from ssoa.demand.horizon import planned_periods
 from ssoa.dictionary import TABLES, Tables
+from ssoa.dictionary.allocation import in_planned_periods
 from ssoa.dictionary.sourcing import with_standing_terms
 from ssoa.errors import InputError, Problem
 from ssoa.periods import in_order, kind_of
@@ -124,6 +125,7 @@ def _in_demand(tables: Tables, settings: Settings) -> list[Problem]:
     cells = demand.select("item").unique().join(pl.DataFrame({"period": horizon}), how="cross")
     forecast = cells.join(demand, on=["item", "period"], how="left").with_columns(pl.col("quantity").fill_null(0))
     unselected = settings.with_allocation(within_selection=None)
-    problems = demand_beyond_capacity(read_sourcing({**tables, "demand_forecast": forecast}, unselected))
+    planned = {"demand_forecast": forecast, "open_orders": in_planned_periods(tables["open_orders"], horizon)}
+    problems = demand_beyond_capacity(read_sourcing({**tables, **planned}, unselected))
     drawn = set(demand.filter(pl.col("cv") > 0)["item"]) if allocation.plan_for == "draw" else set()
     return [problem for problem in problems if problem.row["item"] not in drawn]

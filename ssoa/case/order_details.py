@@ -4,6 +4,7 @@ import polars as pl
 
 from ssoa.case.rates import own_currency
 from ssoa.dictionary import Tables
+from ssoa.dictionary.allocation import in_planned_periods
 
 _PAIR = ["supplier", "item"]
 _LINE = [*_PAIR, "period"]
@@ -15,7 +16,8 @@ def order_details(tables: Tables) -> pl.DataFrame:
     standing = priced.filter(pl.col("period").is_null()).select(*_PAIR, terms=pl.struct(_QUOTED))
     own = priced.drop_nulls("period").select(*_LINE, own_terms=pl.struct(_QUOTED))
     number = pl.concat_str("order_number", "line", separator="/", ignore_nulls=True)
-    numbers = tables["open_orders"].drop_nulls("order_number").group_by(_LINE)
+    placed = in_planned_periods(tables["open_orders"], tables["demand_forecast"]["period"].unique())
+    numbers = placed.drop_nulls("order_number").group_by(_LINE)
     rows = (
         tables["orders"]
         .join(standing, on=_PAIR, how="left")

@@ -50,6 +50,11 @@ class Calendar:
         """The periods in which a season comes round. Numbered periods are taken for months."""
         return _CYCLES.get(("day" if self.unit == "day" else "month", self.step))
 
+    @property
+    def days(self) -> int:
+        """The length of a period at its longest. Numbered periods are taken for months."""
+        return self.step * (1 if self.unit == "day" else 31)
+
     def can_place(self, period: str) -> bool:
         return (kind_of(period) == "number") == (self.unit == "number")
 

@@ -1,28 +1,31 @@
 """One item's future demand from its past: how often there is any, and how large it then is."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, kolmogorov
 
-from ssoa.demand import patterns
+from ssoa.demand import methods, patterns
+from ssoa.demand.combination import Sizes, forecast_sizes
 from ssoa.demand.outlook import Outlook
 from ssoa.demand.streams import Floats
 from ssoa.errors import InputError
 
 Pattern = Literal["regular", "intermittent", "discontinued", "one_off", "no_demand"]
 
-# Syntetos and Boylan's line: demand is intermittent if it comes less than once in 1.32 periods.
-_INTERMITTENT_INTERVAL = 1.32
 # A year of months: the usual age of dead stock.
 _LEAST_IDLE_PERIODS = 12
+# A new item's only order is a one-off once so many periods have passed without another.
+_IDLE_AFTER_A_FIRST_ORDER = 3
 # A period this many times the next largest is a special order, such as a first fill.
 GIANT_FACTOR = 10
 # The test is lenient because the Gamma is fitted to the same data, so the bar is above the usual 5%.
 _LEAST_P_VALUE = 0.1
+# Past ratios cannot widen with the horizon, so they stand in for the Gamma only where the errors hardly do.
+_MOST_GROWTH_TO_RESAMPLE = 0.1
 # Sizes that differ by less than this are equal but for rounding noise.
 _LEAST_CV = 1e-9
 
@@ -37,26 +40,10 @@ class Fit:
     ks_distance: float | None = None
     p_value: float | None = None
     giant_cut: bool = False
-
-
-@dataclass(frozen=True)
-class _Sizes:
-    """The demand of the periods that had any, explained by a level that may trend, times the season."""
-
-    observed: Floats
-    expected: Floats
-    future: Floats
-    slope: float
-    parameters: int
-
-    @property
-    def ratios(self) -> Floats:
-        ratios = self.observed / self.expected
-        return np.asarray(ratios / ratios.mean())
-
-    @property
-    def cv(self) -> float:
-        return float(np.sqrt(np.sum((self.ratios - 1) ** 2) / max(len(self.observed) - self.parameters, 1)))
+    weights: Mapping[str, float] = field(default_factory=dict)
+    """Each method's share of the forecast."""
+    error_growth: float = 0.0
+    """What each further period ahead adds to the squared cv, as a share of the first period's."""
 
 
 def fit_demand(history: ArrayLike, periods: int = 12, cycle: int | None = 12) -> Fit:
@@ -86,22 +73,26 @@ def fit_item(item: str, past: Floats, periods: Sequence[str], future: Floats, cy
     if not demand[current].any():
         return Fit(nothing, "discontinued", len(demand))
     rate = float(np.mean(demand[current] > 0))
-    regular = rate * _INTERMITTENT_INTERVAL >= 1
-    sizes = _explain_sizes(times[demand > 0], demand[demand > 0], future, season, may_trend=regular)
-    distance, p_value = _goodness_of_gamma(sizes, whole) if sizes.cv > _LEAST_CV else (None, None)
-    gamma = p_value is not None and p_value >= _LEAST_P_VALUE
-    certain = p_value is None and rate == 1
-    shape = np.full(len(periods), 1 / sizes.cv**2 if gamma else np.nan)
-    ratios = None if gamma or certain else np.sort(sizes.ratios)
+    if not (regular := patterns.is_regular(rate)):
+        # TSB forgets by itself, and a break that was searched for overstates the change.
+        current, rate = in_season, methods.tsb_rate(np.sign(demand[in_season]))
+    sizes = forecast_sizes(_current_sizes(times, demand, season), future.astype(int), season, regular=regular)
+    varies = sizes.cv.max(initial=0) > _LEAST_CV
+    distance, p_value = _goodness_of_gamma(sizes, whole) if varies else (None, None)
+    gamma = p_value is not None and (p_value >= _LEAST_P_VALUE or sizes.growth > _MOST_GROWTH_TO_RESAMPLE)
+    shape = 1 / np.maximum(sizes.cv, _LEAST_CV) ** 2 if gamma else np.full(len(periods), np.nan)
+    ratios = None if gamma or (rate == 1 and not varies) else np.sort(_ratios(sizes))
     return Fit(
-        Outlook(item, periods, rate * sizes.future, shape, 1 - rate, ratios, whole),
+        Outlook(item, periods, _without_noise(rate * sizes.future), shape, 1 - rate, ratios, whole),
         "regular" if regular else "intermittent",
         len(current),
-        rate * sizes.slope,
+        rate * sizes.trend,
         season is not patterns.NO_SEASON,
         distance,
         p_value,
         giant_cut,
+        sizes.weights if regular else {"tsb": 1.0},
+        sizes.growth,
     )
 
 
@@ -111,6 +102,8 @@ def _idle_pattern(demand: Floats, year: int) -> Pattern | None:
     first, last = np.flatnonzero(demand)[[0, -1]]
     # An order that is delivered in two periods running is still one order, unless it may be going on.
     if len(demand) >= year and (first == last or first + 1 == last < len(demand) - 1):
+        return "one_off"
+    if first == last == 0 and len(demand) > _IDLE_AFTER_A_FIRST_ORDER:
         return "one_off"
     return None if demand[-year:].any() else "discontinued"
 
@@ -123,27 +116,31 @@ def _without_giant(demand: Floats) -> tuple[Floats, bool]:
     return np.minimum(demand, sizes[-2]), True
 
 
-def _explain_sizes(times: Floats, sizes: Floats, future: Floats, season: patterns.Season, may_trend: bool) -> _Sizes:
+def _current_sizes(times: Floats, demand: Floats, season: patterns.Season) -> Floats:
+    """At each time, the demand if there was any and it is since the last step in size; else NaN."""
+    sold = (demand > 0) & (season.at(times) > 0)
+    times, sizes = times[sold], demand[sold]
     start = patterns.start_of_current_size(times, sizes / season.at(times))
-    times, sizes = times[start:], sizes[start:]
-    adjusted = sizes / season.at(times)
-    if not (may_trend and patterns.has_trend(times, adjusted)):
-        level = sizes.sum() / season.at(times).sum()
-        return _Sizes(sizes, level * season.at(times), level * season.at(future), 0.0, 1 + season.parameters)
-    # A trend is carried no further ahead than it has been seen.
-    reach = np.minimum(future, 2 * times[-1] - times[0] + 1)
-    line = patterns.straight_line(times, adjusted, times)
-    ahead = np.maximum(patterns.straight_line(times, adjusted, reach), 0)
-    slope = float((line[-1] - line[0]) / (times[-1] - times[0]))
-    expected = np.maximum(line, adjusted.min()) * season.at(times)
-    return _Sizes(sizes, expected, ahead * season.at(future), slope, 2 + season.parameters)
+    series = np.full(int(times[-1]) + 1, np.nan)
+    series[times[start:].astype(int)] = sizes[start:]
+    return series
 
 
-def _goodness_of_gamma(sizes: _Sizes, whole: bool) -> tuple[float, float]:
+def _without_noise(means: Floats) -> Floats:
+    """To twelve figures, so that a history of 40 in every period gives exactly 40."""
+    return np.array([float(f"{mean:.12g}") for mean in means])
+
+
+def _ratios(sizes: Sizes) -> Floats:
+    ratios = sizes.observed / sizes.expected
+    return np.asarray(ratios / ratios.mean())
+
+
+def _goodness_of_gamma(sizes: Sizes, whole: bool) -> tuple[float, float]:
     """The Kolmogorov-Smirnov distance and its p-value. A whole size stands for all that round to it."""
-    shape, count = 1 / sizes.cv**2, len(sizes.observed)
-    order = np.argsort(sizes.ratios)
-    ratios, half_unit = sizes.ratios[order], (0.5 if whole else 0) / sizes.expected[order]
+    ratios, count = _ratios(sizes), len(sizes.observed)
+    shape, order = 1 / max(ratios.std(ddof=1), _LEAST_CV) ** 2, np.argsort(ratios)
+    ratios, half_unit = ratios[order], (0.5 if whole else 0) / sizes.expected[order]
     below = gammainc(shape, shape * np.maximum(ratios - half_unit, 0))
     above = gammainc(shape, shape * (ratios + half_unit))
     ranks = np.arange(count)

@@ -13,15 +13,15 @@ from ssoa.errors import Problem
 from ssoa.progress import report_progress
 
 _ITEMS_A_REPORT = 500
+_THIN = 0.6
+_LEAST_TO_SHOW_A_THIN_END = 6
 
 
 def fit_history(
     history: pl.DataFrame, calendar: Calendar, horizon: Sequence[str], window: int, as_of: str | None
 ) -> tuple[list[Fit], list[Problem]]:
     """Fits the last `window` periods before `as_of`, or else before the horizon."""
-    indices = {period: calendar.index(period) for period in history["period"].unique()}
-    rows = history.with_columns(time=pl.col("period").replace_strict(indices, return_dtype=pl.Int64))
-    rows = rows.filter(pl.col("time") < calendar.index(as_of or horizon[0]))
+    rows = _timed(history, calendar).filter(pl.col("time") < calendar.index(as_of or horizon[0]))
     known = rows.drop_nulls("quantity")["time"].to_numpy()
     if not len(known):
         return [], []
@@ -33,7 +33,35 @@ def fit_history(
         if row % _ITEMS_A_REPORT == 0:
             report_progress("Fitting demand", row, len(items))
         fits.append(fit_item(item, past[row], horizon, future, calendar.cycle))
-    return fits, _notes(fits, assumed_zeros)
+    return fits, [*_notes(fits, assumed_zeros), *_thin_end(past, calendar.period(times[-1]))]
+
+
+def known_demand(history: pl.DataFrame, calendar: Calendar, times: range) -> pl.DataFrame:
+    """Item, time and quantity wherever the history tells it, with the zeros that it leaves out."""
+    rows = _timed(history, calendar).filter(pl.col("time") < times.stop)
+    known = rows.drop_nulls("quantity")["time"].to_numpy()
+    times = range(max(times.start, 0), known.max(initial=-1) + 1)
+    items, past, _ = _as_matrix(rows, times)
+    row, column = np.nonzero(~np.isnan(past))
+    names = pl.Series(items, dtype=pl.String).gather(row)
+    return pl.DataFrame({"item": names, "time": column + times.start, "quantity": past[row, column]})
+
+
+def _timed(history: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
+    indices = {period: calendar.index(period) for period in history["period"].unique()}
+    return history.with_columns(time=pl.col("period").replace_strict(indices, return_dtype=pl.Int64))
+
+
+def _thin_end(past: Floats, last: str) -> list[Problem]:
+    """Totals by period cannot show that an export stops within one, so this is only a warning."""
+    totals = np.nansum(past, axis=0)
+    if len(totals) < _LEAST_TO_SHOW_A_THIN_END or totals[-1] >= _THIN * totals[:-1].min():
+        return []
+    message = (
+        f"Demand in {last} is under {_THIN:.0%} of that in any period before. "
+        "If the history covers only a part of it, leave its quantities empty."
+    )
+    return [Problem(message, "warning", table="demand_history")]
 
 
 def _as_matrix(rows: pl.DataFrame, times: range) -> tuple[list[str], Floats, int]:

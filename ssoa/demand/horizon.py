@@ -54,7 +54,11 @@ def horizon_of(tables: Tables, settings: Settings) -> list[str]:
     if not known:
         raise InputError("There is no demand to plan for: neither `demand` nor `demand_history` has a quantity.")
     calendar = Calendar.of(tables["demand_history"]["period"].unique().to_list())
-    start = calendar.index(settings.as_of) if settings.as_of else calendar.index(known[-1]) + 1
+    # A last period that the purchases cover in part has no quantity, but it has begun.
+    begun = in_order(
+        [known[-1], *tables.get("derived_demand_history", pl.DataFrame({"period": []}))["period"].unique()]
+    )
+    start = calendar.index(settings.as_of) if settings.as_of else calendar.index(begun[-1]) + 1
     return [calendar.period(start + step) for step in range(settings.demand.periods)]
 
 

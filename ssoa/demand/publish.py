@@ -1,6 +1,6 @@
 """Outlooks and fits as the tables that are published."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,16 +46,22 @@ def samples_table(outlooks: Sequence[Outlook]) -> pl.DataFrame:
 
 
 def fits_table(given: Sequence[Outlook], fits: Sequence[Fit]) -> pl.DataFrame:
-    measured = ("pattern", "trend", "seasonal", "observations", "ks_distance", "p_value")
+    measured = ("pattern", "trend", "seasonal", "observations", "ks_distance", "p_value", "error_growth")
     return DEMAND_FITS.frame(
         [
             *({"source": "demand", **_average_period(outlook)} for outlook in given),
             *(
-                {"source": "history", **_average_period(fit.outlook), **{name: getattr(fit, name) for name in measured}}
+                {"source": "history", "methods": _in_words(fit.weights), **_average_period(fit.outlook)}
+                | {name: getattr(fit, name) for name in measured}
                 for fit in fits
             ),
         ]
     )
+
+
+def _in_words(weights: Mapping[str, float]) -> str | None:
+    heaviest_first = sorted(weights.items(), key=lambda pair: -pair[1])
+    return ", ".join(f"{name} {weight:.0%}" for name, weight in heaviest_first if round(weight, 2)) or None
 
 
 def _average_period(outlook: Outlook) -> dict[str, Any]:

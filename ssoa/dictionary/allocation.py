@@ -1,10 +1,15 @@
 """Contract terms and award rules, and the order plans made under them."""
 
+from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import replace
+
+import polars as pl
 
 from ssoa.dictionary import trade
 from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 from ssoa.objectives import OBJECTIVES
+from ssoa.periods import in_order, position
 
 _QUANTITY = Column("quantity", "number", "Units delivered in the period.", unit="units", required=True, minimum=0)
 
@@ -327,6 +332,19 @@ PLAN_CHANGES = Table(
     key=("supplier", "item", "period"),
 )
 
+
+def in_planned_periods(open_orders: pl.DataFrame, periods: Iterable[str]) -> pl.DataFrame:
+    """An order that is due between two of `periods` is there for the later one."""
+    planned = in_order(periods)
+    starts = [position(period) for period in planned]
+    later = {
+        due: planned[bisect_left(starts, position(due))]
+        for due in open_orders["period"].drop_nulls().unique()
+        if planned and starts[0] <= position(due) <= starts[-1]
+    }
+    return open_orders.with_columns(pl.col("period").replace(later))
+
+
 PLANNED_FROM = (
     "suppliers",
     "items",
@@ -340,6 +358,7 @@ PLANNED_FROM = (
     "demand_forecast",
     "demand_samples",
     "opening_stock",
+    "safety_stocks",
     "open_orders",
     "previous_orders",
     "supplier_scores",

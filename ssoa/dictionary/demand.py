@@ -133,14 +133,49 @@ DEMAND_FITS = Table(
         Column("observations", "whole", "The known periods that the fit rests on."),
         Column("ks_distance", "number", "Kolmogorov-Smirnov distance of the Gamma from history; 0 is perfect."),
         Column("p_value", "number", "The chance of such a distance if the Gamma were right."),
+        Column("methods", "text", "The methods that make up the forecast, with their weights."),
+        Column("error_growth", "number", "What each period further ahead adds to the squared cv, over the first's."),
     ),
     key=("item",),
+)
+
+SAFETY_STOCKS = Table(
+    "safety_stocks",
+    "The buffer of each item that has a `service_level`.",
+    (
+        ITEM,
+        Column("service_level", "rate", "The chance of getting through a period without running out."),
+        Column("lead_time", "number", "The longest among the offers that may be used.", unit="days"),
+        Column("periods", "whole", "The periods that the buffer covers: the lead time, and one until the next plan."),
+        Column("demand", "number", "The expected demand over those periods.", unit="units"),
+        Column("deviation", "number", "The standard deviation of that demand.", unit="units"),
+        Column("safety_stock", "number", "The buffer. A larger `items.safety_stock` wins over it.", unit="units"),
+    ),
+    key=("item",),
+)
+
+FORECAST_ACCURACY = Table(
+    "forecast_accuracy",
+    "The last run's forecast beside what happened, in each period that has passed since.",
+    (
+        ITEM,
+        PERIOD,
+        Column("forecast_run", "whole", "The run that made the forecast."),
+        Column("periods_ahead", "whole", "The period's place in that run's horizon, from 1."),
+        Column("forecast", "number", "The demand that was expected.", unit="units"),
+        Column("p05", "number", "The lower end of the forecast's 90% band.", unit="units"),
+        Column("p95", "number", "The upper end of that band.", unit="units"),
+        Column("actual", "number", "The demand that the history now shows.", unit="units"),
+        Column("error", "number", "The forecast less the actual demand.", unit="units"),
+        Column("inside_band", "flag", "Whether demand fell within the band. Empty if it was taken as certain."),
+    ),
+    key=("item", "period"),
 )
 
 DEMAND_SAMPLES = Table(
     "demand_samples",
     "What the demand of a `resampled` item is drawn from: one row for each past period with demand.",
-    (ITEM, Column("ratio", "number", "That period's demand over the mean of a period with demand.")),
+    (ITEM, Column("ratio", "number", "That period's demand over what was expected of a period with demand.")),
 )
 
 DEMAND_SCENARIOS = Table(
@@ -186,4 +221,14 @@ SCENARIO_GAIN = Table(
 )
 
 INPUTS = (DEMAND, DEMAND_HISTORY, PURCHASES)
-RESULTS = (*DERIVED, DEMAND_FORECAST, DEMAND_FITS, DEMAND_SAMPLES, DEMAND_SCENARIOS, SIMULATION, SCENARIO_GAIN)
+RESULTS = (
+    *DERIVED,
+    DEMAND_FORECAST,
+    DEMAND_FITS,
+    DEMAND_SAMPLES,
+    DEMAND_SCENARIOS,
+    SAFETY_STOCKS,
+    FORECAST_ACCURACY,
+    SIMULATION,
+    SCENARIO_GAIN,
+)

@@ -227,6 +227,10 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
             """safety stock level, safety stock quantity, minimum stock, min stock, sicherheitsbestand, mindestbestand,
             stock de sécurité, stock de seguridad"""
         ),
+        "service_level": _words(
+            """target service level, service level target, cycle service level, servicegrad, lieferbereitschaft,
+            taux de service, nivel de servicio"""
+        ),
         "unit": _words(
             "base unit of measure, base unit, bun, stock uom, stock unit, inventory unit, basismengeneinheit"
         )
@@ -359,6 +363,7 @@ WEIGHTY: dict[str, dict[str, str]] = {
         "": r"reserv|allocated|committed|available|on order",
         "initial_stock": r"\bstock\b(?! (uom|unit|item|code))|on hand|inventory|bestand|existencia",
         "safety_stock": r"safety|sicherheit|securite|seguridad",
+        "service_level": r"service level|fill rate",
     },
     "offers": {
         **_OF_A_PRICE,

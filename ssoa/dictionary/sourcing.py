@@ -56,6 +56,12 @@ ITEMS = Table(
             unit="units",
             minimum=0,
         ),
+        Column(
+            "service_level",
+            "rate",
+            "The chance of not running out in a period. It sets a safety stock.",
+            maximum=0.9999,
+        ),
         Column("max_defect_rate", "rate", "Limit on the quantity-weighted defect rate of each period."),
         Column("min_on_time_rate", "rate", "Limit on the quantity-weighted on-time rate of each period."),
         Column("min_suppliers", "whole", "The fewest suppliers to buy it from, over the horizon.", minimum=0),

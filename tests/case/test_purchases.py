@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
+import ssoa
 from ssoa.errors import InputError
 from ssoa.tasks.history import STAGE
 from tests.support import settings, tables, write_case
@@ -185,3 +186,44 @@ def test_a_what_if_edits_the_derived_tables_and_so_the_plan(tmp_path, cli, what_
     assert code == 0, printed
     with duckdb.connect(tmp_path / "results" / "ssoa.duckdb", read_only=True) as results:
         assert results.sql("select supplier, quantity, unit_price from history.orders order by 1").fetchall() == orders
+
+
+def weekly(first, last):
+    start, stop = (date.fromisoformat(f"2026-{day}") for day in (first, last))
+    return [line(f"{start + timedelta(days):%m-%d}") for days in range(0, (stop - start).days + 1, 7)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "unknown"),
+    [
+        (weekly("01-19", "06-08"), ["2026-01", "2026-06"]),
+        (weekly("01-05", "06-29"), []),
+        ([line(f"0{month}-15") for month in range(1, 7)], []),
+        ([line(f"0{month}-{day}") for month in range(1, 7) for day in ("01", "15")][:-1], ["2026-06"]),
+        ([line(f"0{month}-{day:02}") for month, day in enumerate((28, 9, 14, 20, 11, 2), 1)], []),
+    ],
+    ids=["cut at both ends", "whole", "mid-month", "twice a month", "on any day"],
+)
+def test_a_month_that_the_lines_cover_in_part_is_unknown(lines, unknown):
+    history = Derived(*lines).rows("demand_history", "period", "quantity")
+    assert [period for period, quantity in history if quantity is None] == unknown
+
+
+def test_the_plan_starts_after_a_month_that_is_covered_in_part(tmp_path):
+    rows = "".join(f"S,A,10,2,2026-0{month}-{day:02}\n" for month in range(1, 7) for day in (1, 8, 15, 22))
+    purchases = "supplier,item,quantity,price,due_date\n" + rows[: rows.index("S,A,10,2,2026-06-08")]
+    run = ssoa.run(write_case(tmp_path, purchases=purchases, case="demand: {periods: 1}"))
+    assert run["orders"]["period", "quantity"].rows() == [("2026-07", 40)]
+
+
+def test_a_new_items_history_starts_with_its_first_line():
+    lines = [line("01-05", item="Old"), line("05-05", item="Old"), line("04-05", item="New")]
+    history = Derived(*lines, demand={"history_periods": 3}).rows("demand_history", "item", "quantity")
+    assert history == [("New", 10), ("New", 0), ("Old", 0), ("Old", 0), ("Old", 10)]
+
+
+def test_a_line_due_between_two_demand_dates_is_open_for_the_later():
+    weeks = [{"item": "A", "period": period, "quantity": 1} for period in ("2026-01-19", "2026-01-26")]
+    lines = [line("01-05"), line("01-19", 1, ordered="01-02"), line("01-20", 2, ordered="01-02")]
+    derived = Derived(*lines, own={"demand": weeks}, as_of="2026-01-19")
+    assert derived.rows("open_orders", "period", "quantity") == [("2026-01-19", 1), ("2026-01-26", 2)]

@@ -154,3 +154,8 @@ def test_a_monthly_history_does_not_stand_for_two_quarters():
     written, problems = forecast(typed, history=history("2026-01", B=[5] * 12))
     assert "B" not in means(written)
     assert says(problems, "nothing is planned")
+
+
+@pytest.mark.parametrize(("last", "doubted"), [(30, True), (80, False)])
+def test_a_last_period_far_below_all_others_may_be_incomplete(last, doubted):
+    assert says(forecast(history=history(A=[100] * 8 + [last]))[1], "2024-09", "only a part") == doubted

@@ -41,6 +41,7 @@ class Catalog:
         self._worst_score = min(_given(offered, "sustainability"), default=0.0)
         self._worst_co2 = {item: max(_given(rows, "co2"), default=0.0) for item, rows in self._offered.items()}
         self.opening = dict(opening_stock(tables).group_by("item").agg(pl.col("quantity").sum()).iter_rows())
+        self._buffers = dict(tables["safety_stocks"]["item", "safety_stock"].iter_rows())
         self.pairs = sorted({*self._rows, *extra})
         self.suppliers = _suppliers(tables, {supplier for supplier, _ in self.pairs})
         names = sorted({*tables["demand_forecast"]["item"], *(item for _, item in self.pairs)})
@@ -70,7 +71,10 @@ class Catalog:
         holding = row["holding_cost"]
         if holding is None and row["holding_rate"] is not None:
             holding = row["holding_rate"] * self._mean_price(name)
-        initial, safety = max(self.opening.get(name, 0.0), 0.0), row["safety_stock"] or 0.0
+        initial, safety = (
+            max(self.opening.get(name, 0.0), 0.0),
+            max(row["safety_stock"] or 0.0, self._buffers.get(name, 0.0)),
+        )
         whole = settings.whole_units and name not in self._weighed
         if whole:
             initial, safety = math.floor(initial + ROUNDING_NOISE), math.ceil(safety - ROUNDING_NOISE)

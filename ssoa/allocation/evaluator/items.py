@@ -16,13 +16,16 @@ from ssoa.settings.allocation import AllocationSettings
 def item_terms(tables: Tables, settings: AllocationSettings, lines: pl.DataFrame) -> pl.DataFrame:
     names = pl.concat([tables["demand_forecast"]["item"], tables["offers"]["item"], lines["item"]]).unique().sort()
     opening = opening_stock(tables).group_by("item").agg(opening=pl.col("quantity").sum())
-    initial, safety = pl.col("opening").fill_null(0).clip(0), pl.col("safety_stock").fill_null(0)
+    initial, safety = pl.col("opening").fill_null(0).clip(0), pl.max_horizontal("safety_stock", "buffer", 0)
     counted = is_counted(tables, settings)
     holding = pl.coalesce("holding_cost", pl.col("holding_rate") * pl.col("mean_price").fill_null(0))
     return (
         names.to_frame()
         .join(tables["items"], on="item", how="left", maintain_order="left")
         .join(opening, on="item", how="left", maintain_order="left")
+        .join(
+            tables["safety_stocks"].select("item", buffer="safety_stock"), on="item", how="left", maintain_order="left"
+        )
         .join(lines.group_by("item").agg(pl.col("mean_price").first()), on="item", how="left", maintain_order="left")
         .select(
             "item",

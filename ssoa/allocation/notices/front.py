@@ -14,7 +14,7 @@ from ssoa.allocation.solve import Solved
 from ssoa.allocation.wording import in_a_row, percent, place
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
-from ssoa.periods import kind_of, position
+from ssoa.periods import kind_of
 from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
 from ssoa.wording import counted
@@ -112,19 +112,7 @@ def _on_commitments(lines: pl.DataFrame, open_orders: pl.DataFrame, periods: Seq
         if len(rows):
             message = f"These open or frozen orders {what}: {places(rows, 'committed')}."
             yield Problem(message, "warning", "open_orders", first(rows, *LINE))
-    yield from _on_left_out(open_orders.filter(~pl.col("period").is_in(list(periods))), periods)
-
-
-def _on_left_out(orders: pl.DataFrame, periods: Sequence[str]) -> Iterator[Problem]:
-    start, last = position(periods[0]), position(periods[-1])
-    is_between = pl.col("period").is_in([period for period in set(orders["period"]) if start < position(period) < last])
-    if len(between := orders.filter(is_between)):
-        message = (
-            f"The plan leaves out {counted(len(between), 'open order')} due between its periods, and may buy those "
-            "units again. Give each the period of the demand that it serves."
-        )
-        yield Problem(message, "warning", "open_orders", first(between, *LINE), "period")
-    if len(outside := orders.remove(is_between)):
+    if len(outside := open_orders.filter(~pl.col("period").is_in(list(periods)))):
         message = f"The plan leaves out {counted(len(outside), 'open order')} not due in {periods[0]} to {periods[-1]}."
         yield Problem(message, "note", "open_orders", first(outside, *LINE), "period")
 

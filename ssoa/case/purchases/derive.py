@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ssoa.case.purchases.demand import derive_demand_history
 from ssoa.case.purchases.lines import Grid, Ledger, known_lines
 from ssoa.case.purchases.notes import counted
 from ssoa.case.purchases.offers import derive_offers
 from ssoa.case.purchases.service import derive_service_history
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
+from ssoa.periods import first_day, kind_of
 
 
 @dataclass(frozen=True)
@@ -31,26 +33,26 @@ def derive_tables(
     return Derived(tables, problems)
 
 
-def _derive_demand_history(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
-    """The units due in each period, with a zero for each period in which an item had none."""
-    totals = ledger.past.group_by("item", "due").agg(pl.col("quantity").sum())
-    cells = totals.select("item").unique().join(pl.DataFrame({"due": ledger.window}), how="cross")
-    history = cells.join(totals, on=["item", "due"], how="left").fill_null(0).sort("item", "due")
-    return ledger.with_period(history), []
-
-
 def _derive_open_orders(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
     coming = ledger.lines.filter(pl.col("due") >= ledger.now)
     whole = pl.when(pl.col("delivered").is_null()).then("quantity").otherwise(0)
     coming = coming.with_columns(quantity=pl.coalesce("outstanding", pl.col("quantity") - pl.col("received"), whole))
+    coming = coming.with_columns(due=_period_served(coming, ledger.grid))
     early, key = pl.col("quantity") <= 0, ["supplier", "item", "due", "order_number", "line"]
     orders = coming.filter(~early).group_by(key).agg(pl.col("quantity").sum().round(9))
     notes = counted(coming, early, "Lines not yet due that have already arrived, and so are not open")
     return ledger.with_period(orders.sort(key)), notes
 
 
+def _period_served(lines: pl.DataFrame, grid: Grid) -> pl.Expr:
+    """Demand on a date cannot use what comes after that date. A month takes whatever comes within it."""
+    dates = {due: first_day(period) for due in lines["due"].unique() if kind_of(period := grid.period(due)) == "date"}
+    needed_on = pl.col("due").replace_strict(dates, default=None, return_dtype=pl.Date)
+    return pl.col("due") + (pl.col("due_date") > needed_on).fill_null(False).cast(pl.Int64)
+
+
 _DERIVATIONS: dict[str, Callable[[Ledger], tuple[pl.DataFrame, list[Problem]]]] = {
-    "demand_history": _derive_demand_history,
+    "demand_history": derive_demand_history,
     "offers": derive_offers,
     "service_history": derive_service_history,
     "open_orders": _derive_open_orders,

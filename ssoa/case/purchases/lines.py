@@ -1,12 +1,14 @@
 """Order lines as they were known on the day of planning."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Protocol
 
 import polars as pl
 
 from ssoa.case.purchases.notes import counted
 from ssoa.errors import InputError, Problem
+from ssoa.periods import first_day
 
 _TIMES = {"order_date": "ordered", "due_date": "due", "delivered_date": "delivered"}
 
@@ -42,6 +44,11 @@ class Ledger:
         """The lines of the window, and those ordered for later."""
         return self.lines.filter(pl.col("due") >= self.window.start)
 
+    def first_day_of(self, period: int) -> date:
+        day = first_day(self.grid.period(period))
+        assert day is not None, "lines are only placed on a grid of months or dates"
+        return day
+
     def with_period(self, rows: pl.DataFrame) -> pl.DataFrame:
         """`due` written as `period`."""
         names = {index: self.grid.period(index) for index in rows["due"].unique()}
@@ -50,7 +57,7 @@ class Ledger:
 
 def known_lines(purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods: int) -> tuple[Ledger, list[Problem]]:
     """Drops the lines placed from `as_of` on, and blanks what only happened to the others from then on."""
-    timed = purchases.with_columns(_on_grid(purchases[date], grid).alias(time) for date, time in _TIMES.items())
+    timed = purchases.with_columns(_on_grid(purchases[name], grid).alias(time) for name, time in _TIMES.items())
     now = grid.index(as_of) if as_of else _end_of_export(timed)
     # Without `as_of` the file is taken as it stands, so each of its lines has been placed.
     placed = pl.coalesce("ordered", pl.min_horizontal("due", "delivered")) < now if as_of else pl.lit(True)

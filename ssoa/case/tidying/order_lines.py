@@ -1,14 +1,13 @@
 """Order lines as they count: each once, less what was sent back, and apart from what has come already."""
 
-from bisect import bisect_right
-
 import polars as pl
 
 from ssoa.case.cells.statuses import State, state_of
 from ssoa.case.drafts import STATE, given, has
 from ssoa.case.tidying.notices import Drafts, about
+from ssoa.dictionary.allocation import in_planned_periods
 from ssoa.errors import Problem
-from ssoa.periods import first_day, in_order, kind_of, position, shifted
+from ssoa.periods import in_order, kind_of, shifted
 
 _LINE = ("order_number", "line", "supplier", "item", "due_date", "quantity")
 _PAIR = ("supplier", "item")
@@ -151,7 +150,7 @@ def settle_open_orders(tables: Drafts) -> list[Problem]:
 
 
 def _in_planned_periods(tables: Drafts) -> pl.DataFrame:
-    """Orders are due on a day, and plans are made for months, quarters or weeks."""
+    """Orders are due on a day, and plans are made for months, quarters or dates."""
     orders = tables["open_orders"]
     source = next((name for name in ("demand", "demand_history") if name in tables and tables[name].height), None)
     planned = (
@@ -160,16 +159,8 @@ def _in_planned_periods(tables: Drafts) -> pl.DataFrame:
     days = [period for period in orders["period"].drop_nulls().unique() if kind_of(period) == "date"]
     if not planned or not days or any(kind_of(period) == "number" for period in planned):
         return orders
-    return orders.with_columns(pl.col("period").replace({day: _period_of(day, planned) for day in days}))
-
-
-def _period_of(day: str, planned: list[str]) -> str:
-    starts = [start for period in planned if (start := first_day(period))]
-    if kind_of(planned[0]) == "month":
-        is_quarterly = len(starts) > 1 and all(start.month % 3 == 1 for start in starts)
-        return shifted(day[:7], -((int(day[5:7]) - 1) % 3) * is_quarterly)
-    passed = bisect_right(planned, position(day), key=position)
-    is_inside = 0 < passed < len(planned) or (
-        passed > 1 and position(day) < 2 * position(planned[-1]) - position(planned[-2])
-    )
-    return planned[passed - 1] if is_inside else day
+    if kind_of(planned[0]) == "date":
+        return in_planned_periods(orders, planned)
+    is_quarterly = len(planned) > 1 and all(int(month[5:7]) % 3 == 1 for month in planned)
+    months = {day: shifted(day[:7], -((int(day[5:7]) - 1) % 3) * is_quarterly) for day in days}
+    return orders.with_columns(pl.col("period").replace(months))

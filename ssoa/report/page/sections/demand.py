@@ -33,14 +33,27 @@ def section(run: Run) -> Section:
     forecasts = split_by(in_time_order(run["demand_forecast"].filter(shown)), "item")
     history = pl.concat([run["derived_demand_history"], run["input_demand_history"]], how="diagonal").filter(shown)
     pasts = split_by(in_time_order(history), "item")
-    fits = {fit["item"]: fit for fit in run["demand_fits"].filter(shown).iter_rows(named=True)}
+    described = [
+        (words, {row["item"]: row for row in rows.filter(shown).iter_rows(named=True)})
+        for words, rows in (
+            (_fit_in_words, run["demand_fits"]),
+            (_buffer_in_words, run["safety_stocks"]),
+            (_miss_in_words, in_time_order(run["forecast_accuracy"])),
+        )
+    ]
     select = Select("demand-item", "Item", dict(enumerate(items)))
     views: dict[int, list[Block]] = {}
     for at, item in enumerate(items):
         fan = _fan(forecasts[item], pasts[item], run.settings.demand.history_periods)
-        views[at] = [Chart("", fan), Text(_fit_in_words(fits[item]) if item in fits else "", "note")]
+        sentences = [words(rows[item]) for words, rows in described if item in rows]
+        views[at] = [Chart("", fan), Text(" ".join(sentences), "note")]
     cut = Text(first_rows(len(items), len(everything), "demand_forecast", "largest"), "note")
-    return Section("Demand", "The demand to be met", "", [select, Views(select, views), cut])
+    return Section(
+        "Demand",
+        "The demand to be met",
+        _accuracy_in_words(run["forecast_accuracy"]),
+        [select, Views(select, views), cut],
+    )
 
 
 def _fan(forecast: pl.DataFrame, history: pl.DataFrame, remembered: int) -> Json:
@@ -100,6 +113,29 @@ def _fit_in_words(fit: Row) -> str:
         _PATTERNS.get(fit["pattern"]),
         trend,
         fit["seasonal"] and "It follows a season.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _buffer_in_words(buffer: Row) -> str:
+    return (
+        f"A service level of {percent(buffer['service_level'])} takes a safety stock of "
+        f"{number(math.ceil(buffer['safety_stock']))}, to cover {phrases.counted(buffer['periods'], 'period')}."
+    )
+
+
+def _miss_in_words(scored: Row) -> str:
+    return (
+        f"The last run forecast {number(scored['forecast'])} for {phrases.period_heading(scored['period'])}, "
+        f"and demand was {number(scored['actual'])}."
+    )
+
+
+def _accuracy_in_words(scored: pl.DataFrame) -> str:
+    missed, actual, inside = scored.select(pl.col("error").abs().sum(), pl.sum("actual"), pl.mean("inside_band")).row(0)
+    sentences = [
+        f"Item by item, the last run's forecast was off by {percent(missed / actual)} of demand." if actual else "",
+        "" if inside is None else f"Demand fell inside its 90% band {percent(inside)} of the time.",
     ]
     return " ".join(filter(None, sentences))
 
