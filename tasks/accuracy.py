@@ -29,8 +29,10 @@ def accuracy_step(out: Path, upstream: Sequence[StageResult]) -> Step | None:
 
     def score() -> Outcome:
         from ssoa.demand.accuracy import score_forecast
+        from ssoa.demand.sites import for_each_site
 
-        return score_forecast(forecast, run_id, content_of("demand_history", past.load()), now)
+        tables = {"forecast": forecast, "history": content_of("demand_history", past.load())}
+        return for_each_site(tables, lambda series: score_forecast(series["forecast"], run_id, series["history"], now))
 
     inputs = {dataset: past.content_hash, "history.demand_forecast": hash_table("demand_forecast", forecast)}
     return Step("accuracy", inputs, {"the periods to score": hash_value([run_id, now])}, score)

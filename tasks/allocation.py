@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ssoa.dictionary import Tables
 from ssoa.dictionary.allocation import PLANNED_FROM, SOLVED
+from ssoa.dictionary.sites import PLAN_SITE_ORDERS
 from ssoa.dictionary.value import SUPPLIER_PRESENCE
 from ssoa.errors import Problem
 from ssoa.settings import Settings
@@ -26,7 +27,7 @@ def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
 STAGE = Stage(
     name="allocation",
     reads=PLANNED_FROM,
-    writes=tuple(table.name for table in (*SOLVED, SUPPLIER_PRESENCE)),
+    writes=tuple(table.name for table in (*SOLVED, SUPPLIER_PRESENCE, PLAN_SITE_ORDERS)),
     settings=(
         *(f"allocation.{name}" for name in AllocationSettings.model_fields if name != "adopt"),
         "as_of",
@@ -40,5 +41,5 @@ STAGE = Stage(
     applies=lambda given, settings: settings.allocation.enabled and "demand_forecast" in given and "offers" in given,
     compute=_compute,
     check=_check,
-    check_reads=("purchases", "stock"),
+    check_reads=("purchases", "demand_history", "stock"),
 )

@@ -7,14 +7,15 @@ from ssoa.tasks.stage import Outcome, Stage
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.demand.buffers import set_buffers
+    from ssoa.demand.sites import for_each_site, with_terms_by_site
 
-    return set_buffers(tables, settings)
+    return for_each_site(with_terms_by_site(tables), lambda series: set_buffers(series, settings))
 
 
 # It is no part of the demand stage, so that a new price does not make every item be forecast again.
 STAGE = Stage(
     name="buffers",
-    reads=("items", "offers", "demand_forecast", "demand_fits", "demand_samples"),
+    reads=("items", "offers", "freight", "demand_forecast", "demand_fits", "demand_samples"),
     writes=("safety_stocks",),
     settings=("allocation.deliver_by",),
     applies=lambda given, settings: {"items.service_level", "demand_forecast"} <= given,

@@ -10,8 +10,9 @@ from ssoa.tasks.stage import Outcome, Stage
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.demand import forecast_demand
+    from ssoa.demand.sites import for_each_site
 
-    return forecast_demand(tables, settings)
+    return for_each_site(tables, lambda series: forecast_demand(series, settings))
 
 
 def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:

@@ -2,6 +2,7 @@
 
 from ssoa.dictionary import Tables, commercial
 from ssoa.dictionary.allocation import RECOMMENDED
+from ssoa.dictionary.sites import SITE_ORDERS
 from ssoa.dictionary.value import EMISSIONS, SAVINGS
 from ssoa.settings import Settings
 from ssoa.tasks import allocation
@@ -16,8 +17,16 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 STAGE = Stage(
     name="recommendation",
-    reads=(*allocation.STAGE.reads, "purchases", "shortfalls", "found_plans", "plan_orders", "allocation_objectives"),
-    writes=tuple(table.name for table in (*RECOMMENDED, *commercial.RECOMMENDED, SAVINGS, EMISSIONS)),
+    reads=(
+        *allocation.STAGE.reads,
+        "purchases",
+        "shortfalls",
+        "found_plans",
+        "plan_orders",
+        "plan_site_orders",
+        "allocation_objectives",
+    ),
+    writes=tuple(table.name for table in (*RECOMMENDED, *commercial.RECOMMENDED, SAVINGS, EMISSIONS, SITE_ORDERS)),
     settings=(*allocation.STAGE.settings, "allocation.adopt"),
     applies=lambda given, settings: "found_plans" in given,
     compute=_compute,

@@ -16,7 +16,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 STAGE = Stage(
     name="simulation",
-    reads=(*allocation.STAGE.reads, "shortfalls", "plans", "plan_orders", "plan_costs"),
+    reads=(*allocation.STAGE.reads, "shortfalls", "plans", "plan_orders", "plan_site_orders", "plan_costs"),
     writes=("simulation", "scenario_gain"),
     settings=(*allocation.STAGE.settings, "demand.simulation_draws"),
     applies=lambda given, settings: "plans" in given and not _UNCERTAINTY.isdisjoint(given),

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ssoa.allocation.analyses.shortfalls import find_shortfalls
+from ssoa.allocation.destinations import at_their_sites, shared_out, undirected_problems
 from ssoa.allocation.emissions import emissions
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.input_checks import require_plannable
@@ -85,9 +86,11 @@ def _framed(tables: Mapping[str, Rows]) -> Tables:
 
 
 def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Audit:
-    """Prices `orders` (supplier, item, period, quantity) and lists the limits that they break. Solves nothing."""
-    tables, orders = complete_tables(tables), TABLES["open_orders"].frame(orders.select(*LINE, "quantity"))
+    """Prices `orders` (supplier, item, period, quantity, any site) and lists the limits they break. Solves nothing."""
+    tables, orders = complete_tables(tables), TABLES["open_orders"].frame(orders.select(*LINE, "quantity", "^site$"))
     require_plannable(tables, settings)
+    if problems := undirected_problems(orders, tables["demand_forecast"], "orders"):
+        raise InputError("It is not clear which site an order is for.", problems)
     if problems := [
         Problem(
             f"{place(*key)}: the quantity is {amount(size)}.", table="orders", row=dict(zip(LINE, key, strict=True))
@@ -97,7 +100,7 @@ def audit_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Au
         ].iter_rows()
     ]:
         raise InputError("An order's quantity must be zero or more.", problems)
-    return Evaluator(tables, settings).audit(orders)
+    return Evaluator(tables, settings).audit(at_their_sites(orders, tables["demand_forecast"]))
 
 
 def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> Review:
@@ -162,9 +165,11 @@ def complete_tables(tables: Tables) -> Tables:
     for name in (*PLANNED_FROM, "shortfalls"):
         table = TABLES[name].frame(tables.get(name, pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
         complete[name] = table.sort(TABLES[name].key or table.columns)
-    complete["open_orders"] = in_planned_periods(
-        complete["open_orders"], complete["demand_forecast"]["period"].unique()
+    demand = complete["demand_forecast"]
+    complete["open_orders"] = at_their_sites(
+        in_planned_periods(complete["open_orders"], demand["period"].unique()), demand
     )
+    complete["previous_orders"] = shared_out(at_their_sites(complete["previous_orders"], demand), demand)
     typed = complete["suppliers"].select("supplier", total="risk").drop_nulls()
     if complete["supplier_risk"].is_empty() and len(typed):
         complete["supplier_risk"] = typed.with_columns(normalized=normalized_risk(typed["total"].to_numpy()))

@@ -10,7 +10,7 @@ from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.model import allowed_sizes, build_model, terms_for
 from ssoa.allocation.model.core import Family
 from ssoa.allocation.model.limits import Limit, at
-from ssoa.allocation.model.terms.stock import demand_limit
+from ssoa.allocation.model.terms.balance import demand_limit
 from ssoa.allocation.wording import amount, in_a_row, percent
 from ssoa.errors import InfeasibleError, Problem
 from ssoa.pareto import UnreachableLimitsError
@@ -47,12 +47,12 @@ def _rests_may_cover(sourcing: Sourcing, requirement: Requirement) -> bool:
     item, when = requirement.item, requirement.when
     if item.carried or not (item.keeps and item.allows_surplus):
         return False
-    earlier = sum(line.most for line in sourcing.lines_of[item] if line.when < when)
-    return earlier - sum(each.net for each in sourcing.requirements[item][:when]) >= requirement.lacking
+    earlier = sum(line.most for line in sourcing.shipments_to[requirement.point] if line.when < when)
+    return earlier - sum(each.net for each in sourcing.requirements_at[requirement.point][:when]) >= requirement.lacking
 
 
 def _beyond_capacity(sourcing: Sourcing, requirement: Requirement) -> Problem:
-    lines = [line for line in sourcing.lines_of[requirement.item] if line.when == requirement.when]
+    lines = [line for line in sourcing.shipments_to[requirement.point] if line.when == requirement.when]
     text = at(requirement, f"demand is {amount(requirement.lacking)} above capacity")
     text += (
         f". The most that can be delivered is: {in_a_row(_reach(sourcing, line) for line in lines)}"
@@ -69,12 +69,13 @@ def _reach(sourcing: Sourcing, line: Line) -> str:
     text, terms = f"{amount(line.most)} from {line.supplier.name}", terms_for(sourcing.tables)
     if line.sizes.bar:
         return f"{text} ({line.sizes.bar.reason})"
+    order = line.order
     named = ", ".join(
         term.columns[0].removeprefix("offers.")
         for term in terms
         if term.columns not in ((), ("offers.capacity",))
-        and line.room(allowed_sizes([each for each in terms if each is not term], line))
-        > line.room(allowed_sizes(terms, line))
+        and order.room(allowed_sizes([each for each in terms if each is not term], order))
+        > order.room(allowed_sizes(terms, order))
     )
     return f"{text} (after {named})" if named else text
 
@@ -120,7 +121,7 @@ def clashing_limits(sourcing: Sourcing, deadline: Deadline) -> InfeasibleError:
 
 def _labels(row: _Row) -> Labels:
     """Each rule, and each supplier's limit over all items, is a kind of its own."""
-    rule, supplier, item, period, _ = row.key.place
+    rule, supplier, item, period, *_ = row.key.place
     return Labels(period, (row.family, rule or (None if item else supplier)), item)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
+from ssoa.allocation.destinations import opening_by_site
 from ssoa.demand import Outlook, published_outlooks, stratified, stream
+from ssoa.demand.sites import as_series, series_name
 from ssoa.dictionary import Tables
-from ssoa.dictionary.stock import opening_stock
 from ssoa.periods import in_order
 from ssoa.settings import Settings
 
@@ -28,18 +28,18 @@ class Futures:
     outages: Mapping[str, Flags]
     """For each supplier that can fail, when it delivers nothing."""
     owed: Mapping[str, float]
-    """What each item owes at the start. It is demand of the first period in every future."""
+    """What each series owes at the start. It is demand of the first period in every future."""
 
-    def demand(self, item: str) -> Floats:
+    def demand(self, item: str, site: str | None = None) -> Floats:
         """Drawn when asked for, since all items' draws together may not fit in memory."""
-        outlook = self.outlooks.get(item)
+        outlook = self.outlooks.get(series := series_name(item, site))
         demand = np.zeros((len(self.periods), self.count)) if outlook is None else self.draw(outlook)
-        demand[0] += self.owed.get(item, 0.0)
+        demand[0] += self.owed.get(series, 0.0)
         return demand
 
-    def peak(self, item: str, *, stocked: bool) -> Floats:
+    def peak(self, item: str, site: str | None, *, stocked: bool) -> Floats:
         """For each period, the most that a delivery then could serve in any future."""
-        demand = self.demand(item)
+        demand = self.demand(item, site)
         return np.asarray((np.cumsum(demand[::-1], axis=0)[::-1] if stocked else demand).max(axis=1))
 
     def delivers(self, supplier: str, when: int) -> Flags:
@@ -81,8 +81,8 @@ def _futures(
         supplier: np.array([levels(supplier, period) < chance for period in periods])
         for supplier, chance in _failure_chances(tables).items()
     }
-    owed = opening_stock(tables).group_by("item").agg(-pl.col("quantity").clip(None, 0).sum())
-    return Futures(periods, count, draw, published_outlooks(tables), outages, dict(owed.iter_rows()))
+    owed = {series_name(item, site): units for item, site, _, units in opening_by_site(tables).iter_rows()}
+    return Futures(periods, count, draw, published_outlooks(as_series(tables)), outages, owed)
 
 
 def _failure_chances(tables: Tables) -> dict[str, float]:

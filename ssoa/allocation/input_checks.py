@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ssoa.allocation.destinations import at_their_sites, undirected_problems
 from ssoa.allocation.diagnose import demand_beyond_capacity
 from ssoa.allocation.model import read_sourcing
 from ssoa.allocation.model.terms import TERMS
@@ -12,6 +13,7 @@ from ssoa.demand.horizon import planned_periods
 from ssoa.dictionary import TABLES, Tables
 from ssoa.dictionary.allocation import in_planned_periods
 from ssoa.dictionary.sourcing import with_standing_terms
+from ssoa.dictionary.stock import opening_stock
 from ssoa.errors import InputError, Problem
 from ssoa.periods import in_order, kind_of
 from ssoa.settings import Settings
@@ -23,6 +25,7 @@ _PAIR = ["supplier", "item"]
 
 
 def find_problems(tables: Tables, settings: Settings) -> list[Problem]:
+    tables = {name: TABLES[name].frame() for name in ("demand_history", "stock")} | dict(tables)
     offers = with_standing_terms(tables["offers"])
     problems = [
         *_too_large(offers, tables["demand"]),
@@ -51,6 +54,9 @@ def require_plannable(tables: Tables, settings: Settings) -> None:
         raise InputError("Planning for scenarios needs shortage costs.", problems)
     if problems := _too_large(tables["offers"], tables["demand_forecast"]):
         raise InputError("The case is too large to plan in one piece.", problems)
+    for table, rows in (("open_orders", tables["open_orders"]), ("stock", opening_stock(tables).remove(quantity=0))):
+        if problems := undirected_problems(rows, tables["demand_forecast"], table):
+            raise InputError("It is not clear which site has some of the stock or the open orders.", problems)
     chosen, selections = settings.allocation.within_selection, tables["selection_awards"]["selection"]
     if chosen and chosen not in selections:
         known = f"They are numbered 1 to {selections.n_unique()}." if len(selections) else "Add a `selection` section."
@@ -113,7 +119,7 @@ def _in_missing_figures(offers: pl.DataFrame, items: pl.DataFrame, settings: Set
 def _in_demand(tables: Tables, settings: Settings) -> list[Problem]:
     """Only what is proved: validation has not yet seen draws, derived tables, selections or the ledger."""
     allocation, demand = settings.allocation, tables["demand"]
-    is_rolled = settings.as_of or len(tables.get("stock", ()))
+    is_rolled = settings.as_of or len(tables["stock"])
     if allocation.plan_for == "scenarios" or is_rolled or len(tables["purchases"]) or tables["offers"].is_empty():
         return []
     periods = set(demand["period"])
@@ -122,8 +128,10 @@ def _in_demand(tables: Tables, settings: Settings) -> list[Problem]:
     horizon = planned_periods(in_order(periods), settings.as_of) if periods else []
     if not horizon:
         return []
-    cells = demand.select("item").unique().join(pl.DataFrame({"period": horizon}), how="cross")
-    forecast = cells.join(demand, on=["item", "period"], how="left").with_columns(pl.col("quantity").fill_null(0))
+    cells = demand.select("item", "site").unique().join(pl.DataFrame({"period": horizon}), how="cross")
+    forecast = cells.join(demand, on=["item", "site", "period"], how="left", nulls_equal=True)
+    forecast = forecast.with_columns(pl.col("quantity").fill_null(0))
+    tables = {**tables, "open_orders": at_their_sites(tables["open_orders"], forecast)}
     unselected = settings.with_allocation(within_selection=None)
     planned = {"demand_forecast": forecast, "open_orders": in_planned_periods(tables["open_orders"], horizon)}
     problems = demand_beyond_capacity(read_sourcing({**tables, **planned}, unselected))

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from ssoa.allocation.data.sourcing import Sourcing
-from ssoa.allocation.evaluator import LINE, Audit, Evaluator
+from ssoa.allocation.evaluator import Audit, Evaluator
+from ssoa.allocation.evaluator.lines import SHIPMENT
 from ssoa.allocation.model import build_model
 from ssoa.allocation.model.core import OrderModel
 from ssoa.errors import InfeasibleError, TimeLimitError
@@ -53,8 +54,8 @@ class Planner:
         self.evaluator = evaluator
         self.money = next(iter(self.model.objectives))
         """The objective that stands for cost: `evaluated_cost` where amounts steer."""
-        keys = [(line.supplier.name, line.item.name, line.period) for line in self.model.quantity]
-        self._keys = pl.DataFrame(keys, schema=dict.fromkeys(LINE, pl.String), orient="row")
+        keys = [(line.supplier.name, line.item.name, line.period, line.site) for line in self.model.shipped]
+        self._keys = pl.DataFrame(keys, schema=dict.fromkeys(SHIPMENT, pl.String), orient="row")
         self.limits: dict[str, float] = {
             name: limit for name, limit in sourcing.settings.limits.items() if name in sourcing.measured
         }
@@ -109,7 +110,7 @@ class Planner:
         return self._checked(compiled, solution, claims, gap)
 
     def _checked(self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float) -> Plan:
-        quantities = solution[compiled.columns(self.model.quantity.values())]
+        quantities = solution[compiled.columns(self.model.shipped.values())]
         orders = self._keys.with_columns(quantity=np.where(quantities > _DUST, quantities.round(_DECIMALS), 0.0))
         audit = self.evaluator.audit(orders)
         if audit.breaches:
@@ -134,7 +135,7 @@ class Planner:
         if short.is_empty() or not plan.gap or self.model.second_stage:
             return plan
         compiled, solver, _ = self._capped
-        columns = compiled.columns(self.model.quantity.values())
+        columns = compiled.columns(self.model.shipped.values())
         ordered, is_short = plan.solution[columns], self._keys["item"].is_in(set(short)).to_numpy()
         with solver.bounded(columns, ordered, np.where(is_short, compiled.program.upper[columns], ordered)):
             fuller = self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)))
@@ -148,7 +149,7 @@ class Planner:
         if not rests or self.model.second_stage:
             return plan
         compiled, solver, _ = self._capped
-        others = compiled.columns(self.model.quantity.values())[
+        others = compiled.columns(self.model.shipped.values())[
             ~self._keys["item"].is_in({each.item.name for each in rests}).to_numpy()
         ]
         held = np.isin(np.arange(compiled.program.width), compiled.columns(rests.values())).astype(float)

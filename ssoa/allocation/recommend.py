@@ -30,6 +30,12 @@ class Recommendation:
         return self.evaluator.outcomes(self.lines)
 
 
+def orders_of(tables: Tables, plan: int) -> pl.DataFrame:
+    """One plan's orders as the evaluator takes them: by site, where the case has sites."""
+    by_site = tables.get("plan_site_orders", pl.DataFrame())
+    return (by_site if len(by_site) else tables["plan_orders"]).filter(plan=plan)
+
+
 def recommend(tables: Tables, settings: Settings) -> Recommendation:
     """The plan that was adopted, or else the weighted sum, after the risk transfer if there is one."""
     plans, adopted = tables["found_plans"], settings.allocation.adopt
@@ -40,7 +46,7 @@ def recommend(tables: Tables, settings: Settings) -> Recommendation:
         plans.row(by_predicate=pl.col("plan") == (adopted or len(plans.remove(method="alternative"))), named=True),
         Evaluator(tables, settings),
     )
-    orders = tables["plan_orders"].filter(plan=plan["plan"])
+    orders = orders_of(tables, plan["plan"])
     new = pl.col("quantity") - pl.col("committed")
     lines = evaluator.priced(orders).with_columns(
         new=new, new_spend=(pl.col("spend") * new / pl.col("quantity")).fill_nan(0)
@@ -65,6 +71,7 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
         "plans": tables["found_plans"].drop("front_status").with_columns(recommended=pl.col("plan") == plan["plan"]),
         "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],
         "orders": audit.orders,
+        "site_orders": audit.shipments,
         "offer_terms": _offer_terms(chosen.lines, score),
         "capacity_use": _capacity_use(chosen.lines.filter(pl.col("quantity") > 0)),
         "binding_limits": _binding_limits(audit.binding),
@@ -92,7 +99,7 @@ def _binding_limits(binding: pl.DataFrame) -> pl.DataFrame:
 
 
 def _changes(previous: pl.DataFrame, orders: pl.DataFrame, periods: set[str]) -> pl.DataFrame:
-    before = previous.drop_nulls().group_by(LINE).agg(previous=pl.col("quantity").sum())
+    before = previous.drop_nulls(LINE).group_by(LINE).agg(previous=pl.col("quantity").sum())
     shared = sorted(periods & set(previous["period"]))
     return (
         before.join(orders.select(*LINE, "quantity"), on=LINE, how="full", coalesce=True)

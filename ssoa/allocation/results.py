@@ -30,6 +30,9 @@ def solved_tables(solved: Solved) -> dict[str, Rows]:
         "plan_orders": pl.concat(
             each.orders.drop("order_by", "committed").with_columns(plan=n) for n, each in audits.items()
         ),
+        "plan_site_orders": pl.concat(
+            each.shipments.drop("order_by", "committed").with_columns(plan=n) for n, each in audits.items()
+        ),
         "plan_costs": [{"plan": n, "component": name, "cost": audits[n].costs[name]} for n in audits for name in paid],
         "plan_stock": pl.concat(each.stock.with_columns(plan=number) for number, each in audits.items()),
         "plan_steering": [

@@ -12,7 +12,8 @@ from ssoa.settings import Settings
 _NEW, _SHARE, _QUANTITY = pl.col("new"), pl.col("share"), pl.col("quantity")
 # A bid may move freight out of its price, and that is no saving.
 _FREIGHT = pl.col("freight").fill_null(0)
-_DELIVERED = pl.col("new_spend") + _NEW * _FREIGHT
+_LANDED = _FREIGHT + pl.col("carriage")
+_DELIVERED = pl.col("new_spend") + _NEW * _LANDED
 _BASELINES = {"baseline_price": "baseline_price", "purchases": "old_price"}
 
 
@@ -83,7 +84,7 @@ def _at_old_mix(mix: pl.DataFrame, chosen: Recommendation, tables: Tables) -> pl
     today = offered.group_by("item", "supplier").agg(
         pl.col("co2").filter(pl.col("co2_source") != "worst_known").mean(),
         pl.col("spend_score").filter("scored").mean(),
-        price_today=(_DELIVERED.sum() / _NEW.sum()).fill_nan((pl.col("price") + _FREIGHT).mean()),
+        price_today=(_DELIVERED.sum() / _NEW.sum()).fill_nan((pl.col("price") + _LANDED).mean()),
     )
     usual = offered.filter("scored").group_by("supplier").agg(usual_score=pl.mean("spend_score"))
     score = pl.coalesce("spend_score", "sustainability", pl.col("score") / scale.divisor, "usual_score")

@@ -11,6 +11,7 @@ from ssoa.allocation.evaluator import Evaluator
 from ssoa.allocation.evaluator.scenarios import COMPONENTS
 from ssoa.allocation.futures import Floats, fresh_futures, is_uncertain
 from ssoa.allocation.notices.scenarios import on_simulated_items
+from ssoa.allocation.recommend import orders_of
 from ssoa.allocation.stochastic.estimates import Estimate, cvar_of, mean_of, ratio_of
 from ssoa.allocation.wording import amount, percent
 from ssoa.dictionary import TABLES, Tables
@@ -70,9 +71,9 @@ def _try_plans(
     for first in range(0, len(numbers), at_once):
         report_progress("Simulating the plans", first, len(numbers))
         batch = numbers[first : first + at_once]
-        priced = [evaluator.priced(plans["plan_orders"].filter(plan=number)) for number in batch]
+        priced = [evaluator.priced_by_site(orders_of(plans, number)) for number in batch]
         played = simulator.play(priced)
-        for number, lines, varying, unmet in zip(batch, priced, played.cost, played.unmet, strict=True):
+        for number, (lines, _), varying, unmet in zip(batch, priced, played.cost, played.unmet, strict=True):
             cost = varying + evaluator.if_undelivered(lines, futures) + float(settled.filter(plan=number)["cost"].sum())
             results[number] = _measures(cost, played.demanded - unmet, played.demanded, settings.allocation.cvar.level)
     return results

@@ -20,10 +20,14 @@ def percent(share: float) -> str:
     return f"{amount(100 * share)}%"
 
 
-def place(supplier: str | None = None, item: str | None = None, period: str | None = None) -> str:
-    """`supplier S1, item A, 2027-03`, of the parts that are given."""
+def place(
+    supplier: str | None = None, item: str | None = None, period: str | None = None, site: str | None = None
+) -> str:
+    """`supplier S1, item A, site North, 2027-03`, of the parts that are given."""
     when = period and (f"period {period}" if period.lstrip("-").isdigit() else period)
-    return ", ".join(filter(None, [supplier and f"supplier {supplier}", item and f"item {item}", when]))
+    return ", ".join(
+        filter(None, [supplier and f"supplier {supplier}", item and f"item {item}", site and f"site {site}", when])
+    )
 
 
 def in_a_row(names: Iterable[str], most: int = 5) -> str:
@@ -63,3 +67,10 @@ def missing_sizes(items: pl.DataFrame, column: str, fills: str) -> Iterator[Prob
     elif len(empty := items.filter(pl.col(column).is_null())["item"]):
         message = f"These items have no {column}, so they take no room in {fills}: {in_a_row(empty)}."
         yield Problem(message, "warning", "items", {"item": empty[0]}, column)
+
+
+def not_for_scenarios(column: str) -> str:
+    return (
+        f"`plan_for: scenarios` cannot plan with a {column}. Plan for the mean, with a safety stock: "
+        "the simulation then shows how that plan fares."
+    )

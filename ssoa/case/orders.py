@@ -22,7 +22,7 @@ from ssoa.errors import Problem
 _ORDERS = Table(
     "orders",
     "Order lines. A line may repeat.",
-    tuple(map(INPUTS["open_orders"].column, ("supplier", "item", "period", "quantity"))),
+    tuple(map(INPUTS["open_orders"].column, ("supplier", "item", "period", "quantity", "site"))),
     applied=tuple(map(INPUTS["open_orders"].column, ("unit", "supplier_name", "description"))),
 )
 
@@ -50,7 +50,7 @@ def read_orders(path: str | Path, case: Case) -> tuple[pl.DataFrame, list[Proble
 
 
 def _unusable_lines(orders: pl.DataFrame, errors: list[Problem]) -> Iterator[Problem]:
-    for name in _ORDERS.schema:
+    for name in (column.name for column in _ORDERS.columns if column.required):
         empty = orders.filter(pl.col(name).is_null() & ~was_unreadable(orders, "orders", name, errors))
         yield from problems_at(empty, "orders", name, lambda _: "This cell is empty. Fill it, or delete the row.")
     yield from problems_at(

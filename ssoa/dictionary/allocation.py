@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from ssoa.dictionary import trade
-from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
+from ssoa.dictionary.schema import ITEM, PERIOD, SITE, SUPPLIER, Column, Table
 from ssoa.objectives import OBJECTIVES
 from ssoa.periods import in_order, position
 
@@ -31,7 +31,7 @@ PRICE_BREAKS = Table(
 OPEN_ORDERS = Table(
     "open_orders",
     "Orders already placed. A plan may add to them, but not cut or move them. Rows for one delivery add up.",
-    (SUPPLIER, ITEM, PERIOD, _QUANTITY, *trade.ORDER_LINE),
+    (SUPPLIER, ITEM, PERIOD, _QUANTITY, *trade.ORDER_LINE, SITE),
     applied=(
         trade.RECEIVED,
         trade.OUTSTANDING,
@@ -59,9 +59,10 @@ RULES = Table(
         Column("supplier_group", "text", "Only the orders of this group of suppliers."),
         replace(ITEM, required=False, meaning="Only this item's orders."),
         Column("category", "text", "Only the orders of this category of items."),
-        Column("per", "text", "Applies once for each `supplier`, `item` or `period`, joined with `+`. Empty: overall."),
+        Column("per", "text", "Applies once for each `supplier`, `item`, `site` or `period`, joined with `+`."),
         Column("min", "number", "The least allowed.", minimum=0),
         Column("max", "number", "The most allowed.", minimum=0),
+        replace(SITE, meaning="Only what is delivered to this site."),
     ),
     key=("rule",),
     applied=(trade.CURRENCY,),
@@ -75,6 +76,7 @@ PREVIOUS_ORDERS = Table(
         replace(ITEM, required=False, meaning="Empty in the row of a period without orders."),
         PERIOD,
         _QUANTITY,
+        SITE,
     ),
 )
 
@@ -170,7 +172,7 @@ PLAN_COSTS = Table(
         Column(
             "component",
             "text",
-            "purchase, freight, handling, order, delivery, contract, transport, holding, shortage, change, "
+            "purchase, freight, handling, order, delivery, contract, transport, holding, shortage, backorder, change, "
             "or rebate (below zero); "
             "for scenarios also rush, refund (below zero: what disrupted suppliers are not paid) and cvar "
             "(what weighting the costliest scenarios adds to their mean).",
@@ -199,8 +201,9 @@ SHORTFALLS = Table(
         PERIOD,
         Column("unreachable", "number", "The demand that goes unmet.", unit="units"),
         Column("least_stock", "number", "What is left of the safety stock.", unit="units"),
+        SITE,
     ),
-    key=("item", "period"),
+    key=("item", "period", "site"),
 )
 
 PLAN_STOCK = Table(
@@ -216,8 +219,11 @@ PLAN_STOCK = Table(
         Column("unmet", "number", "Demand not met: the shortage.", unit="units"),
         Column("unreachable", "number", "The part of `unmet` that no offer could deliver in time.", unit="units"),
         Column("surplus", "number", "Units bought that no demand in the horizon uses.", unit="units"),
+        Column("waiting", "number", "Demand that waits for a later delivery, at the end of the period.", unit="units"),
+        Column("expired", "number", "Units that pass their shelf life, opening stock included.", unit="units"),
+        SITE,
     ),
-    key=("plan", "item", "period"),
+    key=("plan", "item", "period", "site"),
 )
 
 ORDERS = Table(
@@ -292,6 +298,7 @@ BINDING_LIMITS = Table(
         Column("value", "number", "What the plan comes to."),
         Column("bound", "number", "What is allowed."),
         Column("description", "text", "The limit in words."),
+        replace(SITE, meaning="The site, if it concerns one."),
     ),
 )
 
@@ -354,6 +361,7 @@ PLANNED_FROM = (
     "rebates",
     "packages",
     "rules",
+    "freight",
     "demand",
     "demand_forecast",
     "demand_samples",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ssoa.dictionary import trade
 from ssoa.dictionary.allocation import OPEN_ORDERS
 from ssoa.dictionary.portfolio import SERVICE_HISTORY
-from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
+from ssoa.dictionary.schema import ITEM, PERIOD, SITE, SUPPLIER, Column, Table
 from ssoa.dictionary.sourcing import OFFERS
 
 _QUANTITY = Column("quantity", "number", "Units demanded.", unit="units", required=True, minimum=0)
@@ -20,16 +20,17 @@ DEMAND = Table(
         PERIOD,
         replace(_QUANTITY, meaning="The mean demand."),
         Column("cv", "number", "Standard deviation over mean. Empty or 0 means certain.", minimum=0),
+        SITE,
     ),
-    key=("item", "period"),
+    key=("item", "period", "site"),
     applied=_OF_A_NEED,
 )
 
 DEMAND_HISTORY = Table(
     "demand_history",
     "Past demand, from which future demand is fitted. A blank quantity is unknown, not zero.",
-    (ITEM, PERIOD, replace(_QUANTITY, may_be_blank=True)),
-    key=("item", "period"),
+    (ITEM, PERIOD, replace(_QUANTITY, may_be_blank=True), SITE),
+    key=("item", "period", "site"),
     applied=_OF_A_NEED,
 )
 
@@ -53,6 +54,7 @@ PURCHASES = Table(
         *trade.ORDER_LINE,
         Column("receipt", "whole", "Filled in reading: which of its line's receipts the row is.", passive=True),
         *trade.QUOTED,
+        SITE,
     ),
     applied=(
         *trade.PRICING,
@@ -106,8 +108,9 @@ DEMAND_FORECAST = Table(
         _ZERO_PROBABILITY,
         _SHAPE,
         Column("whole", "flag", "Whether draws are rounded to whole units."),
+        SITE,
     ),
-    key=("item", "period"),
+    key=("item", "period", "site"),
 )
 
 DEMAND_FITS = Table(
@@ -135,8 +138,9 @@ DEMAND_FITS = Table(
         Column("p_value", "number", "The chance of such a distance if the Gamma were right."),
         Column("methods", "text", "The methods that make up the forecast, with their weights."),
         Column("error_growth", "number", "What each period further ahead adds to the squared cv, over the first's."),
+        SITE,
     ),
-    key=("item",),
+    key=("item", "site"),
 )
 
 SAFETY_STOCKS = Table(
@@ -150,8 +154,9 @@ SAFETY_STOCKS = Table(
         Column("demand", "number", "The expected demand over those periods.", unit="units"),
         Column("deviation", "number", "The standard deviation of that demand.", unit="units"),
         Column("safety_stock", "number", "The buffer. A larger `items.safety_stock` wins over it.", unit="units"),
+        SITE,
     ),
-    key=("item",),
+    key=("item", "site"),
 )
 
 FORECAST_ACCURACY = Table(
@@ -168,21 +173,22 @@ FORECAST_ACCURACY = Table(
         Column("actual", "number", "The demand that the history now shows.", unit="units"),
         Column("error", "number", "The forecast less the actual demand.", unit="units"),
         Column("inside_band", "flag", "Whether demand fell within the band. Empty if it was taken as certain."),
+        SITE,
     ),
-    key=("item", "period"),
+    key=("item", "period", "site"),
 )
 
 DEMAND_SAMPLES = Table(
     "demand_samples",
     "What the demand of a `resampled` item is drawn from: one row for each past period with demand.",
-    (ITEM, Column("ratio", "number", "That period's demand over what was expected of a period with demand.")),
+    (ITEM, Column("ratio", "number", "That period's demand over what was expected of a period with demand."), SITE),
 )
 
 DEMAND_SCENARIOS = Table(
     "demand_scenarios",
     "Equally likely futures. There is only one if all demand is certain; `plan_for: draw` plans for the first.",
-    (Column("scenario", "whole", "The scenario's number, from 1."), ITEM, PERIOD, _QUANTITY),
-    key=("scenario", "item", "period"),
+    (Column("scenario", "whole", "The scenario's number, from 1."), ITEM, PERIOD, _QUANTITY, SITE),
+    key=("scenario", "item", "period", "site"),
 )
 
 

@@ -189,6 +189,12 @@ _CATEGORY = _words(
 )
 _KIND = _words("tier type, discount type, scale type, staffelart")
 
+_SITE = _words(
+    """plant, plant code, plnt, receiving plant, ship-to site, ship-to location, deliver-to location, delivery site,
+    site code, site id, factory, warehouse, location, location code, werks, werk, standort, usine, entrepôt, centro,
+    planta, almacén"""
+)
+
 _WHO = {"supplier": _SUPPLIER, "supplier_name": _SUPPLIER_NAME}
 _WHAT = {"item": _ITEM + _ITEM_CODE, "description": _DESCRIPTION}
 _NEEDS = {
@@ -197,6 +203,7 @@ _NEEDS = {
     "quantity": _QUANTITY + _DEMANDED,
     "unit": _UNIT,
     "year": _words("jahr, année, año"),
+    "site": _SITE,
     **_STATUS,
 }
 _TERMS = {**_WHO, **_WHAT, **_PRICES, "currency": _CURRENCY, "unit": _UNIT, "pack_size": _PACK_SIZE, **_STATUS}
@@ -207,6 +214,7 @@ _COMING = {
     "period": ("due date", *_DUE, *_MONTH),
     "quantity": _ORDERED + _QUANTITY,
     "unit": _UNIT,
+    "site": _SITE,
 }
 
 HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -231,6 +239,8 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
             """target service level, service level target, cycle service level, servicegrad, lieferbereitschaft,
             taux de service, nivel de servicio"""
         ),
+        "backorder_cost": _words("backlog cost, backorder penalty"),
+        "shelf_life": _words("haltbarkeit, durée de conservation, vida útil"),
         "unit": _words(
             "base unit of measure, base unit, bun, stock uom, stock unit, inventory unit, basismengeneinheit"
         )
@@ -310,6 +320,15 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
         ),
         "returned": _words("returns item, is return, return, retourenposition, retoure, retour, devolución"),
         "freight": _FREIGHT,
+        "site": _SITE,
+    },
+    "freight": {
+        **_WHO,
+        "site": (*_SITE, "destination", "ship to", "to"),
+        "item": _ITEM,
+        "cost": ("freight", "freight per unit", "unit freight", "cost per unit", "unit cost", "rate", *_FREIGHT),
+        "lead_time": _words("transit time, transit days, transit, transport time, transportzeit, laufzeit, days"),
+        "currency": _CURRENCY,
     },
     "open_orders": {**_COMING, **_ORDER, **_STATUS},
     "orders": _COMING,
@@ -317,6 +336,7 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
         **_WHAT,
         "date": _words("count date, counted on, stock date, as of, as at, stichtag, zähldatum") + _DATE,
         "quantity": ("counted", "counted quantity", *_ON_HAND, "initial stock", *_QUANTITY),
+        "site": _SITE,
         "unit": _UNIT,
     },
     "exchange_rates": {

@@ -143,3 +143,4 @@ def fills_any(tables: Tables, columns: Iterable[str]) -> bool:
 SUPPLIER = Column("supplier", "text", "The supplier's name.", required=True, refers_to="suppliers")
 ITEM = Column("item", "text", "The item's name.", required=True, refers_to="items")
 PERIOD = Column("period", "period", "A whole number, a month (2027-05) or a date.", required=True)
+SITE = Column("site", "text", "The plant or warehouse. Empty in a case without sites.")

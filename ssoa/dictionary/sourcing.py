@@ -72,6 +72,10 @@ ITEMS = Table(
         replace(trade.UNIT, meaning="The unit that the item is planned in, such as pcs or kg."),
         Column("co2", "number", "Emissions, for an offer that has no figure of its own.", unit="a unit", minimum=0),
         Column("baseline_price", "number", "The price that savings are measured from.", unit="money a unit", above=0),
+        Column(
+            "shelf_life", "whole", "How long a unit serves, from the period it arrives in.", unit="periods", minimum=1
+        ),
+        Column("backorder_cost", "number", "Demand may wait, at this cost.", unit="money a unit and period", minimum=0),
     ),
     key=("item",),
     applied=(trade.DESCRIPTION, trade.CURRENCY),

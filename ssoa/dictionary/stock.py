@@ -5,9 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from ssoa.dictionary import trade
-from ssoa.dictionary.schema import ITEM, Column, Table, Tables
-
-SITE = Column("site", "text", "The site. Empty in a case without sites.")
+from ssoa.dictionary.schema import ITEM, SITE, Column, Table, Tables
 
 STOCK = Table(
     "stock",

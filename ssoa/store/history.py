@@ -49,14 +49,17 @@ class History:
     def as_previous_orders(self, run_id: int) -> pl.DataFrame:
         if self.table("plans", run_id).is_empty():
             return RESULTS["previous_orders"].frame()
-        return with_idle_periods(self.table("orders", run_id), self.table("demand_forecast", run_id))
+        by_site = self.table("site_orders", run_id)
+        return with_idle_periods(
+            by_site if len(by_site) else self.table("orders", run_id), self.table("demand_forecast", run_id)
+        )
 
 
 def with_idle_periods(orders: pl.DataFrame, forecast: pl.DataFrame) -> pl.DataFrame:
     """A plan's orders, and an empty row for each period of its horizon that has none."""
     table = RESULTS["previous_orders"]
     idle = forecast.select("period").unique().join(orders, on="period", how="anti").with_columns(quantity=0.0)
-    return pl.concat([orders.select(table.schema.names()), table.frame(idle)])
+    return pl.concat([table.frame(orders.select(name for name in table.schema if name in orders)), table.frame(idle)])
 
 
 @contextmanager

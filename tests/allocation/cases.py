@@ -28,12 +28,13 @@ def by_name(key, **rows):
 
 
 class Case:
-    """`demand` is item A's quantity in each period, or a list for each item. Periods count from 1 by default."""
+    """`demand` is item A's quantity in each period, or a list for each item or (item, site). Periods count from 1."""
 
     def __init__(self, demand, offers, *, periods=None, allocation=None, sections=None, **rows):
         by_item = demand if isinstance(demand, dict) else {"A": demand}
         needs = [
             {"item": item, "period": periods[when] if periods else str(when + 1), "quantity": quantity}
+            | ({"item": item[0], "site": item[1]} if isinstance(item, tuple) else {})
             for item, quantities in by_item.items()
             for when, quantity in enumerate(quantities)
         ]
@@ -53,7 +54,10 @@ class Case:
 
     def problems(self):
         given = {name: frame for name, frame in self.tables.items() if name != "demand_forecast"}
-        seen = {name: content_of(name, given.get(name, pl.DataFrame())) for name in (*PLANNED_FROM, "purchases")}
+        seen = {
+            name: content_of(name, given.get(name, pl.DataFrame()))
+            for name in (*PLANNED_FROM, "purchases", "demand_history", "stock")
+        }
         return find_problems(seen, self.settings)
 
 

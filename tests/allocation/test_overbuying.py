@@ -12,7 +12,7 @@ from ssoa.dictionary import TABLES
 from ssoa.tasks import demand
 from tests.allocation.brute_force import MOST, SUPPLIERS
 from tests.allocation.brute_force_terms import TinyDeal
-from tests.allocation.cases import offer, order
+from tests.allocation.cases import Case, offer, order
 from tests.support import settings, tables
 
 SEEDS = range(40)
@@ -117,7 +117,7 @@ def is_cut_off(name, seed):
 
 def test_every_term_that_can_make_overbuying_pay_is_tried_here():
     overbuying = {term for term in model.TERMS if term.overbuying or term.allows_surplus}
-    assert overbuying == {term_called(name) for name in [*CASES, "scenarios"]}
+    assert overbuying == {term_called(name) for name in [*CASES, "scenarios", "shelf_life"]}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -141,3 +141,10 @@ def test_the_best_order_for_scenarios_is_within_the_ceiling_but_only_thanks_to_t
     assert room_in(given, chosen)[0]["S1"] >= best
     silence(monkeypatch, "scenarios")
     assert room_in(given, chosen)[0]["S1"] < best
+
+
+def test_a_safety_stock_that_expires_is_within_the_ceiling_but_only_thanks_to_the_term(monkeypatch):
+    case = Case([0, 0, 0], [offer("S1", 1)], items={"A": {"safety_stock": 5, "shelf_life": 2}})
+    assert case.solve().of("S1") == [5, 5, 5]
+    silence(monkeypatch, "shelf_life")
+    assert len(build_model(read_sourcing(complete_tables(case.tables), case.settings)).ceiling) < 3

@@ -51,7 +51,9 @@ def _saving(cheapest: Plan, free: Plan, evaluator: Evaluator) -> float:
     with_rule, without = (plan.cost + plan.audit.steering.get("safety_stock", 0) for plan in (cheapest, free))
     saving = with_rule - without
     # A cheaper plan that keeps the rules anyway shows the solver's gap, not their cost.
-    return saving if saving > _SAME_COST * abs(cheapest.cost) and evaluator.audit(free.audit.orders).breaches else 0.0
+    return (
+        saving if saving > _SAME_COST * abs(cheapest.cost) and evaluator.audit(free.audit.in_detail).breaches else 0.0
+    )
 
 
 def _cheapest_without(names: Sequence[str], sourcing: Sourcing, settings: Settings, deadline: Deadline) -> Plan | None:

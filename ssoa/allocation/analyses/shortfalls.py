@@ -1,4 +1,4 @@
-"""Who goes short where a supplier's capacity is shared, and each item alone could have been served."""
+"""Who goes short where capacity is shared, and each item at each site alone could have been served."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -29,7 +29,8 @@ def find_shortfalls(tables: Tables, settings: Settings, deadline: Deadline) -> p
     Demand goes unmet only as far as it is excusable. Rules have a say in whose it is, but are no reason for more.
     None if nothing need be given up, if that would not be enough, or if the tables have their shortfalls already.
     """
-    if not tables["suppliers"]["capacity"].count() or len(tables["shortfalls"]):
+    is_shared = tables["suppliers"]["capacity"].count() or tables["demand_forecast"]["site"].n_unique() > 1
+    if not is_shared or len(tables["shortfalls"]):
         return None
     sourcing = read_sourcing(tables, settings.with_allocation(plan_for="mean"))
     least = _least_given_up(sourcing.without_rules(None), deadline.share(0.5))
@@ -38,10 +39,11 @@ def find_shortfalls(tables: Tables, settings: Settings, deadline: Deadline) -> p
         least = ruled
     lost, short, drawn = least or ({}, {}, {})
     if settings.allocation.plan_for == "scenarios":
-        lost |= {each: units - each.unreachable for each, units in short.items() if each.item.safety_stock}
+        lost |= {each: units - each.unreachable for each, units in short.items() if each.point.safety_stock}
     rows = [
         {
             "item": each.item.name,
+            "site": each.point.site,
             "period": each.period,
             "unreachable": each.unreachable + lost.get(each, 0.0),
             "least_stock": each.least_stock - drawn.get(each, 0.0),
@@ -69,11 +71,11 @@ def _least_given_up(sourcing: Sourcing, deadline: Deadline) -> list[dict[Require
             )
         )
         drawn.update(
-            model.variables("drawn", {each: (0, each.least_stock) for each in every if each.item.safety_stock})
+            model.variables("drawn", {each: (0, each.least_stock) for each in every if each.point.safety_stock})
         )
         for cell, units in (*lost.items(), *drawn.items()):
             units.domain = pyo.Integers if cell.item.whole_units else pyo.Reals
-        for own in sourcing.requirements.values():
+        for own in sourcing.requirements_at.values():
             for before, each in pairwise((None, *own)):
                 if each in lost or each in drawn:
                     model.relief[each] = (
@@ -81,7 +83,9 @@ def _least_given_up(sourcing: Sourcing, deadline: Deadline) -> list[dict[Require
                     )
 
     def to_refill(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
-        return ((line, ceilings.wanted[line] + line.item.safety_stock) for line in sourcing.lines)
+        return (
+            (line, ceilings.wanted[line] + sourcing.requirement_of(line).point.safety_stock) for line in sourcing.lines
+        )
 
     model = OrderModel(sourcing, [Term(add_relief, overbuying={Cause.DEMAND: to_refill}), *terms_for(sourcing.tables)])
     short = {each: units for each, units in model.unmet.items() if each.item.shortage_cost is not None}

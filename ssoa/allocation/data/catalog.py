@@ -1,17 +1,15 @@
 """Suppliers, items and offers, read from their tables."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
 import polars as pl
 
-from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Offer, Supplier, grouped
+from ssoa.allocation.data.records import Item, Offer, Supplier, grouped
 from ssoa.allocation.scale import ScoreScale
 from ssoa.dictionary import Tables
 from ssoa.dictionary.sourcing import with_standing_terms
-from ssoa.dictionary.stock import opening_stock
 from ssoa.objectives import SCORES
 from ssoa.scoring import offer_risks, offer_scores
 from ssoa.scoring.pillars import failed_floors
@@ -40,8 +38,6 @@ class Catalog:
         self._offered = grouped(offered, lambda row: row["item"])
         self._worst_score = min(_given(offered, "sustainability"), default=0.0)
         self._worst_co2 = {item: max(_given(rows, "co2"), default=0.0) for item, rows in self._offered.items()}
-        self.opening = dict(opening_stock(tables).group_by("item").agg(pl.col("quantity").sum()).iter_rows())
-        self._buffers = dict(tables["safety_stocks"]["item", "safety_stock"].iter_rows())
         self.pairs = sorted({*self._rows, *extra})
         self.suppliers = _suppliers(tables, {supplier for supplier, _ in self.pairs})
         names = sorted({*tables["demand_forecast"]["item"], *(item for _, item in self.pairs)})
@@ -71,15 +67,9 @@ class Catalog:
         holding = row["holding_cost"]
         if holding is None and row["holding_rate"] is not None:
             holding = row["holding_rate"] * self._mean_price(name)
-        initial, safety = (
-            max(self.opening.get(name, 0.0), 0.0),
-            max(row["safety_stock"] or 0.0, self._buffers.get(name, 0.0)),
-        )
         whole = settings.whole_units and name not in self._weighed
-        if whole:
-            initial, safety = math.floor(initial + ROUNDING_NOISE), math.ceil(safety - ROUNDING_NOISE)
         carried = settings.carry_stock and holding is not None
-        return Item(row, name, holding or 0.0, carried, row["shortage_cost"], initial, safety, whole)
+        return Item(row, name, holding or 0.0, carried, row["shortage_cost"], whole)
 
     def _offer(self, pair: Pair, row: Row, price: float, breaks: tuple[tuple[float, float], ...]) -> Offer:
         supplier, item = self.suppliers[pair[0]], self.items[pair[1]]
@@ -100,7 +90,7 @@ def measured_objectives(tables: Tables) -> tuple[str, ...]:
     offers = tables["offers"]
     figures = {
         **dict.fromkeys(SCORES, offer_scores(tables)["score"]),
-        "co2": pl.concat([offers["co2"], tables["items"]["co2"]]),
+        "co2": pl.concat([offers["co2"], tables["items"]["co2"], tables["freight"]["co2"]]),
         "risk": offer_risks(tables)["total"],
         "late": offers["on_time_rate"],
         "defects": offers["defect_rate"],

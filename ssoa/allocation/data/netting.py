@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from itertools import accumulate, pairwise
 
-from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Line, Requirement
+from ssoa.allocation.data.records import ROUNDING_NOISE, Line, Requirement, StockPoint
 
-Shortfalls = Mapping[tuple[str, str], tuple[float, float]]
-"""For an item and period: the demand that is unreachable, and the least stock."""
+Shortfalls = Mapping[tuple[str, str | None, str], tuple[float, float]]
+"""For an item, site and period: the demand that is unreachable, and the least stock."""
 
 
 def whole_demand(demand: Sequence[float], *, pooled: bool) -> list[float]:
@@ -19,10 +20,10 @@ def whole_demand(demand: Sequence[float], *, pooled: bool) -> list[float]:
 
 
 def net_requirements(
-    item: Item,
+    point: StockPoint,
     periods: Sequence[str],
     demand: Sequence[float],
-    lines: Sequence[Line],
+    shipments: Sequence[Line],
     excused: bool,
     shortfalls: Shortfalls,
 ) -> tuple[Requirement, ...]:
@@ -32,28 +33,62 @@ def net_requirements(
     exists, as far as offers that come too late would have covered it, or wholly if `excused`.
     """
     reach, late, committed = ([0.0] * len(periods) for _ in range(3))
-    for line in lines:
+    for line in shipments:
         reach[line.when] += line.most
         committed[line.when] += line.committed
         if line.sizes.bar and line.sizes.bar.too_late:
             late[line.when] += line.room(line.sizes) - line.committed
-    requirements = []
-    least = fullest = item.initial_stock
-    excuse = excess = 0.0
+    item, requirements = point.item, []
+    life, waits = item["shelf_life"] or math.inf, item.waits
+    least = fullest = point.initial_stock
+    excuse = excess = waiting = 0.0
     for when, period in enumerate(periods):
         excess *= item.keeps
         if not item.carried:
-            fullest, excuse = least + excess, 0.0
+            fullest, excuse = least + excess, excuse if waits else 0.0
         excuse += math.inf if excused else late[when]
-        spare = fullest + reach[when] - demand[when]
-        conceded, most_stock = shortfalls.get((item.name, period), (0.0, math.inf))
-        unreachable = max(min(max(-spare, 0.0), excuse), conceded)
-        closing = max(min(item.safety_stock, spare, most_stock), least - demand[when], 0.0)
-        net = demand[when] + closing - least
-        excess = max(excess + committed[when] - net, 0.0)
-        least, fullest, excuse = closing, max(spare, closing), max(excuse - unreachable, 0.0)
-        lacking = max(-spare - unreachable, 0.0)
+        spare = fullest - waiting + reach[when] - demand[when]
+        waiting, gap = (max(-spare, 0.0), 0.0) if waits else (0.0, max(-spare, 0.0))
+        conceded, most_stock = shortfalls.get((item.name, point.site, period), (0.0, math.inf))
+        unreachable = max(min(gap, excuse), conceded)
+        spoiled = max(point.initial_stock - sum(demand[: when + 1]), 0.0) if when + 1 == life else 0.0
+        fresh = _still_good(reach, when, life)
+        closing = min(max(min(point.safety_stock, spare, most_stock), least - demand[when] - spoiled, 0.0), fresh)
+        net = demand[when] + closing - least + spoiled
+        excess = min(max(excess + committed[when] - net, 0.0), _still_good(committed, when, life))
+        least, fullest, excuse = closing, min(max(spare, closing), fresh), max(excuse - unreachable, 0.0)
+        lacking = max(gap - unreachable, 0.0)
         requirements.append(
-            Requirement(item, period, when, demand[when], closing, net, unreachable, excuse, lacking, excess)
+            Requirement(point, period, when, demand[when], closing, net, unreachable, excuse, lacking, excess, spoiled)
         )
-    return tuple(requirements)
+    return _never_served(requirements, waiting, math.inf if excused else sum(late)) if waits else tuple(requirements)
+
+
+def _still_good(deliveries: Sequence[float], when: int, life: float) -> float:
+    """The most stock that can be left at the end of a period. The opening stock counts as delivered in the first."""
+    return math.inf if when + 1 < life else sum(deliveries[when + 2 - int(life) : when + 1])
+
+
+def _never_served(requirements: Sequence[Requirement], waiting: float, excuse: float) -> tuple[Requirement, ...]:
+    """Demand is served in the order in which it comes, so what still waits at the end is the latest."""
+    rest, spare_excuse = min(waiting, excuse), max(excuse - waiting, 0.0)
+    settled: list[Requirement] = []
+    for each in reversed(requirements):
+        own = min(rest, each.demand)
+        lacking = 0.0 if settled else max(waiting - excuse, 0.0)
+        settled.append(replace(each, unreachable=max(own, each.unreachable), excusable=spare_excuse, lacking=lacking))
+        rest -= own
+    return tuple(reversed(settled))
+
+
+def over_all_sites(by_site: Sequence[tuple[Requirement, ...]]) -> tuple[Requirement, ...]:
+    """One item's requirements, summed in each period."""
+    if len(by_site) == 1:
+        return by_site[0]
+    points = [own[0].point for own in by_site]
+    stocks = sum(each.initial_stock for each in points), sum(each.safety_stock for each in points)
+    everywhere, amounts = StockPoint(points[0].item, None, *stocks), [field.name for field in fields(Requirement)[3:]]
+    return tuple(
+        replace(parts[0], point=everywhere, **{name: sum(getattr(each, name) for each in parts) for name in amounts})
+        for parts in zip(*by_site, strict=True)
+    )

@@ -21,10 +21,15 @@ class Place(NamedTuple):
     item: str | None = None
     period: str | None = None
     detail: str | None = None
+    site: str | None = None
 
     @property
     def place(self) -> "Place":
         return self
+
+    def row(self, *columns: str) -> dict[str, str | None]:
+        """The cells by which its input row is found. A case without sites has no cell for one."""
+        return {name: getattr(self, name) for name in (*columns, *(["site"] if self.site else []))}
 
 
 class Key(Hashable, Protocol):
@@ -70,8 +75,6 @@ class Item(Record):
     carried: bool
     """It may be bought ahead of its demand."""
     shortage_cost: float | None
-    initial_stock: float
-    safety_stock: float
     whole_units: bool
     """False also for an item that comes in a pack of no whole number: it is weighed, not counted."""
     allows_surplus: bool = False
@@ -80,9 +83,30 @@ class Item(Record):
     """What one period leaves over serves the next."""
 
     @property
+    def waits(self) -> bool:
+        """Its demand may be served in a later period."""
+        return self["backorder_cost"] is not None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class StockPoint:
+    """An item at a site, with a stock of its own. In a case without sites, each item has one."""
+
+    item: Item
+    site: str | None
+    initial_stock: float
+    safety_stock: float
+    owed: float = 0.0
+    """Demand from before the horizon, which is added to the first period's."""
+
+    @property
+    def place(self) -> Place:
+        return Place(item=self.item.name, site=self.site)
+
+    @property
     def keeps_leftovers(self) -> bool:
         """In a scenario, what one period leaves is there in the next. A safety stock would have no use otherwise."""
-        return self.keeps or self.safety_stock > 0
+        return self.item.keeps or self.safety_stock > 0
 
 
 @dataclass(eq=False, slots=True)
@@ -135,9 +159,24 @@ class Sizes(NamedTuple):
 ANY_SIZE = Sizes()
 
 
+class Carriage(NamedTuple):
+    """What the way to a site adds to each unit, and to the lead time."""
+
+    cost: float = 0.0
+    co2: float = 0.0
+    days: float = 0.0
+    served: bool = True
+
+
+NO_CARRIAGE = Carriage()
+
+
 @dataclass(eq=False, slots=True)
 class Line:
-    """An order that could be placed: one offer in one period."""
+    """An order that could be placed: one offer in one period. Or a shipment: the part of one that goes to a site.
+
+    An order for an item with only one stock point is its own shipment.
+    """
 
     offer: Offer
     period: str
@@ -151,6 +190,20 @@ class Line:
     """The previous plan's quantity, where cutting it is allowed at a cost."""
     sizes: Sizes = ANY_SIZE
     """What all terms allow together. It is set once, on reading."""
+    site: str | None = None
+    carriage: Carriage = NO_CARRIAGE
+    """For an order that is split: the mean cost and the shortest time over the sites that are served."""
+    parts: tuple["Line", ...] = ()
+    """The shipments of an order that is split."""
+    part_of: "Line | None" = None
+
+    @property
+    def order(self) -> "Line":
+        return self.part_of or self
+
+    @property
+    def shipments(self) -> tuple["Line", ...]:
+        return self.parts or (self,)
 
     @property
     def supplier(self) -> Supplier:
@@ -162,7 +215,7 @@ class Line:
 
     @property
     def place(self) -> Place:
-        return Place(None, self.supplier.name, self.item.name, self.period)
+        return Place(None, self.supplier.name, self.item.name, self.period, None, self.site)
 
     @property
     def whole_units(self) -> bool:
@@ -193,16 +246,16 @@ class Line:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Requirement:
-    """One item's demand in one period, netted against the stock that is there whatever the plan."""
+    """One stock point's demand in one period, netted against the stock that is there whatever the plan."""
 
-    item: Item
+    point: StockPoint
     period: str
     when: int
     demand: float
     least_stock: float
     """At the end of the period: what can be had of the safety stock, or what is left of the opening stock."""
     net: float
-    """The demand plus the rise in `least_stock`: what deliveries and stock bought ahead must cover."""
+    """What deliveries and stock bought ahead must cover: the demand, the rise in `least_stock`, and `spoiled`."""
     unreachable: float
     """Demand that no offer can deliver in time. It goes unmet."""
     excusable: float
@@ -211,10 +264,16 @@ class Requirement:
     """What all capacity leaves uncovered besides. Without a shortage cost, it rules out any plan."""
     forced_excess: float
     """What committed orders alone leave over."""
+    spoiled: float = 0.0
+    """Opening stock that expires."""
+
+    @property
+    def item(self) -> Item:
+        return self.point.item
 
     @property
     def place(self) -> Place:
-        return Place(item=self.item.name, period=self.period)
+        return Place(item=self.item.name, period=self.period, site=self.point.site)
 
 
 def too_late(lines: Sequence[Line]) -> bool:

@@ -12,7 +12,7 @@ from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.wording import did_you_mean
 
-_PER = {"supplier", "item", "period"}
+_PER = {"supplier", "item", "site", "period"}
 _MATCHED = ("supplier", "supplier_group", "item", "category")
 
 
@@ -44,7 +44,7 @@ def _malformed(rule: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         if rule["measure"].endswith("share") and (rule[side] or 0) > 1:
             yield side, f"bounds a share, which is at most 1. Write {amount(rule[side])}% for a percentage."
     for word in words_of(rule["per"]) - _PER:
-        yield "per", f"cannot apply per {word!r}. Use supplier, item or period, joined with +."
+        yield "per", f"cannot apply per {word!r}. Use supplier, item, site or period, joined with +."
 
 
 def _unmatched(rule: Mapping[str, Any], offers: pl.DataFrame) -> Iterator[Problem]:

@@ -21,6 +21,12 @@ class Rule:
     item: str | None = None
     category: str | None = None
     per: frozenset[str] = frozenset()
+    site: str | None = None
+
+    @property
+    def is_by_site(self) -> bool:
+        """Its lines are then shipments."""
+        return self.site is not None or "site" in self.per
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +37,11 @@ class Base:
     item: str | None
     period: str | None
     lines: Sequence[Line]
+    site: str | None = None
 
     @property
     def place(self) -> Place:
-        return Place(self.rule.name, None, self.item or self.rule.item, self.period)
+        return Place(self.rule.name, None, self.item or self.rule.item, self.period, None, self.site)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +77,9 @@ def read_rules(tables: Tables) -> list[Rule]:
     rules = []
     for row in tables["rules"].iter_rows(named=True):
         scope = row["supplier"], row["supplier_group"], row["item"], row["category"]
-        rules.append(Rule(row["rule"], row["measure"], row["min"], row["max"], *scope, per=words_of(row["per"])))
+        rules.append(
+            Rule(row["rule"], row["measure"], row["min"], row["max"], *scope, words_of(row["per"]), row["site"])
+        )
     counts = tables["items"]["item", "min_suppliers", "max_suppliers"].iter_rows()
     return rules + [
         Rule(None, "suppliers", least, most, item=item) for item, least, most in counts if least or most is not None
@@ -88,12 +97,18 @@ def rule_scopes(rules: Sequence[Rule], lines: Sequence[Line]) -> list[Scope]:
 
 def _scopes(rule: Rule, lines: Sequence[Line]) -> Iterator[Scope]:
     by_supplier, by_item, by_period = (name in rule.per for name in ("supplier", "item", "period"))
+    if rule.is_by_site:
+        lines = [each for line in lines for each in line.shipments if rule.site in (None, each.site)]
     bases = grouped(
         (line for line in lines if rule.category in (None, line.item["category"])),
-        lambda line: (line.item.name if by_item else None, line.period if by_period else None),
+        lambda line: (
+            line.item.name if by_item else None,
+            line.period if by_period else None,
+            line.site if rule.is_by_site else None,
+        ),
     )
-    for (item, period), members in bases.items():
-        base = Base(rule, item, period, members)
+    for (item, period, site), members in bases.items():
+        base = Base(rule, item, period, members, site)
         matching = (
             line
             for line in members

@@ -8,16 +8,15 @@ from datetime import date, timedelta
 import polars as pl
 
 from ssoa.allocation.data.catalog import Catalog, measured_objectives
-from ssoa.allocation.data.netting import net_requirements, whole_demand
-from ssoa.allocation.data.records import ROUNDING_NOISE, Item, Line, Requirement, grouped
+from ssoa.allocation.data.netting import net_requirements, over_all_sites, whole_demand
+from ssoa.allocation.data.records import ANY_SIZE, ROUNDING_NOISE, Item, Line, Requirement, StockPoint, grouped
 from ssoa.allocation.data.rules import read_rules, rule_scopes
+from ssoa.allocation.data.sites import Quantities, Routes, joined, stock_points
 from ssoa.allocation.futures import planning_scenarios
 from ssoa.allocation.scale import score_scale
-from ssoa.dictionary import Tables
+from ssoa.dictionary import TABLES, Tables
 from ssoa.periods import first_day, in_order, kind_of, shifted
 from ssoa.settings import Settings
-
-Quantities = dict[tuple[str, str, str], float]
 
 
 class Sourcing:
@@ -31,32 +30,35 @@ class Sourcing:
         self.demand_is_typed = not tables["demand"].is_empty()
         self.scenarios = planning_scenarios(tables, settings) if self.settings.plan_for == "scenarios" else None
         """With these, the requirements are those of mean demand."""
-        self.previous = _quantities(tables["previous_orders"], self.periods[self.replan.frozen_periods :])
+        self.previous: dict[tuple[str, str, str], float] = {}
         """The previous plan's orders that may be moved."""
+        for key, units in _quantities(tables["previous_orders"], self.periods[self.replan.frozen_periods :]).items():
+            self.previous[key[:3]] = self.previous.get(key[:3], 0.0) + units
         committed = self._committed()
         catalog = Catalog(tables, self.settings, self.periods, {key[:2] for key in committed}, self.scale)
-        demand = self._demand(catalog.items, catalog.opening)
+        self.points_of = stock_points(tables, catalog.items, ((item, site) for _, item, _, site in committed))
+        self._points = {(point.item, point.site): point for own in self.points_of.values() for point in own}
+        demand = self._demand()
         self.lines = tuple(
             self._lines(catalog, committed, demand, first_day(settings.as_of) if settings.as_of else None)
         )
         apply_terms(self.lines)
         by_item = grouped(self.lines, lambda line: line.item)
         self.lines_of = {item: by_item.get(item, []) for item in catalog.items.values()}
+        self.shipments_to = {point: self._shipments_to(point) for point in self._points.values()}
         for item, own in self.lines_of.items():
-            has_rest = item.allows_surplus or any(line.committed for line in own)
-            item.keeps = item.carried or (has_rest and self.settings.carry_stock)
-            item.allows_surplus |= self.scenarios is not None
-        shortfalls = {
-            (row[0], row[1]): (row[2], row[3]) for row in tables.get("shortfalls", pl.DataFrame()).iter_rows()
-        }
-        # Capacities derived from purchases are estimates, and an item that was not bought lately has no offer at all.
-        estimated = not tables["derived_offers"].is_empty()
-        self.requirements = {
-            item: net_requirements(
-                item, self.periods, demand[item], own, estimated or not (self.demand_is_typed or own), shortfalls
+            is_committed = any(line.committed for line in own)
+            # Stock that is there whatever the demand may expire.
+            item.allows_surplus |= bool(item["shelf_life"]) and (
+                is_committed or any(point.safety_stock for point in self.points_of[item])
             )
-            for item, own in self.lines_of.items()
+            item.keeps = item.carried or ((item.allows_surplus or is_committed) and self.settings.carry_stock)
+            item.allows_surplus |= self.scenarios is not None
+        self.requirements_at = self._net(demand)
+        self.requirements = {
+            item: over_all_sites([self.requirements_at[point] for point in own]) for item, own in self.points_of.items()
         }
+        """Each item's, summed over its sites. The model's stock is keyed by those of `requirements_at`."""
         self.rules = read_rules(tables)
         self.scopes = rule_scopes(self.rules, self.lines)
 
@@ -69,13 +71,39 @@ class Sourcing:
 
     @property
     def every_requirement(self) -> list[Requirement]:
-        return [requirement for own in self.requirements.values() for requirement in own]
+        """Of each stock point."""
+        return [requirement for own in self.requirements_at.values() for requirement in own]
+
+    def requirements_of(self, item: Item) -> list[Requirement]:
+        """At each of its stock points."""
+        return [each for point in self.points_of[item] for each in self.requirements_at[point]]
 
     def carries_on(self, requirement: Requirement) -> bool:
         return requirement.item.keeps and requirement.when < len(self.periods) - 1
 
     def requirement_of(self, line: Line) -> Requirement:
+        """A shipment's is that of its site. That of an order that is split is the sum over the sites."""
+        if line.part_of:
+            return self.requirements_at[self._points[line.item, line.site]][line.when]
         return self.requirements[line.item][line.when]
+
+    def _shipments_to(self, point: StockPoint) -> list[Line]:
+        points, lines = self.points_of[point.item], self.lines_of[point.item]
+        index = points.index(point)
+        return lines if len(points) == 1 else [line.parts[index] for line in lines]
+
+    def _net(self, demand: Mapping[StockPoint, Sequence[float]]) -> dict[StockPoint, tuple[Requirement, ...]]:
+        rows = self.tables.get("shortfalls", TABLES["shortfalls"].frame())
+        columns = rows.select("item", "site", "period", "unreachable", "least_stock")
+        shortfalls = {row[:3]: row[3:] for row in columns.iter_rows()}
+        # Capacities derived from purchases are estimates, and an item that was not bought lately has no offer at all.
+        estimated = not self.tables["derived_offers"].is_empty()
+        return {
+            point: net_requirements(
+                point, self.periods, demand[point], own, estimated or not (self.demand_is_typed or own), shortfalls
+            )
+            for point, own in self.shipments_to.items()
+        }
 
     def _committed(self) -> Quantities:
         committed = _quantities(self.tables["open_orders"], self.periods)
@@ -84,29 +112,49 @@ class Sourcing:
         committed |= {key: max(quantity, committed.get(key, 0.0)) for key, quantity in frozen.items()}
         return committed
 
-    def _demand(self, items: Mapping[str, Item], opening: Mapping[str, float]) -> dict[Item, list[float]]:
-        forecast = self.tables["demand_forecast"]["item", "period", "quantity"]
-        given = {(item, period): quantity for item, period, quantity in forecast.iter_rows()}
-        demand = {item: [given.get((name, period), 0.0) for period in self.periods] for name, item in items.items()}
-        for item, own in demand.items():
-            own[0] += max(-opening.get(item.name, 0.0), 0.0)
-        return {
-            item: whole_demand(own, pooled=item.carried or not self.demand_is_typed) if item.whole_units else own
-            for item, own in demand.items()
-        }
+    def _demand(self) -> dict[StockPoint, list[float]]:
+        forecast = self.tables["demand_forecast"]["item", "site", "period", "quantity"]
+        given = {row[:3]: row[3] for row in forecast.iter_rows()}
+        demand = {}
+        for (item, site), point in self._points.items():
+            own = [given.get((item.name, site, period), 0.0) for period in self.periods]
+            own[0] += point.owed
+            pooled = item.carried or not self.demand_is_typed
+            demand[point] = whole_demand(own, pooled=pooled) if item.whole_units else own
+        return demand
 
     def _lines(
-        self, catalog: Catalog, committed: Quantities, demand: Mapping[Item, Sequence[float]], today: date | None
+        self, catalog: Catalog, committed: Quantities, demand: Mapping[StockPoint, Sequence[float]], today: date | None
     ) -> Iterator[Line]:
-        due = _due_days(self.periods, self.settings.deliver_by)
+        due, routes = _due_days(self.periods, self.settings.deliver_by), Routes(self.tables)
         days_left = [(day - today).days if day and today else math.inf for day in due]
+        ordered = {key[:3] for key in committed}
         for pair in catalog.pairs:
+            item = catalog.items[pair[1]]
+            ways = [(each.site, demand[each], routes.carriage(*pair, each.site)) for each in self.points_of[item]]
             for when, (period, offered) in enumerate(zip(self.periods, catalog.offers(pair), strict=True)):
-                placed, previous = committed.get((*pair, period), 0.0), self.previous.get((*pair, period), 0.0)
-                if offer := offered or (placed and catalog.stand_in(pair)):
-                    placed = math.ceil(placed - ROUNDING_NOISE) if offer.item.whole_units else placed
-                    wanted = demand[offer.item][when]
-                    yield Line(offer, period, when, days_left[when], wanted, placed, previous)
+                key = (*pair, period)
+                if not (offer := offered or (key in ordered and catalog.stand_in(pair))):
+                    continue
+                shipments, previous = [], self.previous.get(key, 0.0)
+                for site, wanted, carriage in ways:
+                    placed = committed.get((*key, site), 0.0)
+                    placed = math.ceil(placed - ROUNDING_NOISE) if item.whole_units else placed
+                    shipments.append(
+                        Line(
+                            offer,
+                            period,
+                            when,
+                            days_left[when],
+                            wanted[when],
+                            placed,
+                            previous,
+                            ANY_SIZE,
+                            site,
+                            carriage,
+                        )
+                    )
+                yield joined(shipments)
 
 
 def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:
@@ -125,6 +173,6 @@ def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:
 def _quantities(orders: pl.DataFrame, periods: Sequence[str]) -> Quantities:
     quantities: Quantities = {}
     inside = orders.filter(pl.col("period").is_in(list(periods)), pl.col("quantity") > 0)
-    for supplier, item, period, quantity in inside.select("supplier", "item", "period", "quantity").iter_rows():
-        quantities[supplier, item, period] = quantities.get((supplier, item, period), 0.0) + quantity
+    for row in inside.select("supplier", "item", "period", "site", "quantity").iter_rows():
+        quantities[row[:4]] = quantities.get(row[:4], 0.0) + row[4]
     return quantities

@@ -8,17 +8,27 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ssoa.allocation.evaluator.findings import as_problem, findings
-from ssoa.allocation.evaluator.items import item_terms, planned_demand, with_offers
+from ssoa.allocation.evaluator.items import item_terms, planned_demand, stock_points, with_offers
 from ssoa.allocation.evaluator.ledger import Ledger
-from ssoa.allocation.evaluator.lines import LINE, is_counted, measured, offer_lines
+from ssoa.allocation.evaluator.lines import LINE, SHIPMENT, commitments, is_counted, measured, offer_lines
 from ssoa.allocation.evaluator.room import with_room
 from ssoa.allocation.evaluator.scenarios import Simulator
-from ssoa.allocation.evaluator.term import QUANTITY, SPEND, PricedPlan, TermOutcome, total
+from ssoa.allocation.evaluator.shipments import (
+    as_shipped,
+    by_shipment,
+    shipments_of,
+    site_orders,
+    unsplit,
+    with_carriage,
+    with_quantities,
+)
+from ssoa.allocation.evaluator.term import QUANTITY, SPEND, UNIT_PRICE, Priced, PricedPlan, TermOutcome, total
 from ssoa.allocation.evaluator.terms import TERMS
 from ssoa.allocation.futures import Floats, Futures, planning_scenarios
 from ssoa.allocation.scale import score_scale
 from ssoa.allocation.wording import amount, place
-from ssoa.dictionary import Tables, fills_any
+from ssoa.dictionary import TABLES, Tables, fills_any
+from ssoa.dictionary.sites import routes
 from ssoa.errors import Problem
 from ssoa.objectives import OBJECTIVES
 from ssoa.periods import in_order
@@ -26,8 +36,6 @@ from ssoa.settings import Settings
 
 # The solver meets a limit on an objective to within a millionth of a typical unit's figure.
 _OBJECTIVE_MARGIN = 1e-6
-# Dividing the spend by the quantity again must not turn a price of 0.1 into 0.09999999999999999.
-_UNIT_PRICE = (pl.col("spend") / pl.col("quantity")).round_sig_figs(12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +49,7 @@ class Audit:
     figures: Mapping[str, float]
     """Cost, and each other objective that the case has data for."""
     stock: pl.DataFrame
-    """For each item and period: demand, delivered, stock, unmet, unreachable and surplus."""
+    """For each item, site and period: demand, delivered, stock, unmet, unreachable, surplus, waiting and expired."""
     co2_coverage: float | None
     draws_safety_stock: bool
     """It uses safety stock where the model went short."""
@@ -50,6 +58,13 @@ class Audit:
     breaches: tuple[Problem, ...]
     unpriced: int
     """How many orders match no offer. They are among the breaches, and in no figure."""
+    shipments: pl.DataFrame
+    """The orders by `site`, with their freight. In a case without sites it is empty."""
+
+    @property
+    def in_detail(self) -> pl.DataFrame:
+        """The orders as the evaluator takes them."""
+        return self.shipments if len(self.shipments) else self.orders
 
 
 class Evaluator:
@@ -58,9 +73,14 @@ class Evaluator:
         self._terms = [term for term in TERMS if not term.columns or fills_any(tables, term.columns)]
         self.periods = in_order(tables["demand_forecast"]["period"])
         lines = offer_lines(tables, settings, self.periods)
-        items = item_terms(tables, allocation := settings.allocation, lines)
-        demand = planned_demand(tables, items, self.periods)
-        lines = lines.join(demand, on=["item", "period"], maintain_order="left").with_columns(banned=False)
+        committed = commitments(tables, settings, self.periods)
+        points = stock_points(tables, item_terms(tables, allocation := settings.allocation, lines), committed)
+        demand = planned_demand(tables, points, self.periods)
+        self.has_sites = points["site"].count() > 0
+        ways = routes(lines, points, tables["freight"]) if self.has_sites or len(tables["freight"]) else None
+        overall = demand.group_by("item", "period").agg(pl.sum("demand"))
+        lines = with_carriage(lines, ways).join(overall, on=["item", "period"], maintain_order="left")
+        lines = lines.with_columns(banned=False)
         for prepare in filter(None, (term.prepare for term in self._terms)):
             lines = prepare(lines, tables, settings)
         reasons = [term.allows_surplus for term in self._terms if term.allows_surplus is not None]
@@ -70,38 +90,48 @@ class Evaluator:
         )
         self.lines = with_room(lines, self._terms, is_counted(tables, allocation)).with_row_index("row")
         """One row for each offer and period. A price plus `extra_per_unit` is a landed cost."""
-        self._ledger = Ledger(tables, with_offers(items, self.lines, allocation), self.lines, demand)
-        self.items, self.scale, self._measured = self._ledger.items, score_scale(tables, settings), measured(tables)
+        self._shipments = None if ways is None else shipments_of(self.lines, ways, demand, committed, tables, settings)
+        self._ledger = Ledger(tables, with_offers(points, self.lines, allocation), self.shipments, demand)
+        self.points, self.scale, self._measured = self._ledger.points, score_scale(tables, settings), measured(tables)
+        summed = ("initial_stock", "safety_stock", "wanted")
+        self.items = self.points.group_by("item", maintain_order=True).agg(
+            pl.exclude("site", *summed).first(), pl.sum(*summed)
+        )
         self.demand_value = total(self.items, pl.col("wanted") * pl.col("reference_price"))
         self.lines = self.lines.join(self.items.select("item", "wanted"), on="item", maintain_order="left")
         self.scenarios = None
         if allocation.plan_for == "scenarios":
             self.scenarios = self.simulator(planning_scenarios(tables, settings), foresight=True)
 
-    def simulator(self, futures: Futures, *, foresight: bool) -> Simulator:
-        def rush_limits(lines: pl.DataFrame) -> list[pl.DataFrame]:
-            limiting = filter(None, (term.rush_limits for term in self._terms))
-            return [rows for limits in limiting for rows in limits(lines, self._tables, self._settings)]
+    @property
+    def shipments(self) -> pl.DataFrame:
+        """One row for each offer, period and site."""
+        return unsplit(self.lines) if self._shipments is None else self._shipments
 
-        return Simulator(self.lines, self.items, self._settings.allocation, futures, foresight, rush_limits)
+    def simulator(self, futures: Futures, *, foresight: bool) -> Simulator:
+        def rush_limits(plan: Priced) -> list[pl.DataFrame]:
+            limiting = filter(None, (term.rush_limits for term in self._terms))
+            return [rows for limits in limiting for rows in limits(plan, self._tables, self._settings)]
+
+        nothing = self.priced_by_site(self.lines.clear().with_columns(quantity=0.0))
+        return Simulator(nothing, self.points, self._settings.allocation, futures, foresight, rush_limits)
 
     def audit(self, orders: pl.DataFrame) -> Audit:
-        """`orders` has supplier, item, period and quantity. Rows for one delivery add up."""
-        given = orders.group_by(LINE, maintain_order=True).agg(QUANTITY.sum()).filter(QUANTITY != 0)
-        strays = given.join(self.lines, on=LINE, how="anti", maintain_order="left")
-        lines = self.priced(given)
-        placed = lines.filter(QUANTITY > 0)
-        plan = real = PricedPlan(
-            self._tables, self._settings, lines, placed, self._ledger.settle(placed, reserving=True)
-        )
-        if draws := total(plan.stock, pl.col("unmet") * (pl.col("stock") + pl.col("surplus"))) > 0:
-            real = replace(plan, stock=self._ledger.settle(placed, reserving=False))
+        """`orders` has supplier, item, period and quantity, and any site. Rows for one delivery add up."""
+        given = by_shipment(orders)
+        strays = given.join(self.shipments, on=SHIPMENT, how="anti", nulls_equal=True, maintain_order="left")
+        lines, shipments = priced = self.priced_by_site(given)
+        placed, shipped = lines.filter(QUANTITY > 0), shipments.filter(QUANTITY > 0)
+        books = self._ledger.settle(shipped, reserving=True)
+        plan = real = PricedPlan(self._tables, self._settings, lines, placed, books, shipments)
+        if draws := total(books, (pl.col("unmet") + pl.col("waiting")) * (pl.col("stock") + pl.col("surplus"))) > 0:
+            real = replace(plan, stock=self._ledger.settle(shipped, reserving=False))
         costs, stock = {"purchase": total(placed, pl.col("spend"))}, real.stock
         costs |= self._costs(real)
         # Running the safety stock down saves no money in the end, so it counts for what going short would have cost.
         drawn = sum(self._costs(plan).values()) - sum(self._costs(real).values()) if draws and not self.scenarios else 0
         if self.scenarios:
-            second_stage, stock = self.scenarios.mean_outcome(lines, stock)
+            second_stage, stock = self.scenarios.mean_outcome(priced, stock)
             costs |= second_stage
         steering = {
             name: amount for term in self._terms if term.steering for name, amount in term.steering(plan).items()
@@ -113,16 +143,17 @@ class Evaluator:
         found = pl.concat([*limits, *self._objective_limits(figures)])
         known = total(placed, pl.col("spend").filter(pl.col("co2_source").is_in(["offer", "item"])))
         return Audit(
-            placed.select(*LINE, "quantity", "spend", "order_by", "committed", unit_price=_UNIT_PRICE),
+            placed.select(*LINE, "quantity", "spend", "order_by", "committed", unit_price=UNIT_PRICE),
             costs,
             steering,
             figures,
-            stock.select("item", "period", "demand", "delivered", "stock", "unmet", "unreachable", "surplus"),
+            stock.select(TABLES["plan_stock"].schema.names()[1:]),
             known / costs["purchase"] if "co2" in figures and costs["purchase"] else None,
             draws,
             found.filter(~pl.col("broken")),
             (*map(self._stray, strays.iter_rows(named=True)), *map(as_problem, found.filter("broken").to_dicts())),
             len(strays),
+            site_orders(shipped if self.has_sites else shipped.clear()),
         )
 
     def _costs(self, plan: PricedPlan) -> dict[str, float]:
@@ -147,21 +178,36 @@ class Evaluator:
             return plan.per_unit(name, OBJECTIVES[name].maximized)
         # Of each item, what is left unmet counts at the bottom of the scale, and what is over comes off at its best.
         short = (pl.col("unmet") - pl.col("out_of_reach")).sum().clip(0)
-        books = plan.stock.group_by("item", maintain_order=True).agg(pl.col("delivered").sum(), short=short)
+        books = plan.stock.group_by("item", maintain_order=True).agg(
+            pl.sum("delivered"), short=short, forced=pl.sum("forced_surplus")
+        )
         points = plan.orders.group_by("item").agg(points=QUANTITY.dot("spend_score"))
         items = self.items.join(books, on="item", maintain_order="left").join(
             points, on="item", how="left", maintain_order="left"
         )
         worst = pl.col("lowest_spend_score") if self._settings.allocation.plans_to_rush else self.scale.worst
         over = pl.col("delivered") + pl.col("short") - pl.col("wanted")
-        missing = pl.col("short") - over.clip(None, 0)
-        net = pl.col("points").fill_null(0) + missing * worst - over.clip(0) * pl.col("highest_spend_score")
+        # Demand that waits can use up a surplus that committed orders would bring otherwise.
+        spare = pl.when(pl.col("backorder_cost").is_null()).then(over.clip(0)).otherwise(over.clip(-pl.col("forced")))
+        missing = pl.col("short") - over + spare
+        net = pl.col("points").fill_null(0) + missing * worst - spare * pl.col("highest_spend_score")
         return max(total(items, net * pl.col("reference_price")) / (self.demand_value or math.inf), self.scale.worst)
 
     def priced(self, orders: pl.DataFrame) -> pl.DataFrame:
         """Every line, with its `quantity` in `orders` and the `spend` on it."""
-        lines = self.lines.join(orders.select(*LINE, "quantity"), on=LINE, how="left", maintain_order="left")
-        lines = lines.with_columns(QUANTITY.fill_null(0), spend=QUANTITY.fill_null(0) * pl.col("price"))
+        return self.priced_by_site(orders).lines
+
+    def priced_by_site(self, orders: pl.DataFrame) -> Priced:
+        if self._shipments is None:
+            lines = self._repriced(with_quantities(self.lines, orders, LINE))
+            return Priced(lines, unsplit(lines))
+        shipments = with_quantities(self._shipments, by_shipment(orders), SHIPMENT)
+        lines = self._repriced(as_shipped(with_quantities(self.lines, shipments, LINE), shipments))
+        paid = lines.select(order_row="row", paid=(pl.col("spend") / QUANTITY).fill_nan(0))
+        shipments = shipments.join(paid, on="order_row", maintain_order="left")
+        return Priced(lines, shipments.with_columns(spend=QUANTITY * pl.col("paid")))
+
+    def _repriced(self, lines: pl.DataFrame) -> pl.DataFrame:
         for reprice in filter(None, (term.reprice for term in self._terms)):
             lines = reprice(lines, self._tables, self._settings)
         return lines
@@ -177,8 +223,10 @@ class Evaluator:
 
     def _stray(self, order: Mapping[str, str]) -> Problem:
         reason = "there is no such offer"
+        if len(self.lines.filter(**{name: order[name] for name in LINE})):
+            reason = "that site does not need the item" if order["site"] else "it names no site"
         if order["period"] not in self.periods:
             reason = f"the horizon is {self.periods[0]} to {self.periods[-1]}"
-        where = place(order["supplier"], order["item"], order["period"])
+        where = place(order["supplier"], order["item"], order["period"], order["site"])
         message = f"{where}: {amount(float(order['quantity']))} ordered, but {reason}. It counts in no figure."
         return Problem(message, table="orders", row={name: order[name] for name in LINE})

@@ -13,9 +13,11 @@ from ssoa.errors import Problem
 TOLERANCE = 1e-4
 # Sums of many large terms carry rounding error in proportion to their size.
 _RELATIVE = 1e-9
-_PLACES = ("supplier", "item", "period", "offer_period", "rule")
+_PLACES = ("supplier", "item", "period", "offer_period", "rule", "site")
 AT_ITEM = {"item": "item", "period": "period"}
+AT_POINT = {**AT_ITEM, "site": "site"}
 AT_LINE = {"supplier": "supplier", **AT_ITEM}
+AT_SHIPMENT = AT_LINE | AT_POINT
 SCHEMA = pl.Schema(
     dict.fromkeys(("table_name", "column_name", *_PLACES, "wording"), pl.String())
     | {"value": pl.Float64(), "bound": pl.Float64(), "broken": pl.Boolean()}
@@ -84,7 +86,7 @@ def describe(finding: Mapping[str, Any]) -> str:
     )
     parts = [
         finding["rule"] and f"rule {finding['rule']}",
-        place(finding["supplier"], finding["item"], finding["period"]),
+        place(finding["supplier"], finding["item"], finding["period"], finding["site"]),
     ]
     where = ", ".join(filter(None, parts))
     return f"{where}: {text}" if where else text
@@ -95,5 +97,6 @@ def as_problem(finding: Mapping[str, Any]) -> Problem:
     if table is None:
         return Problem(message, setting=finding["column_name"])
     cells = {**finding, "period": finding["offer_period"]} if table == "offers" else finding
-    row = {key: cells[key] for key in TABLES[table].key or AT_LINE}
+    keys = ("supplier",) if table == "freight" else TABLES[table].key or AT_SHIPMENT
+    row = {key: cells[key] for key in keys if key != "site" or cells[key]}
     return Problem(message, table=table, row=row, column=finding["column_name"])

@@ -15,6 +15,8 @@ from ssoa.settings.allocation import AllocationSettings
 
 LINE = ["supplier", "item", "period"]
 PAIR = ["supplier", "item"]
+SHIPMENT = [*LINE, "site"]
+POINT = ["item", "site"]
 # Taken off before rounding up, and added before rounding down, so that floating-point error moves no whole unit.
 HAIR = 1e-6
 # Of a group of lines: lead times leave nothing to decide, so a limit on them alone no longer applies.
@@ -30,7 +32,12 @@ def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> p
     suppliers = tables["suppliers"].rename({"capacity": "supplier_capacity", "sustainability": "supplier_score"})
     lines = (
         _offers_by_period(tables["offers"], calendar.select("period"))
-        .join(_commitments(tables, settings, periods), on=LINE, how="full", coalesce=True)
+        .join(
+            commitments(tables, settings, periods).group_by(LINE).agg(pl.sum("committed")),
+            on=LINE,
+            how="full",
+            coalesce=True,
+        )
         .join(calendar, on="period")
         .join(suppliers.drop("risk"), on="supplier", how="left")
         .join(tables["items"].rename({"co2": "item_co2"}), on="item", how="left")
@@ -39,9 +46,13 @@ def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> p
         .sort("supplier", "item", "when")
         .with_columns(pl.col("committed").fill_null(0), offered=pl.col("price").is_not_null())
         .with_columns(mean_price=pl.col("price").mean().over("item"))
-        .with_columns(order_by=pl.col("due") - pl.duration(days=pl.col("lead_time").fill_null(0).ceil().cast(pl.Int64)))
     )
-    return _with_figures(lines, tables, score_scale(tables, settings))
+    return _with_figures(with_order_by(lines), tables, score_scale(tables, settings))
+
+
+def with_order_by(lines: pl.DataFrame) -> pl.DataFrame:
+    days = pl.col("lead_time").fill_null(0).ceil().cast(pl.Int64)
+    return lines.with_columns(order_by=pl.col("due") - pl.duration(days=days))
 
 
 def measured(tables: Tables) -> list[str]:
@@ -53,7 +64,7 @@ def measured(tables: Tables) -> list[str]:
     )
     figures = offers.select(
         **dict.fromkeys(SCORES, pl.coalesce("sustainability", "typed", "score").count()),
-        co2=pl.col("co2").count() + tables["items"]["co2"].count(),
+        co2=pl.col("co2").count() + tables["items"]["co2"].count() + tables["freight"]["co2"].count(),
         risk=pl.len().clip(0, tables["supplier_risk"]["total"].count()),
         late=pl.col("on_time_rate").count(),
         defects=pl.col("defect_rate").count(),
@@ -68,9 +79,9 @@ def is_counted(tables: Tables, settings: AllocationSettings) -> pl.Expr:
     return ~pl.col("item").is_in(weighed.implode()) & settings.whole_units
 
 
-def summed(orders: pl.DataFrame, periods: Sequence[str]) -> pl.DataFrame:
+def summed(orders: pl.DataFrame, periods: Sequence[str], by: Sequence[str] = LINE) -> pl.DataFrame:
     inside = orders.filter(pl.col("period").is_in(list(periods)) & (pl.col("quantity") > 0))
-    return inside.group_by(LINE, maintain_order=True).agg(pl.col("quantity").sum())
+    return inside.group_by(by, maintain_order=True).agg(pl.col("quantity").sum())
 
 
 def _offers_by_period(offers: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
@@ -85,13 +96,14 @@ def _offers_by_period(offers: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFra
     )
 
 
-def _commitments(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl.DataFrame:
-    frozen = summed(tables["previous_orders"], periods[: settings.replan.frozen_periods])
-    both = pl.concat([summed(tables["open_orders"], periods), frozen])
+def commitments(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl.DataFrame:
+    """One row a shipment."""
+    frozen = summed(tables["previous_orders"], periods[: settings.replan.frozen_periods], SHIPMENT)
+    both = pl.concat([summed(tables["open_orders"], periods, SHIPMENT), frozen])
     largest = pl.col("quantity").max()
     committed = pl.col("committed")
     rounded = pl.when(is_counted(tables, settings.allocation)).then((committed - HAIR).ceil()).otherwise(committed)
-    return both.group_by(LINE).agg(committed=largest).with_columns(committed=rounded)
+    return both.group_by(SHIPMENT).agg(committed=largest).with_columns(committed=rounded)
 
 
 def _due_days(periods: Sequence[str], deliver_by: str) -> Sequence[date | None]:

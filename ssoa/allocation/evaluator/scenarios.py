@@ -1,8 +1,10 @@
 """What becomes of fixed orders in each future, followed period by period."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,16 @@ import polars as pl
 
 from ssoa.allocation.evaluator.rule_rooms import RuleRooms
 from ssoa.allocation.evaluator.stock import stock_step
+from ssoa.allocation.evaluator.term import Priced
 from ssoa.allocation.futures import Floats, Futures, tail_weights
 from ssoa.settings.allocation import AllocationSettings
 
 Row = Mapping[str, Any]
-COMPONENTS = ("holding", "shortage", "rush", "refund")
+COMPONENTS = ("holding", "shortage", "backorder", "rush", "refund")
 
 _SUPPLIER_PERIOD = ("supplier", "when")
+_Room = tuple[Floats, list[tuple[Floats, float]]]
+"""For each plan, the most that can be rushed; and the pools that this draws on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +31,9 @@ class Outcomes:
     demanded: Floats
     """For each future."""
     unmet: Floats
-    """Plan × future."""
+    """Plan × future: demand that is not served in its own period."""
     means: Mapping[str, Floats]
-    """Demand, delivered, stock, unmet and surplus, each item × period × plan."""
+    """Demand, delivered, stock, unmet and surplus, each stock point × period × plan."""
 
     @property
     def cost(self) -> Floats:
@@ -55,93 +60,122 @@ class _Rush:
 
 class Simulator:
     """With `foresight`, as in the two-stage program, a rush order may be placed ahead of the demand that it is for,
-    and each item has its own part of a supplier's spare capacity, and a line that a rule bounds takes none.
+    and each stock point has its own part of spare capacity, and a line that a rule bounds takes none.
     Without, it is placed when stock runs out, and the
     items with the highest shortage cost get the spare capacity first.
     """
 
     def __init__(
         self,
-        lines: pl.DataFrame,
-        items: pl.DataFrame,
+        nothing: Priced,
+        points: pl.DataFrame,
         settings: AllocationSettings,
         futures: Futures,
         foresight: bool,
-        rush_limits: Callable[[pl.DataFrame], list[pl.DataFrame]],
+        rush_limits: Callable[[Priced], list[pl.DataFrame]],
     ) -> None:
         self._futures, self._foresight, self._cvar = futures, foresight, settings.cvar
         self._rush_limits = None if foresight or settings.rush_premium is None else rush_limits
-        bounded = rush_limits(lines.with_columns(quantity=0.0, spend=0.0)) if foresight else []
-        self.unrushed = lines.filter(pl.col("row").is_in([row for rows in bounded for row in rows["row"]]))
-        """The lines that rules keep from taking rush orders."""
-        lines = _with_rush_terms(lines, settings.rush_premium, self.unrushed["row"])
+        bounded = pl.concat(
+            [nothing.lines["row"].clear(), *(rows["row"] for rows in (rush_limits(nothing) if foresight else ()))]
+        )
+        is_bounded = pl.col("row").is_in(bounded.implode()) | pl.col("order_row").is_in(bounded.implode())
+        self.unrushed = nothing.shipments.filter(is_bounded)
+        """The shipments that rules keep from taking rush orders."""
+        lines = _with_rush_terms(nothing.shipments, settings.rush_premium, is_bounded)
         self._supplier_periods = lines.select(pl.struct(_SUPPLIER_PERIOD).rank("dense") - 1).to_series().to_numpy()
-        self._lines = lines.with_columns(supplier_period=self._supplier_periods).rows_by_key("item", named=True)
-        by_urgency = items.with_row_index("row").sort("shortage_cost", descending=True, maintain_order=True)
-        self._items = by_urgency.to_dicts()
+        self._orders = lines["order_row"].to_numpy()
+        self._lines = lines.with_columns(supplier_period=self._supplier_periods).rows_by_key(
+            ("item", "site"), named=True
+        )
+        by_urgency = points.with_row_index("row").sort("shortage_cost", descending=True, maintain_order=True)
+        self._points = by_urgency.to_dicts()
 
-    def mean_outcome(self, lines: pl.DataFrame, stock: pl.DataFrame) -> tuple[dict[str, float], pl.DataFrame]:
+    def mean_outcome(self, plan: Priced, stock: pl.DataFrame) -> tuple[dict[str, float], pl.DataFrame]:
         """The mean of each cost that depends on the future, and the ledger `stock` with the futures' means in it.
 
-        `lines` have their quantity and spend. The cost `cvar` is what weighting the dearest futures adds to the mean.
+        The cost `cvar` is what weighting the dearest futures adds to the mean.
         """
-        played = self.play([lines])
+        played = self.play([plan])
         costs, each = {name: float(cost.mean()) for name, cost in played.costs.items()}, played.cost[0]
         costs["cvar"] = self._cvar.weight * max(float(tail_weights(each, self._cvar.level) @ each - each.mean()), 0.0)
         means = stock.with_columns(pl.Series(name, grid.ravel()) for name, grid in played.means.items())
         return costs, means.with_columns(unreachable=pl.min_horizontal("unreachable", "unmet"))
 
-    def play(self, plans: Sequence[pl.DataFrame]) -> Outcomes:
-        """Each plan is the lines with their quantity and spend."""
-        quantity, spend = (np.column_stack([lines[name] for lines in plans]) for name in ("quantity", "spend"))
+    def play(self, plans: Sequence[Priced]) -> Outcomes:
+        quantity, spend = (np.column_stack([plan.shipments[name] for plan in plans]) for name in ("quantity", "spend"))
         size = quantity.shape[1], self._futures.count
-        shape = len(self._items), len(self._futures.periods), size[0]
+        shape = len(self._points), len(self._futures.periods), size[0]
         out = Outcomes(
             {name: np.zeros(size) for name in COMPONENTS},
             np.zeros(size[1]),
             np.zeros(size),
             {name: np.zeros(shape) for name in ("demand", "delivered", "stock", "unmet", "surplus")},
         )
-        loads = np.zeros((len(quantity), size[0]))
+        loads, orders = np.zeros((2, len(quantity), size[0]))
         np.add.at(loads, self._supplier_periods, quantity)
-        rooms = RuleRooms([self._rush_limits(lines) for lines in plans] if self._rush_limits else [], size[1])
+        np.add.at(orders, self._orders, quantity)
+        rooms = RuleRooms([self._rush_limits(plan) for plan in plans] if self._rush_limits else [], size[1])
         pools: dict[int, Floats] = {}
-        for item in self._items:
-            lines = self._lines.get(item["item"], [])
-            arriving = np.zeros((shape[1], *size))
-            for line in (line for line in lines if quantity[line["row"]].any()):
-                delivers = self._futures.delivers(line["supplier"], line["when"])
-                arriving[line["when"]] += np.outer(quantity[line["row"]], delivers)
-                if not delivers.all():
-                    out.costs["refund"][:] -= np.outer(spend[line["row"]], ~delivers)
-            self._follow(item, arriving, list(self._rush_offers(lines, quantity, loads, pools, rooms)), out)
+        for _, points in groupby(self._points, itemgetter("item")):
+            of_orders: dict[int, _Room] = {}
+            for point in points:
+                lines = self._lines.get((point["item"], point["site"]), [])
+                arriving = np.zeros((shape[1], *size))
+                for line in (line for line in lines if quantity[line["index"]].any()):
+                    delivers = self._futures.delivers(line["supplier"], line["when"])
+                    arriving[line["when"]] += np.outer(quantity[line["index"]], delivers)
+                    if not delivers.all():
+                        out.costs["refund"][:] -= np.outer(spend[line["index"]], ~delivers)
+                for line in (line for line in lines if line["order_row"] not in of_orders):
+                    of_orders[line["order_row"]] = self._room_of_order(line, orders, rooms)
+                offers = (self._rush(line, of_orders[line["order_row"]], loads, pools, rooms) for line in lines)
+                self._follow(point, arriving, list(filter(None, offers)), out)
         return out
 
-    def _rush_offers(
-        self, lines: Sequence[Row], quantity: Floats, loads: Floats, pools: dict[int, Floats], rooms: RuleRooms
-    ) -> Iterator[_Rush]:
-        for line in lines:
-            own, shared = rooms.of(line["row"])
-            if line["rush_price"] is None:
-                continue
-            room = np.clip(line["most"] - quantity[line["row"]], 0, own)
-            if line["supplier_capacity"] is not None:
-                spare = np.maximum(line["supplier_capacity"] - loads[line["supplier_period"]], 0)
-                if self._foresight:
-                    room = np.minimum(room, line["spare_share"] * spare)
-                else:
-                    pool = pools.setdefault(line["supplier_period"], np.outer(spare, np.ones(self._futures.count)))
-                    shared.append((pool, 1.0))
-            delivers = self._futures.delivers(line["supplier"], line["when"])
-            yield _Rush(line["when"], line["rush_price"], np.where(delivers, room[:, None], 0), shared)
+    def _room_of_order(self, line: Row, orders: Floats, rooms: RuleRooms) -> _Room:
+        """Without foresight, the sites of an order that is split draw on its room in turn."""
+        own, shared = rooms.of(line["order_row"])
+        room = np.clip(line["most"] - orders[line["order_row"]], 0, own)
+        if line["is_split"] and not self._foresight:
+            shared.append((np.outer(room, np.ones(self._futures.count)), 1.0))
+        return room, shared
+
+    def _rush(
+        self, line: Row, of_order: _Room, loads: Floats, pools: dict[int, Floats], rooms: RuleRooms
+    ) -> _Rush | None:
+        own, shared = rooms.of(line["row"]) if line["row"] != line["order_row"] else (np.inf, [])
+        if line["rush_price"] is None:
+            return None
+        room, shared = np.minimum(of_order[0], own), [*of_order[1], *shared]
+        if self._foresight and line["most"] < np.inf:
+            room = room * line["site_share"]
+        if line["supplier_capacity"] is not None:
+            spare = np.maximum(line["supplier_capacity"] - loads[line["supplier_period"]], 0)
+            if self._foresight:
+                room = np.minimum(room, line["spare_share"] * spare)
+            else:
+                pool = pools.setdefault(line["supplier_period"], np.outer(spare, np.ones(self._futures.count)))
+                shared.append((pool, 1.0))
+        delivers = self._futures.delivers(line["supplier"], line["when"])
+        return _Rush(line["when"], line["rush_price"], np.where(delivers, room[:, None], 0), shared)
 
     def _follow(self, item: Row, arriving: Floats, offers: Sequence[_Rush], out: Outcomes) -> None:
-        demand, keeps = self._futures.demand(item["item"]), item["keeps"] or item["safety_stock"] > 0
+        """Demand that may wait does so, and takes a rush order only in the last period."""
+        demand, keeps = self._futures.demand(item["item"], item["site"]), item["keeps"] or item["safety_stock"] > 0
+        life, waits = item["shelf_life"] or len(demand) + 1, item["backorder_cost"] is not None
         opening_left = np.maximum(item["initial_stock"] - demand.cumsum(axis=0), 0)
+        opening_left[life - 1 :] = 0
         stock, short = np.zeros_like(arriving), np.zeros_like(arriving)
-        shelf = np.full(arriving.shape[1:], float(item["initial_stock"]))
+        shelf, owed = np.full(arriving.shape[1:], float(item["initial_stock"])), np.zeros(arriving.shape[1:])
         for when, wanted in enumerate(demand):
-            stock[when], short[when] = stock_step(shelf, arriving[when], wanted)
+            stock[when], short[when] = stock_step(shelf, arriving[when], wanted + owed)
+            if when + 1 >= life:
+                np.minimum(stock[when], arriving[when + 2 - life : when + 1].sum(axis=0), out=stock[when])
+            if waits and when + 1 < len(demand):
+                out.unmet[:] += np.minimum(short[when], wanted)
+                owed, short[when] = short[when].copy(), 0
+                out.costs["backorder"][:] += item["backorder_cost"] * owed
             for offer in self._usable(offers, item, when, ahead=keeps and self._foresight):
                 if not short[when].any():
                     break
@@ -154,7 +188,7 @@ class Simulator:
         out.costs["holding"][:] += item["holding_cost"] * stock.sum(axis=0)
         out.costs["shortage"][:] += (item["shortage_cost"] or 0.0) * short.sum(axis=0)
         out.demanded[:] += demand.sum(axis=0)
-        out.unmet[:] += short.sum(axis=0)
+        out.unmet[:] += np.minimum(short, demand[:, None]).sum(axis=0)
         _record_means(out, item, demand, arriving, short, stock.mean(axis=2), None if keeps else opening_left)
 
     @staticmethod
@@ -180,20 +214,22 @@ def _record_means(
         means["surplus"][-1] = np.maximum(left[-1] - floor, 0)
 
 
-def _with_rush_terms(lines: pl.DataFrame, premium: float | None, unrushed: pl.Series) -> pl.DataFrame:
+def _with_rush_terms(lines: pl.DataFrame, premium: float | None, unrushed: pl.Expr) -> pl.DataFrame:
     price = pl.col("price") * (1 + pl.lit(premium, pl.Float64)) + pl.col("extra_per_unit")
-    rushed = (
-        pl.col("barred_by").is_null()
-        & ~pl.col("row").is_in(unrushed.implode())
-        & (price < pl.col("shortage_cost").fill_null(np.inf))
-    )
+    rushed = pl.col("barred_by").is_null() & ~unrushed & (price < pl.col("shortage_cost").fill_null(np.inf))
+    is_split = pl.col("order_row").is_duplicated()
     return lines.with_columns(claim=pl.when(rushed).then("demand")).select(
         "row",
+        "order_row",
         "supplier",
         "item",
+        "site",
         "when",
         "most",
         "supplier_capacity",
+        index=pl.int_range(pl.len()),
+        is_split=is_split,
+        site_share=pl.when(is_split).then((pl.col("demand") / pl.col("order_demand")).fill_nan(0)).otherwise(1.0),
         rush_price=pl.when(rushed).then(price),
         spare_share=(pl.col("claim") / pl.col("claim").sum().over(_SUPPLIER_PERIOD)).fill_nan(0),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -14,6 +14,15 @@ from ssoa.settings import Settings
 
 QUANTITY, COMMITTED, SPEND = pl.col("quantity"), pl.col("committed"), pl.col("spend")
 TOP_UP = QUANTITY - COMMITTED
+# Dividing the spend by the quantity again must not turn a price of 0.1 into 0.09999999999999999.
+UNIT_PRICE = (pl.col("spend") / pl.col("quantity")).round_sig_figs(12)
+
+
+class Priced(NamedTuple):
+    """As in `PricedPlan`, before stock is followed."""
+
+    lines: pl.DataFrame
+    shipments: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,9 @@ class PricedPlan:
     orders: pl.DataFrame
     """The lines with a quantity."""
     stock: pl.DataFrame
-    """One row an item and period."""
+    """One row an item, site and period."""
+    shipments: pl.DataFrame
+    """Every line once for each `site`, with that site's `quantity` and `spend`."""
 
     def per_unit(self, name: str, maximized: bool = False) -> float:
         """Σ figure × quantity, corrected so that neither buying waste nor buying nothing improves it."""
@@ -77,8 +88,8 @@ class Term:
     costs: Callable[[PricedPlan], Mapping[str, float]] | None = None
     steering: Callable[[PricedPlan], Mapping[str, float]] | None = None
     """Amounts that count in the choice of a plan, and are not paid."""
-    rush_limits: Callable[[pl.DataFrame, Tables, Settings], Iterable[pl.DataFrame]] | None = None
-    """From priced lines, the `room` that a plan leaves on each `row` for rush orders, at `weight` a unit.
+    rush_limits: Callable[[Priced, Tables, Settings], Iterable[pl.DataFrame]] | None = None
+    """The `room` that a plan leaves on each `row`, a line's or a shipment's, for rush orders, at `weight` a unit.
 
     Rows with the same `pool` draw on one room.
     """

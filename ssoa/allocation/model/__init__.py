@@ -35,6 +35,10 @@ def _apply(terms: Sequence[Term], tables: Tables, lines: Sequence[Line]) -> None
         line.sizes = allowed_sizes(sizing, line)
     for narrow in filter(None, (term.narrow for term in terms)):
         narrow(lines)
+    for line in lines:
+        for part in line.parts:
+            room = line.room(line.sizes) - line.committed
+            part.sizes = Sizes(part.committed + room, bar=allowed_sizes(sizing, part).bar or line.sizes.bar)
     for offer in {line.offer for line in lines}:
         offer.item.allows_surplus |= any(term.allows_surplus(offer) for term in terms if term.allows_surplus)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from itertools import accumulate
 
-from ssoa.allocation.data.records import Item, Line
+from ssoa.allocation.data.records import Item, Line, Requirement
 from ssoa.allocation.data.sourcing import Sourcing
 
 LEAST_ORDER = 1e-3
@@ -50,14 +50,10 @@ def order_ceilings(
     }
     wanted: dict[Line, float] = {}
     ceilings = Ceilings(sourcing, explaining, wanted)
-    for item, requirements in sourcing.requirements.items():
-        served = [requirement.net for requirement in requirements]
-        to_the_end = list(accumulate(reversed(served)))[::-1]
-        if item.carried:
-            served = to_the_end
-        elif item.keeps:  # the rest of a lot may be topped up, so that it covers a later period in full
-            served = [min(net + lots[item], remaining) for net, remaining in zip(served, to_the_end, strict=True)]
-        wanted |= {line: line.rounded_up(served[line.when]) for line in sourcing.lines_of[item]}
+    for item, points in sourcing.points_of.items():
+        by_site = (_served(item, sourcing.requirements_at[point], lots[item]) for point in points)
+        served = [sum(each) for each in zip(*by_site, strict=True)]
+        wanted |= {line: line.rounded_up(served[line.when] + _elsewhere(line)) for line in sourcing.lines_of[item]}
     for cause, sizes in ((cause, reason[cause]) for cause in Cause for reason in reasons if cause in reason):
         for line, size in list(sizes(ceilings)):
             if size and cause is not Cause.TOTAL:  # a top-up of the horizon's total is no reason to buy ahead
@@ -65,3 +61,19 @@ def order_ceilings(
             if size > wanted[line] and (explaining or line.item.allows_surplus or cause is Cause.DEMAND):
                 wanted[line] = line.rounded_up(size)
     return {line: size for line in wanted if (size := ceilings[line]) > 0}, lots
+
+
+def _served(item: Item, requirements: Sequence[Requirement], lot: float) -> list[float]:
+    """For each period, how much of one stock point's requirements a delivery then could serve."""
+    nets = [max(each.net, 0.0) for each in requirements]
+    served = to_the_end = list(accumulate(reversed(nets)))[::-1]
+    if not item.carried:  # the rest of a lot may be topped up, so that it covers a later period in full
+        served = [min(net + lot * item.keeps, remaining) for net, remaining in zip(nets, to_the_end, strict=True)]
+    if life := item["shelf_life"]:
+        served = [min(most, sum(nets[when : when + life])) for when, most in enumerate(served)]
+    return [most + sum(nets[:when]) for when, most in enumerate(served)] if item.waits else served
+
+
+def _elsewhere(line: Line) -> float:
+    """What is committed to one site does not serve another."""
+    return line.committed if line.parts else 0.0

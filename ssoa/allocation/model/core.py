@@ -75,6 +75,10 @@ class OrderModel:
         self.quantity = self.variables("quantity", bounds, whole=self.settings.whole_units)
         for line in (line for line in bounds if self.settings.whole_units and not line.whole_units):
             self.quantity[line].domain = pyo.Reals
+        self.shipped: dict[Line, Expression] = self.quantity
+        """What each shipment brings to its site."""
+        self.units: dict[Line, Expression] = self.quantity
+        """Those of orders and of shipments together."""
         self.spend = {line: line.offer.price * quantity for line, quantity in self.quantity.items()}
         """At the list price, unless a term sets another."""
         self.used: dict[Key, Expression] = {}
@@ -83,6 +87,7 @@ class OrderModel:
         """Stock above the least that the item has anyway."""
         self.carried_in: dict[Requirement, Expression] = {}
         self.surplus: dict[Requirement, Expression] = {}
+        self.expired: dict[Requirement, Expression] = {}
         self.relief: dict[Requirement, Expression] = {}
         """What meets a requirement besides deliveries, stock and shortage."""
         self.costs: dict[str, Expression] = {}
@@ -94,7 +99,21 @@ class OrderModel:
 
     @cached_property
     def lines_by_requirement(self) -> Mapping[Requirement, list[Line]]:
+        """The orders for each item in each period, over all sites."""
         return grouped(self.ceiling, self.sourcing.requirement_of)
+
+    @cached_property
+    def shipments_by_requirement(self) -> Mapping[Requirement, list[Line]]:
+        if self.shipped is self.quantity:
+            return self.lines_by_requirement
+        return grouped(self.shipped, self.sourcing.requirement_of)
+
+    def delivered(self, requirement: Requirement) -> list[Expression]:
+        """What arrives at one stock point in one period."""
+        return [self.shipped[each] for each in self.shipments_by_requirement.get(requirement, ())]
+
+    def most_delivered(self, requirement: Requirement) -> float:
+        return sum(self.ceiling[each.order] for each in self.shipments_by_requirement.get(requirement, ()))
 
     @cached_property
     def lines_by_supplier_period(self) -> Mapping[SupplierPeriod, list[Line]]:
@@ -131,7 +150,7 @@ class OrderModel:
         return total + self.variables(f"nothing{len(self.families)}", {Place(): (0, 0)})[Place()]
 
     def ordered(self, lines: Iterable[Line]) -> Expression:
-        return self.total(self.quantity[line] for line in lines if line in self.quantity)
+        return self.total(self.units[line] for line in lines if line in self.units)
 
     def charge(self, component: str, parts: Iterable[Expression]) -> None:
         self.costs[component] = self.costs.get(component, 0) + pyo.quicksum(parts)
@@ -143,6 +162,8 @@ class OrderModel:
     def per_unit(self, name: str, maximized: bool = False) -> Iterator[Expression]:
         """Σ figure × q, corrected so that neither buying waste nor buying nothing improves it."""
         yield from (line.offer.figures[name] * quantity for line, quantity in self.quantity.items())
+        if name == "co2":
+            yield from (each.carriage.co2 * units for each, units in self.shipped.items() if each.carriage.co2)
         figures = {
             item: {line.offer.figures[name] for line in own} or {0.0} for item, own in self.sourcing.lines_of.items()
         }

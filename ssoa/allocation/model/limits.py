@@ -33,7 +33,7 @@ class Limit:
 
 
 def at(key: Key, text: str) -> str:
-    return f"{place(key.place.supplier, key.place.item, key.place.period)}: {text}"
+    return f"{place(key.place.supplier, key.place.item, key.place.period, key.place.site)}: {text}"
 
 
 def offer_limit(line: Line, column: str, text: str, **how: Any) -> Limit:

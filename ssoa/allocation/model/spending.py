@@ -25,7 +25,7 @@ def most_units(model: OrderModel, lines: Sequence[Line], switch: Expression) -> 
     It is the requirement × switch + the surplus. The ceilings add up to many times that, and would leave the
     relaxation free to reach any threshold with a sliver of the switch.
     """
-    requirements, ceilings = model.sourcing.requirements[lines[0].item], sum(model.ceiling[line] for line in lines)
+    requirements, ceilings = model.sourcing.requirements_of(lines[0].item), sum(model.ceiling[line] for line in lines)
     if model.explaining or ceilings <= (needed := sum(each.net for each in requirements)):
         return ceilings * switch
     return needed * switch + sum(model.surplus.get(each, 0) for each in requirements)

@@ -7,6 +7,7 @@ import polars as pl
 
 from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.evaluator.findings import TOLERANCE, describe
+from ssoa.allocation.evaluator.lines import POINT
 from ssoa.allocation.evaluator.term import total
 from ssoa.allocation.notices.rows import first, places, units
 from ssoa.allocation.notices.scenarios import on_scenarios
@@ -55,7 +56,8 @@ def plan_notices(chosen: Recommendation, tables: Tables, settings: Settings) -> 
     else:
         yield from (
             *_on_unmet_demand(stock),
-            *_on_safety_stock(stock, chosen.evaluator.items),
+            *_on_safety_stock(stock, chosen.evaluator.points),
+            *_on_waiting_and_expiry(stock),
             *_on_surplus(stock, chosen.evaluator.items),
         )
 
@@ -86,8 +88,17 @@ def _on_surplus(stock: pl.DataFrame, items: pl.DataFrame) -> Iterator[Problem]:
         )
 
 
-def _on_safety_stock(stock: pl.DataFrame, items: pl.DataFrame) -> Iterator[Problem]:
-    both = stock.join(items.select("item", "safety_stock"), on="item", maintain_order="left")
+def _on_waiting_and_expiry(stock: pl.DataFrame) -> Iterator[Problem]:
+    if len(late := stock.filter(pl.col("waiting") > 0)):
+        yield Problem(
+            f"Demand waits for a later delivery, at the backorder cost: {places(late, 'waiting')}.", "warning"
+        )
+    if len(old := stock.filter(pl.col("expired") > 0)):
+        yield Problem(f"Past their shelf life, {units(old, 'expired')} go unused: {places(old, 'expired')}.", "warning")
+
+
+def _on_safety_stock(stock: pl.DataFrame, points: pl.DataFrame) -> Iterator[Problem]:
+    both = stock.join(points.select(*POINT, "safety_stock"), on=POINT, nulls_equal=True, maintain_order="left")
     if len(
         low := both.with_columns(drawn=pl.col("safety_stock") - pl.col("stock")).filter(pl.col("drawn") > TOLERANCE)
     ):

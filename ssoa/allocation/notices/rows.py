@@ -16,7 +16,10 @@ def units(rows: pl.DataFrame, column: str) -> str:
 def places(rows: pl.DataFrame, column: str) -> str:
     """The largest first."""
     largest = rows.sort(column, descending=True, maintain_order=True).iter_rows(named=True)
-    places = (f"{place(row.get('supplier'), row['item'], row['period'])} ({amount(row[column])})" for row in largest)
+    places = (
+        f"{place(row.get('supplier'), row['item'], row['period'], row.get('site'))} ({amount(row[column])})"
+        for row in largest
+    )
     return in_a_row(places, _PLACES_SHOWN)
 
 

@@ -97,7 +97,7 @@ def _on_premium(solved: Solved, settings: AllocationSettings) -> Iterator[Proble
     evaluator, quantity = solved.planner.evaluator, pl.col("quantity")
     landed = (pl.col("spend") + quantity * pl.col("extra_per_unit")).sum() / quantity.sum()
     chosen, cheapest = (
-        evaluator.priced(plan.audit.orders)
+        evaluator.priced(plan.audit.in_detail)
         .filter(quantity > 0)
         .group_by("item")
         .agg(quantity.sum(), price=landed, score=quantity.dot("spend_score") / quantity.sum())

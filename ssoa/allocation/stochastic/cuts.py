@@ -34,18 +34,21 @@ class ItemVariables(NamedTuple):
     totals: Any
     orders: Any
     loads: Any
+    wholes: Any
+    """Where `orders` are shipments, the orders that they are parts of."""
     expected: Any
     """Its mean cost: one variable if it keeps stock, and else one for each period."""
     scenarios: Any
 
     @property
     def read(self) -> Indices:
-        return np.concatenate([self.totals, self.orders, self.loads])
+        return np.concatenate([self.totals, self.orders, self.loads, self.wholes])
 
     @property
     def part_of_read(self) -> Indices:
         """Which of `expected` each read column bears on."""
-        when = np.concatenate([np.arange(len(self.totals)), self.recourse.when, self.recourse.when])
+        own = self.recourse.when
+        when = np.concatenate([np.arange(len(self.totals)), own, own, own[: len(self.wholes)]])
         return when if len(self.expected) > 1 else np.zeros_like(when)
 
 
@@ -73,8 +76,10 @@ class Separator:
         padded, priced = np.append(values, 0.0), values.copy()
         cuts, slopes = [], []
         for item in self._items:
-            response = item.recourse.respond(padded[item.orders], padded[item.loads])
-            slopes.append(np.vstack([response.total_slope, response.line_slope, response.load_slope]))
+            response = item.recourse.respond(padded[item.orders], padded[item.loads], padded[item.wholes])
+            slopes.append(
+                np.vstack([response.total_slope, response.line_slope, response.load_slope, response.order_slope])
+            )
             mean = response.cost.mean(axis=1)
             priced[item.expected] = mean if len(item.expected) > 1 else mean.sum()
             if self._tail:

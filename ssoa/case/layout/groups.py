@@ -9,11 +9,11 @@ from ssoa.wording import counted, listed
 
 _GROUPED_TABLES = ("offers", "price_breaks", "purchases", "open_orders", "demand", "demand_history")
 _OF_ANY_GROUP = ("currency", "status", "cancelled", "active", "valid_from", "valid_to")
-_OF_AN_ORDER = ("supplier", "supplier_name", "order_date", "due_date", "delivered_date", "period")
+_OF_AN_ORDER = ("supplier", "supplier_name", "order_date", "due_date", "delivered_date", "period", "site")
 _SHARED = {
     "order_number": (*_OF_AN_ORDER, *_OF_ANY_GROUP),
     "supplier": (*_OF_AN_ORDER[1:4], *_OF_ANY_GROUP),
-    "item": ("unit", "pack_size", "price_unit", *_OF_ANY_GROUP),
+    "item": ("site", "unit", "pack_size", "price_unit", *_OF_ANY_GROUP),
 }
 """For a column that heads groups, the others that may be given once with it."""
 _OTHER = {"supplier": "item", "item": "supplier"}

@@ -7,6 +7,7 @@ import polars as pl
 from ssoa.case.purchases.lines import Ledger
 from ssoa.errors import Problem
 
+_SERIES = ["item", "site"]
 _LEAST_TO_COMPARE_WITH = 2
 _MOST_TO_COMPARE_WITH = 12
 # Days on which this share of the other periods have lines are not empty by chance.
@@ -17,10 +18,12 @@ _NEGLIGIBLE = 0.1
 
 def derive_demand_history(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
     """The units due in each period from an item's first line on, with a zero where it had none."""
-    totals = ledger.past.group_by("item", "due").agg(pl.col("quantity").sum())
-    launches = ledger.lines.group_by("item").agg(first=pl.col("due").min()).join(totals, on="item", how="semi")
+    totals = ledger.past.group_by(*_SERIES, "due").agg(pl.col("quantity").sum())
+    launches = ledger.lines.group_by(_SERIES).agg(first=pl.col("due").min())
+    launches = launches.join(totals, on=_SERIES, how="semi", nulls_equal=True)
     cells = launches.join(pl.DataFrame({"due": ledger.window}), how="cross").filter(pl.col("due") >= pl.col("first"))
-    history = cells.drop("first").join(totals, on=["item", "due"], how="left").fill_null(0).sort("item", "due")
+    history = cells.drop("first").join(totals, on=[*_SERIES, "due"], how="left", nulls_equal=True)
+    history = history.fill_null(0).sort(*_SERIES, "due")
     partial = _covered_in_part(ledger)
     history = history.with_columns(quantity=pl.when(~pl.col("due").is_in(list(partial))).then("quantity"))
     return ledger.with_period(history), [

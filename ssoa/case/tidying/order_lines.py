@@ -9,8 +9,8 @@ from ssoa.dictionary.allocation import in_planned_periods
 from ssoa.errors import Problem
 from ssoa.periods import in_order, kind_of, shifted
 
-_LINE = ("order_number", "line", "supplier", "item", "due_date", "quantity")
-_PAIR = ("supplier", "item")
+_LINE = ("order_number", "line", "supplier", "item", "site", "due_date", "quantity")
+_SOURCE = ("supplier", "item", "site")
 
 
 def settle_purchases(tables: Drafts) -> list[Problem]:
@@ -100,7 +100,7 @@ def _shared_among_receipts(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _less_returns(lines: pl.DataFrame) -> tuple[pl.DataFrame, list[Problem]]:
-    """A return is taken off the latest lines before it of its supplier and item, and else off the next."""
+    """A return is taken off the latest lines before it of its supplier, item and site, and else off the next."""
     if has(lines, "returned"):
         marks = [text for text in lines["returned"].drop_nulls().unique() if state_of(text, "returned") is State.VOID]
         is_return = pl.col("returned").is_in(marks)
@@ -111,9 +111,9 @@ def _less_returns(lines: pl.DataFrame) -> tuple[pl.DataFrame, list[Problem]]:
     rows = lines.with_row_index("place").sort("due_date", pl.col("quantity") < 0, maintain_order=True)
     # What is left of a pile after all that is taken from its top is the lowest that it ever gets from then on.
     level = pl.col("quantity").cum_sum().cum_min(reverse=True).clip(lower_bound=0)
-    is_touched = (pl.col("quantity") < 0).any().over(_PAIR)
-    left = pl.when(is_touched).then((level - level.shift(fill_value=0)).over(_PAIR).round(9)).otherwise("quantity")
-    rows = rows.with_columns(left=left, net=pl.col("quantity").sum().over(_PAIR)).sort("place")
+    is_touched = (pl.col("quantity") < 0).any().over(_SOURCE)
+    left = pl.when(is_touched).then((level - level.shift(fill_value=0)).over(_SOURCE).round(9)).otherwise("quantity")
+    rows = rows.with_columns(left=left, net=pl.col("quantity").sum().over(_SOURCE)).sort("place")
     share = pl.when(pl.col("quantity") > 0).then(pl.col("left") / pl.col("quantity")).otherwise(1)
     kept = rows.filter((pl.col("left") > 0) | (pl.col("quantity").fill_null(0) == 0))
     kept = kept.with_columns(
@@ -135,7 +135,7 @@ def settle_open_orders(tables: Drafts) -> list[Problem]:
     received, outstanding = (given(orders, name, dtype=pl.Float64) for name in ("received", "outstanding"))
     if has(orders, "line") and has(orders, "received"):
         # One line on a row for each receipt.
-        line = pl.struct("order_number", "line", *_PAIR, "period", "quantity")
+        line = pl.struct("order_number", "line", *_SOURCE, "period", "quantity")
         is_numbered = pl.col("order_number").is_not_null() & pl.col("line").is_not_null()
         orders = orders.with_columns(received=pl.when(is_numbered).then(received.sum().over(line)).otherwise(received))
         orders = orders.filter(~is_numbered | line.is_first_distinct())

@@ -7,7 +7,7 @@ from ssoa.case.tidying.notices import Drafts, about
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
 from ssoa.errors import Problem
 
-_SAME_LINE = ("supplier", "item", "period", "order_date", "due_date")
+_SAME_LINE = ("supplier", "item", "site", "period", "order_date", "due_date")
 """What tells a line without a number from another, with the quantity if even the order has none.
 
 Its status, price and receipts may change between exports.

@@ -7,7 +7,7 @@ from ssoa.allocation.evaluator.term import Term
 _NAMES = """
     freight handling fixed_costs price_breaks
     packages rebates
-    transport stock capacity bars max_share min_order order_multiple
-    whole_units commitments supplier_capacity rates rules min_award_value storage change_cost carbon
+    transport stock shelf_life backorders capacity bars max_share min_order
+    order_multiple whole_units commitments supplier_capacity rates rules min_award_value storage change_cost carbon
 """
 TERMS: tuple[Term, ...] = tuple(import_module(f"{__name__}.{name}").TERM for name in _NAMES.split())

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from ssoa.allocation.evaluator.findings import AT_LINE, findings, row_period
+from ssoa.allocation.evaluator.findings import AT_SHIPMENT, findings, row_period
 from ssoa.allocation.evaluator.lines import PAIR
 from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, TOP_UP, PricedPlan, Term
 from ssoa.dictionary import Tables
@@ -14,6 +14,7 @@ from ssoa.settings import Settings
 # For each value of `barred_by`: the input that says so, and the reason.
 _BARS: Mapping[str, tuple[tuple[str | None, str], str]] = {
     "offers": (("open_orders", "quantity"), "there is no offer"),
+    "freight": (("freight", "site"), "no row of freight takes it to the site"),
     "within_selection": ((None, "allocation.within_selection"), "it is not in the chosen selection"),
     "floors": ((None, "scoring.floors"), "it does not reach a floor on its scores"),
     "max_price": (("items", "max_price"), "its price is above the item's max_price"),
@@ -23,7 +24,7 @@ _BARS: Mapping[str, tuple[tuple[str | None, str], str]] = {
 }
 
 
-def _prepare(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFrame:
+def with_bars(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFrame:
     chosen = settings.allocation.within_selection
     awards = tables["selection_awards"].filter(pl.col("selection") == (chosen or 0)).select(*PAIR, awarded=True)
     decided = tables["selection_awards"]["item"].drop_nulls().unique().to_list() if chosen else []
@@ -32,6 +33,7 @@ def _prepare(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Data
     passed = floors.filter(~pl.col("below_floor").any().over("supplier"))["supplier"]
     bars = {
         "offers": ~pl.col("offered"),
+        "freight": ~pl.col("served"),
         "within_selection": pl.col("awarded").is_null() & pl.col("item").is_in(decided),
         "floors": ~pl.col("supplier").is_in(passed.to_list()) & (len(floors) > 0),
         "max_price": pl.col("price") > pl.col("max_price"),
@@ -41,16 +43,17 @@ def _prepare(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Data
     }
     first = pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in bars.items())
     lines = lines.join(awards, on=PAIR, how="left", maintain_order="left")
-    return lines.with_columns(barred_by=first, barred=first.replace({name: bar[1] for name, bar in _BARS.items()}))
+    reasons = {name: bar[1] for name, bar in _BARS.items()}
+    return lines.with_columns(barred_by=first, barred=first.replace(reasons)).drop("awarded")
 
 
 def _limits(plan: PricedPlan) -> Iterator[pl.DataFrame]:
-    barred, dated = plan.orders.filter(pl.col("barred_by").is_not_null(), TOP_UP > 0), row_period("lead_time")
+    barred, dated = plan.shipments.filter(pl.col("barred_by").is_not_null(), TOP_UP > 0), row_period("lead_time")
     for (name,), orders in barred.group_by("barred_by", maintain_order=True):
         source, wording = _BARS[name][0], f"{{value}} ordered, but {_BARS[name][1]}"
         yield findings(
-            orders, source, wording, value=QUANTITY, bound=COMMITTED, excess=TOP_UP, offer_period=dated, **AT_LINE
+            orders, source, wording, value=QUANTITY, bound=COMMITTED, excess=TOP_UP, offer_period=dated, **AT_SHIPMENT
         )
 
 
-TERM = Term(prepare=_prepare, limits=_limits)
+TERM = Term(prepare=with_bars, limits=_limits)

@@ -8,4 +8,4 @@ def _steering(plan: PricedPlan) -> dict[str, float]:
     return {"carbon": price * plan.per_unit("co2")} if price else {}
 
 
-TERM = Term(("offers.co2", "items.co2"), steering=_steering)
+TERM = Term(("offers.co2", "items.co2", "freight.co2"), steering=_steering)

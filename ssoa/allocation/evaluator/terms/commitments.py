@@ -4,14 +4,20 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ssoa.allocation.evaluator.findings import AT_LINE, findings
+from ssoa.allocation.evaluator.findings import AT_SHIPMENT, findings
 from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, TOP_UP, PricedPlan, Term
 
 
 def _limits(plan: PricedPlan) -> Iterator[pl.DataFrame]:
     source, wording = ("open_orders", "quantity"), "{value} ordered where {bound} are open or frozen"
     yield findings(
-        plan.lines.filter(COMMITTED > 0), source, wording, value=QUANTITY, bound=COMMITTED, excess=-TOP_UP, **AT_LINE
+        plan.shipments.filter(COMMITTED > 0),
+        source,
+        wording,
+        value=QUANTITY,
+        bound=COMMITTED,
+        excess=-TOP_UP,
+        **AT_SHIPMENT,
     )
 
 

@@ -4,5 +4,9 @@ import polars as pl
 
 from ssoa.allocation.evaluator.term import QUANTITY, Term, total
 
-_COST = pl.col("freight")
-TERM = Term(("offers.freight",), unit_cost=_COST, costs=lambda plan: {"freight": total(plan.orders, QUANTITY * _COST)})
+_COST = pl.col("freight").fill_null(0) + pl.col("carriage")
+TERM = Term(
+    ("offers.freight", "freight.cost"),
+    unit_cost=_COST,
+    costs=lambda plan: {"freight": total(plan.orders, QUANTITY * _COST)},
+)

@@ -7,7 +7,7 @@ import polars as pl
 
 from ssoa.allocation.evaluator.findings import TOLERANCE, offer_findings
 from ssoa.allocation.evaluator.lines import PAIR
-from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, SPEND, TOP_UP, PricedPlan, Term, TermOutcome
+from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, SPEND, TOP_UP, Priced, PricedPlan, Term, TermOutcome
 from ssoa.allocation.wording import amount, in_a_row
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
@@ -54,8 +54,8 @@ def _limits(plan: PricedPlan) -> list[pl.DataFrame]:
     return offer_findings(alone, "package_only", "{value} ordered, but its package is not won", COMMITTED, TOP_UP)
 
 
-def _rush_limits(lines: pl.DataFrame, _tables: Tables, _settings: Settings) -> list[pl.DataFrame]:
-    return [lines.filter(_ONLY).select("row", weight=1.0, pool=pl.lit(None, pl.String), room=0.0)]
+def _rush_limits(plan: Priced, _tables: Tables, _settings: Settings) -> list[pl.DataFrame]:
+    return [plan.lines.filter(_ONLY).select("row", weight=1.0, pool=pl.lit(None, pl.String), room=0.0)]
 
 
 def _outcomes(lines: pl.DataFrame, tables: Tables, _: Settings) -> Iterator[TermOutcome]:

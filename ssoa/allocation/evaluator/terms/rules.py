@@ -7,13 +7,13 @@ from typing import NamedTuple
 import polars as pl
 
 from ssoa.allocation.evaluator.findings import findings, margin
-from ssoa.allocation.evaluator.lines import LINE, TOO_LATE
-from ssoa.allocation.evaluator.term import QUANTITY, PricedPlan, Term
+from ssoa.allocation.evaluator.lines import SHIPMENT, TOO_LATE
+from ssoa.allocation.evaluator.term import QUANTITY, Priced, PricedPlan, Term
 from ssoa.allocation.splits import ALMOST_ONE, exact_splits
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
 
-_CELLS = ["supplier", "supplier_group", "item", "category"]
+_CELLS = ["supplier", "supplier_group", "item", "category", "site"]
 _SUBJECTS = {
     "suppliers": "the number of suppliers is {value} against a SIDE of {bound}",
     "quantity": "the quantity is {value} against a SIDE of {bound}",
@@ -34,6 +34,12 @@ class _Alike(NamedTuple):
     per: list[str]
     of_items: bool = False
 
+    def rows(self, plan: Priced | PricedPlan) -> pl.DataFrame:
+        """A site's spend is at the offered price, since a discount is on the whole order."""
+        if "site" not in (*self.cells, *self.per):
+            return plan.lines
+        return plan.shipments.with_columns(pl.col("site").fill_null(""), spend=QUANTITY * pl.col("price"))
+
 
 def _groups(tables: Tables) -> Iterator[_Alike]:
     counts = tables["items"].select("item", rule="item", min="min_suppliers", max="max_suppliers")
@@ -47,7 +53,7 @@ def _groups(tables: Tables) -> Iterator[_Alike]:
             alike,
             example["measure"],
             [name for name in _CELLS if example[f"has_{name}"]],
-            [name for name in LINE if name in words],
+            [name for name in SHIPMENT if name in words],
         )
 
 
@@ -57,7 +63,7 @@ def _prepare(lines: pl.DataFrame, tables: Tables, _: Settings) -> pl.DataFrame:
     matches = [
         pl.struct(cells).is_in(rules.select(cells).to_struct().implode()) if cells else True
         for rules, cells in bans
-        if len(rules)
+        if len(rules) and "site" not in cells
     ]
     return lines.with_columns(banned=pl.any_horizontal(False, *matches))
 
@@ -67,20 +73,24 @@ def _limits(plan: PricedPlan) -> Iterator[pl.DataFrame]:
     settings = plan.settings.allocation
     exact = pl.col("rule").is_in(list(exact_splits(plan.tables) if settings.whole_units else ()))
     for alike in _groups(plan.tables):
-        scopes = _scopes(plan.lines, alike, settings.min_award_share)
+        scopes = _scopes(alike.rows(plan), alike, settings.min_award_share)
         unit = {"share": pl.lit(1.0), "spend_share": pl.col("dearest")}.get(alike.measure, pl.lit(0.0))
         scopes = scopes.with_columns(slack=pl.when(exact).then(ALMOST_ONE * unit).otherwise(0))
-        places = [*([] if alike.of_items else ["rule"]), *(name for name in LINE if name in (*alike.cells, *alike.per))]
+        places = [
+            *([] if alike.of_items else ["rule"]),
+            *(name for name in SHIPMENT if name in (*alike.cells, *alike.per)),
+        ]
         for side in (side for side in _SIDES if alike.rules[side].count()):
             source = ("items", f"{side}_suppliers") if alike.of_items else ("rules", side)
             yield _side(scopes, alike.measure, side, source, places)
 
 
-def _rush_limits(lines: pl.DataFrame, tables: Tables, settings: Settings) -> Iterator[pl.DataFrame]:
+def _rush_limits(plan: Priced, tables: Tables, settings: Settings) -> Iterator[pl.DataFrame]:
     """Where the number of suppliers is capped, only those that have an order can rush."""
     amount, base, least, most = pl.col("amount"), pl.col("base"), pl.col("min"), pl.col("max")
     rush_price = pl.col("price") * (1 + (settings.allocation.rush_premium or 0))
     for number, alike in enumerate(_groups(tables)):
+        lines = alike.rows(plan)
         keys = ["everything", *dict.fromkeys([*alike.cells, *alike.per])]
         shared = [name for name in keys if not name.startswith("supplier")]
         weight = rush_price if alike.measure.startswith("spend") else pl.lit(1.0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ssoa.allocation.evaluator.findings import AT_ITEM, findings
+from ssoa.allocation.evaluator.findings import AT_POINT, findings
 from ssoa.allocation.evaluator.term import PricedPlan, Term, total
 
 
@@ -29,10 +29,10 @@ def _limits(plan: PricedPlan) -> Iterator[pl.DataFrame]:
         ),
     ):
         rows = plan.stock.filter(applies, off > 0)
-        yield findings(rows, ("demand", "quantity"), wording, value=off, bound=pl.col("demand"), excess=off, **AT_ITEM)
+        yield findings(rows, ("demand", "quantity"), wording, value=off, bound=pl.col("demand"), excess=off, **AT_POINT)
     held, least, wording = pl.col("stock"), pl.col("least_stock"), "{value} in stock against a safety stock of {bound}"
     rows = plan.stock.filter(least.is_between(0, pl.col("safety_stock"), closed="right"))
-    yield findings(rows, ("items", "safety_stock"), wording, value=held, bound=least, excess=least - held, **AT_ITEM)
+    yield findings(rows, ("items", "safety_stock"), wording, value=held, bound=least, excess=least - held, **AT_POINT)
 
 
 TERM = Term(costs=_costs, limits=_limits)

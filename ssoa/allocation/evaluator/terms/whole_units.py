@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ssoa.allocation.evaluator.findings import AT_LINE, findings
+from ssoa.allocation.evaluator.findings import AT_SHIPMENT, findings
 from ssoa.allocation.evaluator.lines import is_counted
 from ssoa.allocation.evaluator.term import QUANTITY, PricedPlan, Term
 
@@ -17,13 +17,13 @@ def _limits(plan: PricedPlan) -> Iterator[pl.DataFrame]:
             (QUANTITY - QUANTITY.round()).abs(),
         )
         yield findings(
-            plan.orders.filter(off > 0, is_counted(plan.tables, plan.settings.allocation)),
+            plan.shipments.filter(off > 0, is_counted(plan.tables, plan.settings.allocation)),
             source,
             wording,
             value=QUANTITY,
             bound=QUANTITY.round(),
             excess=off,
-            **AT_LINE,
+            **AT_SHIPMENT,
         )
 
 

@@ -6,8 +6,9 @@ from ssoa.allocation.model.core import Term
 
 # In a clash the later are blamed first, since a rule is easier to change than a capacity.
 _NAMES = """
+    sites
     order_multiple capacity max_share bars commitments switches min_order freight handling fixed_costs price_breaks
-    supplier_capacity transport rates stock storage lot_sizing
+    supplier_capacity transport rates stock shelf_life backorders balance storage lot_sizing
     packages rebates
     rules min_award_value change_cost carbon scenarios objectives
 """

@@ -8,15 +8,16 @@ from ssoa.allocation.model.limits import MORE_NEEDED, Limit, at, offer_limit
 def add_bars(model: OrderModel) -> None:
     """q ≤ committed. The line's ceiling says so too, so it is a row only where it may have to be blamed."""
     if model.explaining:
-        model.require(
-            "barred", {line: q <= line.committed for line, q in model.quantity.items() if line.sizes.bar}, _limit
-        )
+        barred = (line for line in model.units if line.sizes.bar and not (line.part_of and line.part_of.sizes.bar))
+        model.require("barred", {line: model.units[line] <= line.committed for line in barred}, _limit)
 
 
 def _sizes(line: Line) -> Sizes:
-    offer, item, lead_time = line.offer.cells, line.item.cells, line.offer["lead_time"] or 0.0
+    offer, item, lead_time = line.offer.cells, line.item.cells, (line.offer["lead_time"] or 0.0) + line.carriage.days
     if offer["price"] is None:
         return Sizes(bar=Bar("it has no offer to order more from", "offers"))
+    if not line.carriage.served:
+        return Sizes(bar=Bar("no row of freight takes it to the site", "freight"))
     if not line.offer.selected:
         return Sizes(bar=Bar("it is not in the chosen selection", column="allocation.within_selection"))
     if pillar := line.supplier.failed_floor:
@@ -38,9 +39,8 @@ def _limit(line: Line) -> Limit:
     reason, table, column, _ = line.sizes.bar
     if table == "offers" and column:
         return offer_limit(line, column, reason, mend=MORE_NEEDED)
-    return Limit(
-        at(line, reason), table, {"item": line.item.name} if table == "items" else {}, column, mend=MORE_NEEDED
-    )
+    row = {"items": {"item": line.item.name}, "freight": {"supplier": line.supplier.name}}.get(table or "", {})
+    return Limit(at(line, reason), table, row, column, mend=MORE_NEEDED)
 
 
 TERM = Term(add_bars, sizes=_sizes)

@@ -8,4 +8,4 @@ def add_carbon_price(model: OrderModel) -> None:
         model.steer("carbon", (price * emitted for emitted in model.per_unit("co2")))
 
 
-TERM = Term(add_carbon_price, columns=("offers.co2", "items.co2"))
+TERM = Term(add_carbon_price, columns=("offers.co2", "items.co2", "freight.co2"))

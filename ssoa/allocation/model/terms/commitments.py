@@ -10,12 +10,12 @@ def add_commitments(model: OrderModel) -> None:
     """q ≥ committed. The bound on q says so too, so it is a row only where it may have to be blamed."""
     if model.explaining:
         model.require(
-            "committed", {line: q >= line.committed for line, q in model.quantity.items() if line.committed}, _limit
+            "committed", {line: q >= line.committed for line, q in model.shipped.items() if line.committed}, _limit
         )
 
 
 def _limit(line: Line) -> Limit:
-    row = {"supplier": line.supplier.name, "item": line.item.name, "period": line.period}
+    row = line.place.row("supplier", "item", "period")
     text = at(line, f"open or frozen orders come to {amount(line.committed)}")
     return Limit(text, "open_orders", row, "quantity", line.committed, is_floor=True)
 

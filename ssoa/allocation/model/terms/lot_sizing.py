@@ -11,15 +11,17 @@ def add_lot_sizing_cuts(model: OrderModel) -> None:
     if model.explaining or model.sourcing.scenarios:
         return
     cuts = {}
-    for line, quantity in model.quantity.items():
-        if (used := model.used.get(line, model.used.get(line.supplier_period))) is None:
+    for line, quantity in model.shipped.items():
+        order, first = line.order, model.sourcing.requirement_of(line)
+        if line.item.waits or (used := model.used.get(order, model.used.get(order.supplier_period))) is None:
             continue
-        served, span = 0.0, _LONGEST_CUT if line.item.carried else 1
-        for until in model.sourcing.requirements[line.item][line.when : line.when + span]:
-            served += until.net
-            if served >= model.ceiling[line]:
+        served, expired, span = 0.0, 0, _LONGEST_CUT if line.item.carried else 1
+        for until in model.sourcing.requirements_at[first.point][line.when : line.when + span]:
+            served, expired = served + max(until.net, 0), expired + model.expired.get(until, 0)
+            if served >= model.ceiling[order]:
                 break
-            cuts[line.place._replace(detail=until.period)] = quantity <= served * used + model.excess.get(until, 0)
+            left = model.excess.get(until, 0) + expired
+            cuts[line.place._replace(detail=until.period)] = quantity <= served * used + left
     model.require("order_or_hold", cuts)
 
 

@@ -45,7 +45,8 @@ def _spend_score(model: OrderModel) -> Iterator[Expression]:
     }
     yield from (weight[line.item] * line.offer.figures["spend_score"] * q for line, q in model.quantity.items())
     yield from (
-        -weight[each.item] * best[each.item] * (units - each.forced_excess) for each, units in model.surplus.items()
+        -weight[each.item] * best[each.item] * (units - (0 if sourcing.carries_on(each) else each.forced_excess))
+        for each, units in model.surplus.items()
     )
     yield from (
         weight[each.item] * missing[each.item] * (units - each.unreachable) for each, units in model.unmet.items()

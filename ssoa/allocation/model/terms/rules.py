@@ -68,8 +68,12 @@ def _in_force(sourcing: Sourcing) -> list[Scope]:
 
 
 def _measure(model: OrderModel, rule: Rule, lines: Iterable[Line]) -> Expression:
-    terms = model.spend if rule.measure.startswith("spend") else model.quantity
-    return model.total(terms[line] for line in lines if line in terms)
+    """A site's part of a discount on the whole order is not linear, so its spend is at the offered price."""
+    if not rule.measure.startswith("spend"):
+        return model.ordered(lines)
+    if rule.is_by_site:
+        return model.total(line.offer.price * model.units[line] for line in lines if line in model.units)
+    return model.total(model.spend[line] for line in lines if line in model.spend)
 
 
 def _base_totals(model: OrderModel, scopes: Sequence[Scope]) -> dict[Base, Expression]:
@@ -80,7 +84,7 @@ def _base_totals(model: OrderModel, scopes: Sequence[Scope]) -> dict[Base, Expre
 
 
 def _candidates(model: OrderModel, scope: Scope) -> dict[Supplier, list[Line]]:
-    return grouped((line for line in scope.lines if line in model.quantity), lambda line: line.supplier)
+    return grouped((line for line in scope.lines if line in model.units), lambda line: line.supplier)
 
 
 def _most_suppliers(model: OrderModel, scopes: Sequence[Scope]) -> dict[Scope, Expression]:
@@ -93,7 +97,7 @@ def _most_suppliers(model: OrderModel, scopes: Sequence[Scope]) -> dict[Scope, E
     model.require(
         "only_if_awarded",
         {
-            _Award(scope, line): model.quantity[line] <= model.ceiling[line] * awarded[_Award(scope, supplier)]
+            _Award(scope, line): model.units[line] <= model.ceiling[line.order] * awarded[_Award(scope, supplier)]
             for scope, found in candidates.items()
             for supplier, own in found.items()
             for line in own
@@ -139,12 +143,12 @@ def _most_bought(model: OrderModel, lines: Sequence[Line]) -> float:
     for item, own in grouped(lines, lambda line: line.item).items():
         served = (
             model.sourcing.requirements[item]
-            if item.carried
+            if item.carried or item.waits
             else dict.fromkeys(map(model.sourcing.requirement_of, own))
         )
         bounded = not (item.allows_surplus or model.explaining)
         needed = sum(each.net + each.forced_excess for each in served) if bounded else math.inf
-        most += min(needed, sum(model.ceiling.get(line, 0.0) for line in own))
+        most += min(needed, sum(model.ceiling.get(line.order, 0.0) for line in own))
     return most
 
 
@@ -159,7 +163,9 @@ def _limit(totals: Mapping[Base, Expression], side: str, scope: Scope) -> Limit:
     text = f"{_SUBJECTS[rule.measure]} must be at {'least' if is_floor else 'most'} {figure}"
     if rule.name is None:
         return Limit(at(scope, text), "items", {"item": rule.item}, f"{side}_suppliers", value, is_floor, base)
-    where = ", ".join(filter(None, [f"rule {rule.name}", place(scope.supplier, scope.base.item, scope.base.period)]))
+    where = ", ".join(
+        filter(None, [f"rule {rule.name}", place(scope.supplier, scope.base.item, scope.base.period, scope.base.site)])
+    )
     return Limit(f"{where}: {text}", "rules", {"rule": rule.name}, side, value, is_floor, base)
 
 
@@ -168,7 +174,9 @@ def _to_meet(measures: Set[str], ceilings: Ceilings) -> Iterator[tuple[Line, flo
     for base in dict.fromkeys(scope.base for scope in _in_force(ceilings.sourcing) if scope.rule.measure in measures):
         target = _target(base, ceilings)
         for line in base.lines if target else ():
-            yield line, units_worth(target, line) if base.rule.measure.startswith("spend") else target
+            units = units_worth(target, line) if base.rule.measure.startswith("spend") else target
+            # Each other site of the order may need as much.
+            yield line.order, units if line.part_of is None else units * len(line.order.parts) + ceilings[line.order]
 
 
 def _target(base: Base, ceilings: Ceilings) -> float:
@@ -177,7 +185,7 @@ def _target(base: Base, ceilings: Ceilings) -> float:
     if rule.measure in _ABSOLUTE:
         return rule.least or 0.0
     total = sum(
-        ceilings[line] * (max(line.offer.prices) if rule.measure == "spend_share" else 1) for line in base.lines
+        ceilings[line.order] * (max(line.offer.prices) if rule.measure == "spend_share" else 1) for line in base.lines
     )
     if rule.measure == "suppliers":
         return total if rule.least else 0.0

@@ -1,10 +1,10 @@
 """Planning for scenarios: variables for the second stage's cost, which cuts then hold up."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 
-from ssoa.allocation.data.records import Item, Line, Place
+from ssoa.allocation.data.records import Line, Place, StockPoint
 from ssoa.allocation.futures import Flags
 from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import AnyKey, Expression, OrderModel, Term
@@ -22,11 +22,15 @@ def add_second_stage(model: OrderModel) -> None:
         return
     prices = _rush_prices(model)
     shares = spare_shares(prices)
-    totals = _sums(model, "total_order", sourcing.every_requirement, model.lines_by_requirement)
-    loads = _sums(model, "supplier_load", [line.supplier_period for line in shares], model.lines_by_supplier_period)
+    totals = _sums(model, "total_order", {each: model.delivered(each) for each in sourcing.every_requirement})
+    by_period = model.lines_by_supplier_period
+    limited = dict.fromkeys(line.supplier_period for line in shares)
+    loads = _sums(
+        model, "supplier_load", {key: [model.quantity[line] for line in by_period.get(key, ())] for key in limited}
+    )
     parts = {
-        item: [Place(item=item.name)] if item.keeps_leftovers else [each.place for each in own]
-        for item, own in sourcing.requirements.items()
+        point: [point.place] if point.keeps_leftovers else [each.place for each in own]
+        for point, own in sourcing.requirements_at.items()
     }
     expected = model.variables("expected_recourse", {part: (0, None) for own in parts.values() for part in own})
     failing = {line: ~futures.delivers(line.supplier.name, line.when) for line in model.spend}
@@ -36,17 +40,18 @@ def add_second_stage(model: OrderModel) -> None:
     by_scenario, tail = _add_tail(model, futures.count, failing) if model.settings.cvar.weight else ({}, None)
     items = [
         ItemVariables(
-            ItemRecourse(item, lines, futures, prices, shares),
-            [totals[each] for each in sourcing.requirements[item]],
-            [model.quantity.get(line) for line in lines],
+            ItemRecourse(point, lines, futures, prices, shares),
+            [totals[each] for each in sourcing.requirements_at[point]],
+            [model.shipped.get(line) for line in lines],
             [loads.get(line.supplier_period) for line in lines],
-            [expected[part] for part in parts[item]],
-            by_scenario.get(item, []),
+            [model.quantity.get(line.part_of) for line in lines if line.part_of],
+            [expected[part] for part in parts[point]],
+            by_scenario.get(point, []),
         )
-        for item, lines in sourcing.lines_of.items()
+        for point, lines in sourcing.shipments_to.items()
     ]
     slack = [*model.excess.values(), *(units for units in model.unmet.values() if not isinstance(units, int | float))]
-    model.second_stage = partial(Separator, items, tail, list(model.quantity.values()), slack)
+    model.second_stage = partial(Separator, items, tail, list(model.units.values()), slack)
 
 
 def _rush_prices(model: OrderModel) -> dict[Line, float]:
@@ -60,8 +65,9 @@ def _rush_prices(model: OrderModel) -> dict[Line, float]:
     bounded |= {line for term in model.terms if term.bars_rush for line in filter(term.bars_rush, model.sourcing.lines)}
     prices = {
         line: model.landed_cost(line, line.offer.price * (1 + premium))
-        for line in model.sourcing.lines
-        if not line.sizes.bar and line not in bounded
+        for order in model.sourcing.lines
+        for line in order.shipments
+        if not line.sizes.bar and bounded.isdisjoint((line, order))
     }
     return {
         line: price
@@ -70,28 +76,27 @@ def _rush_prices(model: OrderModel) -> dict[Line, float]:
     }
 
 
-def _sums(
-    model: OrderModel, name: str, keys: Iterable[AnyKey], lines: Mapping[AnyKey, list[Line]]
-) -> dict[AnyKey, Expression]:
+def _sums(model: OrderModel, name: str, orders: Mapping[AnyKey, list[Expression]]) -> dict[AnyKey, Expression]:
     """A variable for each sum of orders. Cuts that use these have few terms."""
-    sums = model.variables(name, dict.fromkeys(keys, (0, None)))
-    model.require(
-        f"{name}_adds_up", {key: sums[key] == sum(model.quantity[line] for line in lines.get(key, ())) for key in sums}
-    )
+    sums = model.variables(name, dict.fromkeys(orders, (0, None)))
+    model.require(f"{name}_adds_up", {key: sums[key] == sum(parts) for key, parts in orders.items()})
     return sums
 
 
 def _add_tail(
     model: OrderModel, count: int, failing: Mapping[Line, Flags]
-) -> tuple[dict[Item, list[Expression]], Tail]:
+) -> tuple[dict[StockPoint, list[Expression]], Tail]:
     """CVaR = threshold + Σ excess / ((1 − level) × scenarios), with excess ≥ a scenario's cost − threshold.
 
     This is the linear form of Rockafellar and Uryasev. It comes with each item's cost in each scenario.
     """
     scenarios, cvar = [Place(detail=str(number)) for number in range(count)], model.settings.cvar
-    keys = {item: [each._replace(item=item.name) for each in scenarios] for item in model.sourcing.requirements}
+    keys = {
+        point: [point.place._replace(detail=each.detail) for each in scenarios]
+        for point in model.sourcing.requirements_at
+    }
     recourse = model.variables("recourse", {key: (0, None) for own in keys.values() for key in own})
-    costs = {item: [recourse[key] for key in own] for item, own in keys.items()}
+    costs = {point: [recourse[key] for key in own] for point, own in keys.items()}
     refunds = model.variables("refund", dict.fromkeys(scenarios, (0, None)))
     threshold = model.variables("value_at_risk", {Place(): (-math.inf, None)})[Place()]
     excess = model.variables("tail_excess", dict.fromkeys(scenarios, (0, None)))
@@ -110,8 +115,11 @@ def _add_tail(
 def _to_serve_any_future(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
     if futures := ceilings.sourcing.scenarios:
         for item, lines in ceilings.sourcing.lines_of.items():
-            peak = futures.peak(item.name, stocked=item.carried or item.safety_stock > 0).tolist()
-            yield from ((line, peak[line.when]) for line in lines)
+            peaks = [
+                futures.peak(item.name, point.site, stocked=item.carried or point.safety_stock > 0).tolist()
+                for point in ceilings.sourcing.points_of[item]
+            ]
+            yield from ((line, sum(peak[line.when] for peak in peaks)) for line in lines)
 
 
 TERM = Term(

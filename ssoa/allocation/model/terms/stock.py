@@ -1,22 +1,19 @@
-"""Demand, met from deliveries and stock: the balance, holding, shortage and surplus."""
+"""What is held, what goes short and what is left over, and what those cost."""
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 from ssoa.allocation.data.records import Requirement
-from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.model.ceilings import LEAST_ORDER
 from ssoa.allocation.model.core import OrderModel, Term
-from ssoa.allocation.model.limits import Limit, at
-from ssoa.allocation.wording import amount, each_row
+from ssoa.allocation.wording import each_row
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 
 
 def add_stock(model: OrderModel) -> None:
-    """excess[t-1] + Σ q + unmet = net requirement + excess[t]. Excess that cannot be carried on is surplus."""
+    """Excess is stock above the least that is there anyway. Where it cannot be carried on, it is surplus."""
     sourcing, every = model.sourcing, model.sourcing.every_requirement
     most_excess = {each: _most_excess(model, each) for each in every}
     excess = model.excess = model.variables(
@@ -28,17 +25,9 @@ def add_stock(model: OrderModel) -> None:
     model.unmet = {each: each.unreachable for each in every if each.unreachable} | short
     for each, units in excess.items():
         if sourcing.carries_on(each):
-            model.carried_in[sourcing.requirements[each.item][each.when + 1]] = units
+            model.carried_in[sourcing.requirements_at[each.point][each.when + 1]] = units
         else:
             model.surplus[each] = units
-    opening, lines = model.carried_in, model.lines_by_requirement
-    balances = {
-        each: opening.get(each, 0) + model.ordered(lines.get(each, ())) + model.unmet.get(each, 0)
-        == each.net + excess.get(each, 0) - model.relief.get(each, 0)
-        for each in every
-        if each.net > each.unreachable or any(each in used for used in (lines, short, opening, excess, model.relief))
-    }
-    model.require("demand", balances, partial(demand_limit, sourcing))
     # A plan for scenarios pays for its stock and shortage in each of them, and not at mean demand.
     if not sourcing.scenarios:
         model.charge("holding", (each.item.holding_cost * each.least_stock for each in every))
@@ -56,22 +45,12 @@ def _most_excess(model: OrderModel, requirement: Requirement) -> float | None:
 
 def _most_short(model: OrderModel, requirement: Requirement) -> float:
     """Where going short of mean demand is free, it must not become a way to keep the safety stock on the shelf."""
-    guarded = model.sourcing.scenarios and requirement.item.safety_stock
+    guarded = model.sourcing.scenarios and requirement.point.safety_stock
     return min(
-        requirement.demand, requirement.net, requirement.unreachable + requirement.lacking if guarded else math.inf
+        requirement.demand,
+        max(requirement.net, 0),
+        requirement.unreachable + requirement.lacking if guarded else math.inf,
     )
-
-
-def demand_limit(sourcing: Sourcing, requirement: Requirement) -> Limit:
-    demand, net, item = requirement.demand, requirement.net, {"item": requirement.item.name}
-    text, mend = at(requirement, f"demand is {amount(demand)}"), "It would have to be {size} {direction}."
-    if net > demand:
-        text += f", and {amount(net - demand)} more are needed for the safety stock"
-    elif net < demand:
-        text += f", of which stock covers {amount(demand - net)}"
-    if not sourcing.demand_is_typed:
-        return Limit(text, "demand_history", item, mend=mend)
-    return Limit(text, "demand", item | {"period": requirement.period}, "quantity", mend=mend)
 
 
 def _check(tables: Tables, _: Settings) -> Iterator[Problem]:

@@ -12,14 +12,14 @@ from ssoa.settings import Settings
 
 
 def add_storage(model: OrderModel) -> None:
-    """Σ volume × (opening stock + deliveries) ≤ storage_capacity, in each period."""
+    """Σ volume × (opening stock + deliveries) ≤ storage_capacity, at each site and in each period."""
     if (capacity := model.settings.storage_capacity) is None:
         return
-    stored: dict[Place, list[Expression]] = {Place(period=period): [] for period in model.sourcing.periods}
+    stored: dict[Place, list[Expression]] = {}
     for each in (each for each in model.sourcing.every_requirement if each.item["volume"]):
-        delivered = (model.quantity[line] for line in model.lines_by_requirement.get(each, ()))
-        parts = [each.demand + each.least_stock - each.net, model.carried_in.get(each, 0), *delivered]
-        stored[Place(period=each.period)] += [each.item["volume"] * part for part in parts]
+        opening = each.demand + each.least_stock + each.spoiled - each.net
+        parts = [opening, model.carried_in.get(each, 0), *model.delivered(each)]
+        stored.setdefault(each.place._replace(item=None), []).extend(each.item["volume"] * part for part in parts)
     model.require(
         "storage",
         {key: model.total(parts) <= capacity for key, parts in stored.items()},
