@@ -31,6 +31,7 @@ STAGE = Stage(
     settings=(
         *(f"allocation.{name}" for name in AllocationSettings.model_fields if name != "adopt"),
         "as_of",
+        "calendar",
         "seed",
         "demand.scenarios",
         "scoring.rating_scale",

@@ -27,7 +27,7 @@ class Recommendation:
 
     @cached_property
     def outcomes(self) -> list[TermOutcome]:
-        return self.evaluator.outcomes(self.lines)
+        return self.evaluator.outcomes(self.audit.in_detail)
 
 
 def orders_of(tables: Tables, plan: int) -> pl.DataFrame:
@@ -72,7 +72,8 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
         "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],
         "orders": audit.orders,
         "site_orders": audit.shipments,
-        "offer_terms": _offer_terms(chosen.lines, score),
+        "offer_terms": _offer_terms(chosen.lines, score, chosen.evaluator.landed.cost),
+        "landed_costs": chosen.evaluator.landed.by_component(chosen.lines),
         "capacity_use": _capacity_use(chosen.lines.filter(pl.col("quantity") > 0)),
         "binding_limits": _binding_limits(audit.binding),
         "term_outcomes": [outcome.row for outcome in chosen.outcomes],
@@ -80,11 +81,10 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
     }
 
 
-def _offer_terms(lines: pl.DataFrame, score: str) -> pl.DataFrame:
-    paid = pl.when(pl.col("quantity") > 0).then(pl.col("spend") / pl.col("quantity")).otherwise("price")
+def _offer_terms(lines: pl.DataFrame, score: str, landed: pl.Expr) -> pl.DataFrame:
     shown = ("offer_period", "price", "quantity", "barred", "barred_by", "reference_price")
     figures = ("co2", "risk", "late", "defects")
-    return lines.select(*LINE, *shown, *figures, effective_price=paid + pl.col("extra_per_unit"), score=score)
+    return lines.select(*LINE, *shown, *figures, effective_price=landed, score=score)
 
 
 def _capacity_use(orders: pl.DataFrame) -> pl.DataFrame:

@@ -16,7 +16,8 @@ def exact_splits(tables: Tables) -> set[str]:
     """The names of the rules that, alone or with others over the same orders, add up to 100%."""
     exact: set[str] = set()
     together: dict[tuple[Any, ...], dict[str, float]] = defaultdict(dict)
-    for rule in tables["rules"].filter(pl.col("measure").str.ends_with("share")).iter_rows(named=True):
+    hard = tables["rules"].filter(pl.col("measure").str.ends_with("share"), pl.col("penalty").is_null())
+    for rule in hard.iter_rows(named=True):
         per = {word.strip().lower() for word in (rule["per"] or "").split("+")} - {""}
         shares = {side: rule[side] for side in ("min", "max") if 0 < (rule[side] or 0) < 1}
         if shares and rule["min"] == rule["max"]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from ssoa.case.cells.columns import Dialect
+from ssoa.case.cells.marks import in_working_days
 from ssoa.case.drafts import empty_table
 from ssoa.case.formats.columnar import ParquetGrid
 from ssoa.case.formats.delimited import read_delimited
@@ -37,6 +38,8 @@ def load_table(
         setting=f"tables.{table.name}" if table.name in INPUTS else "reading",
         rating_scale=settings.scoring.rating_scale,
     )
+    if settings.calendar.lead_times == "working_days":
+        table = replace(table, columns=tuple(map(in_working_days, table.columns)))
     problems: list[Problem] = []
     listed = earlier["suppliers"]["supplier"].drop_nulls() if "suppliers" in earlier else ()
     name = source.sheet if source.sheet and source.sheet != stated.sheet else Path(source.file).stem

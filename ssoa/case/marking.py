@@ -34,10 +34,12 @@ def marked_columns(
         shown = {sign: marks for sign in signs.drop_nulls().unique() if (marks := read_marks(sign, column))}
         if heading.scale != 1:
             scale = (
-                pl.when(pl.lit(texts).str.contains(r"\pL") & (column.unit == "days")).then(1).otherwise(heading.scale)
+                pl.when(pl.lit(texts).str.contains(r"\pL") & (column.unit.endswith("days")))
+                .then(1)
+                .otherwise(heading.scale)
             )
             parsed[name] = cells = cells.scaled(scale)
-        elif column.unit == "days" and shown:
+        elif column.unit.endswith("days") and shown:
             parsed[name] = cells = cells.scaled(_field(signs, shown, "scale").fill_null(1))
         if "unit" in table.readable:
             unit = pl.coalesce(_field(texts, cells.marks, "unit"), pl.lit(heading.unit), _field(signs, shown, "unit"))

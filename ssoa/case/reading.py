@@ -13,7 +13,15 @@ from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.wording import quoted
 
-READING_SETTINGS = ("currency", "tables", "reading", "edits", "scoring.rating_scale")
+READING_SETTINGS = (
+    "currency",
+    "tables",
+    "reading",
+    "edits",
+    "scoring.rating_scale",
+    "calendar.lead_times",
+    "allocation.cost_of_capital",
+)
 """What reading depends on besides the files. The chosen what-if's edits are among `edits`."""
 
 

@@ -28,6 +28,8 @@ from ssoa.wording import counted, heading_key
 _UNKNOWN = r"(?i)^(na|n/a|#n/a|nan|null|none|unknown|\?|-)$"
 _ROUNDED = r"^\d([.,]\d+)?[Ee]\+\d\d$"
 
+_SMALL_RATES = ("discount", "rate", "duty_rate", "price_adjustment")
+
 
 def read_table(
     grid: Grid, header: Header, table: Table, source: TableSource, dialect: Dialect
@@ -104,7 +106,7 @@ def _read_percents(parsed: dict[str, Parsed], records: pl.DataFrame, header: Hea
         elif table.name == "rules":
             parsed[name] = only_shares_in_percent(parsed[name], records[name], parsed["measure"].values)
         elif name in header.positions and "%" in header.unit_at(header.positions[name]):
-            parsed[name], doubt = under_percent_heading(parsed[name], records[name], is_small=name == "discount")
+            parsed[name], doubt = under_percent_heading(parsed[name], records[name], is_small=name in _SMALL_RATES)
             problems += [Problem(doubt, "warning", column=name, line=header.line)] if doubt else []
     return problems
 

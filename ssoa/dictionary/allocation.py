@@ -15,17 +15,34 @@ _QUANTITY = Column("quantity", "number", "Units delivered in the period.", unit=
 
 PRICE_BREAKS = Table(
     "price_breaks",
-    "Lower prices for larger order lines.",
+    "Lower prices for larger order lines, or for a larger total over the horizon.",
     (
         SUPPLIER,
         ITEM,
         Column("min_quantity", "number", "The price holds from this quantity.", unit="units", required=True, minimum=0),
         Column("price", "number", "The price from there on.", unit="money a unit", required=True, minimum=0),
+        replace(trade.KIND, meaning="Whether all units get the price, or those above. Empty: `allocation.discounts`."),
+        Column(
+            "per",
+            "text",
+            "Whether the quantity is that of one order line (the default), or the offer's total.",
+            choices=("line", "horizon"),
+            synonyms={
+                **dict.fromkeys(("order", "order line", "delivery", "period", "bestellung"), "line"),
+                **dict.fromkeys(("total", "horizon total", "cumulative", "contract", "gesamt"), "horizon"),
+            },
+        ),
         *trade.VALIDITY,
         *trade.QUOTED[:2],
     ),
     key=("supplier", "item", "min_quantity"),
-    applied=(*trade.PRICING, *trade.STATUS, trade.SUPPLIER_NAME, trade.DESCRIPTION),
+    applied=(
+        Column("max_quantity", "number", "Where the tier ends. It is only checked.", unit="units", minimum=0),
+        *trade.PRICING,
+        *trade.STATUS,
+        trade.SUPPLIER_NAME,
+        trade.DESCRIPTION,
+    ),
 )
 
 OPEN_ORDERS = Table(
@@ -45,7 +62,7 @@ OPEN_ORDERS = Table(
 
 RULES = Table(
     "rules",
-    "Award rules. Each bounds a measure over the orders that match its supplier, group, item and category.",
+    "Award rules. Each bounds a measure over the orders that match all the names in its row.",
     (
         Column("rule", "text", "The rule's name.", required=True),
         Column(
@@ -57,12 +74,20 @@ RULES = Table(
         ),
         replace(SUPPLIER, required=False, meaning="Only this supplier's orders."),
         Column("supplier_group", "text", "Only the orders of this group of suppliers."),
+        Column("country", "text", "Only the orders of the suppliers in this country."),
         replace(ITEM, required=False, meaning="Only this item's orders."),
         Column("category", "text", "Only the orders of this category of items."),
         Column("per", "text", "Applies once for each `supplier`, `item`, `site` or `period`, joined with `+`."),
         Column("min", "number", "The least allowed.", minimum=0),
         Column("max", "number", "The most allowed.", minimum=0),
         replace(SITE, meaning="Only what is delivered to this site."),
+        Column(
+            "penalty",
+            "number",
+            "Makes the rule soft: what each unit, unit of money or supplier of breach counts for. It is not paid.",
+            unit="money",
+            minimum=0,
+        ),
     ),
     key=("rule",),
     applied=(trade.CURRENCY,),
@@ -173,7 +198,7 @@ PLAN_COSTS = Table(
             "component",
             "text",
             "purchase, freight, handling, order, delivery, contract, transport, holding, shortage, backorder, change, "
-            "or rebate (below zero); "
+            "duty, switching or rebate (below zero); "
             "for scenarios also rush, refund (below zero: what disrupted suppliers are not paid) and cvar "
             "(what weighting the costliest scenarios adds to their mean).",
         ),
@@ -254,7 +279,7 @@ OFFER_TERMS = Table(
         Column(
             "effective_price",
             "number",
-            "The price after the breaks that the order reaches, with the other costs of a unit but no fixed ones.",
+            "The price after the discounts that the plan earns, with the other costs of a unit but no fixed ones.",
             unit="money a unit",
         ),
         Column("score", "number", "The sustainability score that it counts with."),
@@ -360,6 +385,7 @@ PLANNED_FROM = (
     "price_breaks",
     "rebates",
     "packages",
+    "incumbents",
     "rules",
     "freight",
     "demand",

@@ -47,6 +47,7 @@ TERM_OUTCOMES = Table(
         Column("column_name", "text", "The column there."),
         replace(SUPPLIER, required=False, meaning="The supplier, if it concerns one."),
         replace(ITEM, required=False, meaning="The item, if it concerns one."),
+        Column("site", "text", "The site, if it concerns one."),
         replace(PERIOD, required=False, meaning="The period, if it concerns one."),
         replace(_CATEGORY, meaning="A rebate's category."),
         replace(_PACKAGE, required=False, meaning="The package, if it is one."),
@@ -59,6 +60,27 @@ TERM_OUTCOMES = Table(
     ),
 )
 
+LANDED_COSTS = Table(
+    "landed_costs",
+    "What a unit of each offer comes to under the recommended plan, without fixed costs. Empty if that is the price.",
+    (
+        SUPPLIER,
+        ITEM,
+        Column("component", "text", "As in `plan_costs` or `plan_steering`."),
+        Column("per_unit", "number", "The mean over its orders, or else over the periods.", unit="money a unit"),
+        Column("amount", "number", "That on all the units ordered.", unit="money"),
+        Column("paid", "flag", "False for an amount that only steers."),
+    ),
+    key=("supplier", "item", "component"),
+)
+
+INCUMBENTS = Table(
+    "incumbents",
+    "Who has each item today, in a case with a `switching_cost`.",
+    (SUPPLIER, ITEM, Column("source", "text", "The table that shows it.")),
+    key=("supplier", "item"),
+)
+
 INPUTS = (REBATES, PACKAGES)
-RECOMMENDED = (TERM_OUTCOMES,)
-RESULTS = RECOMMENDED
+RECOMMENDED = (TERM_OUTCOMES, LANDED_COSTS)
+RESULTS = (*RECOMMENDED, INCUMBENTS)

@@ -188,6 +188,25 @@ _CATEGORY = _words(
     categoría, familia"""
 )
 _KIND = _words("tier type, discount type, scale type, staffelart")
+_SUPPLIERS_TERMS = {
+    "min_order_value": _words(
+        """minimum order value, minimum order amount, min order amount, minimum purchase amount, mov,
+        mindestbestellwert, mindestauftragswert, montant minimum de commande, importe mínimo de pedido"""
+    ),
+    "free_order_from": _words(
+        """free delivery from, free delivery over, free delivery above, free delivery threshold, free shipping from,
+        free shipping over, free shipping above, free shipping threshold, free freight from, free freight over,
+        free freight threshold, carriage paid from, carriage paid over, frei haus ab, frachtfrei ab,
+        versandkostenfrei ab, franco de port, envío gratis desde"""
+    ),
+    "payment_days": _words(
+        """payment terms, payment term, terms of payment, credit days, net days, days to pay, zahlungsziel,
+        zahlungsbedingungen, délai de paiement, conditions de paiement, plazo de pago, condiciones de pago"""
+    ),
+}
+_COUNTRY = _words(
+    "country code, country key, supplier country, vendor country, country/region, country of origin, land, pays, país"
+)
 
 _SITE = _words(
     """plant, plant code, plnt, receiving plant, ship-to site, ship-to location, deliver-to location, delivery site,
@@ -226,6 +245,14 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
         "risk": _words("risk score, risiko, risque, riesgo"),
         "capacity": _CAPACITY,
         "currency": _CURRENCY,
+        "country": _COUNTRY,
+        **_SUPPLIERS_TERMS,
+        "order_cost": _words(
+            """order fee, order charge, cost per order, small order charge, delivery charge, delivery fee,
+            freight per order, shipping per order, bestellkosten, frachtpauschale, versandkostenpauschale"""
+        ),
+        "price_adjustment": _words("bid adjustment, bonus/malus"),
+        "switching_cost": _words("cost of switching, switch cost, qualification cost, wechselkosten"),
     },
     "items": {
         **_WHAT,
@@ -267,8 +294,22 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
         "on_time_rate": _words("on time, on-time delivery, otd, liefertreue, termintreue"),
         "defect_rate": _words("reject rate, rejection rate, fehlerquote, taux de défauts, tasa de defectos"),
         "sustainability": _SUSTAINABILITY,
+        "duty_rate": _words(
+            """import duty rate, customs duty rate, tariff rate, duty percent, zollsatz, taux de droits de douane,
+            tipo arancelario, duty, import duty, customs duty, tariff, zoll, droits de douane, arancel"""
+        ),
+        "incumbent": _words("is incumbent, current supplier, bestandslieferant"),
+        **_SUPPLIERS_TERMS,
     },
-    "price_breaks": {**_TERMS, **_VALIDITY, "min_quantity": (*_FROM_QUANTITY, *_MINIMUM, "quantity", *_QUANTITY)},
+    "price_breaks": {
+        **_TERMS,
+        **_VALIDITY,
+        "min_quantity": (*_FROM_QUANTITY, *_MINIMUM, "quantity", *_QUANTITY),
+        "max_quantity": _words("to quantity, quantity to, to qty, qty to, max qty, maximum quantity, up to, bis menge"),
+        "kind": ("break type", *_KIND),
+        "per": _words("applies to, counted per, counted over, quantity basis"),
+    },
+    "rules": {"country": _COUNTRY, "penalty": _words("penalty per unit, breach cost, violation cost")},
     "packages": {
         **{name: words for name, words in _TERMS.items() if name not in ("line_total", *_STATUS)},
         "package": _words(
@@ -378,7 +419,12 @@ _OF_AN_ORDER = {
 }
 
 WEIGHTY: dict[str, dict[str, str]] = {
-    "suppliers": {"": r"discount|rebate|surcharge|freight|\bmin(imum)? order", "capacity": "capacit|kapazit"},
+    "suppliers": {
+        "min_order_value": r"\bmin(imum)? order (value|amount)",
+        "free_order_from": r"free (deliver|ship|freight|carri)",
+        "": r"discount|rebate|surcharge|freight|\bmin(imum)? order|\bdut(y|ies)\b|\btariffs?\b",
+        "capacity": "capacit|kapazit",
+    },
     "items": {
         "": r"reserv|allocated|committed|available|on order",
         "initial_stock": r"\bstock\b(?! (uom|unit|item|code))|on hand|inventory|bestand|existencia",
@@ -386,6 +432,7 @@ WEIGHTY: dict[str, dict[str, str]] = {
         "service_level": r"service level|fill rate",
     },
     "offers": {
+        "duty_rate": r"\bdut(y|ies)\b|\bzoll\b|\btariffs?$",
         **_OF_A_PRICE,
         "": rf"{_ON_TOP_OF_THE_PRICE}|(break|tier) \d{{1,2}}$|min\w* order (value|amount)",
         "capacity": r"capacit|kapazit|\bmax(imum)? (order|qty|quantity|volume)|availab",

@@ -10,6 +10,7 @@ from ssoa.dictionary.schema import ITEM, PERIOD, SUPPLIER, Column, Table
 # In days. A far longer lead time would put the day of the order before the calendar begins.
 _CENTURY = 36_500
 _FREE = dict.fromkeys(("included", "incl", "free", "frei Haus", "franco"), 0)
+_AT_ONCE = dict.fromkeys(("immediate", "on delivery", "on receipt", "due on receipt", "cash", "COD", "sofort"), 0)
 _FLAG = Column("flag", "whole", "", minimum=0, maximum=1, words=trade.YES_OR_NO)
 
 SUPPLIERS = Table(
@@ -18,6 +19,7 @@ SUPPLIERS = Table(
     (
         replace(SUPPLIER, refers_to=None),
         Column("supplier_group", "text", "A group that rules can name, such as a region."),
+        Column("country", "text", "Its country, which rules and edits can name."),
         Column(
             "sustainability",
             "number",
@@ -28,6 +30,21 @@ SUPPLIERS = Table(
         Column("capacity", "number", "The most it delivers, over all items.", unit="units a period", minimum=0),
         Column("contract_cost", "number", "Paid once if it gets any order.", unit="money", minimum=0),
         Column("order_cost", "number", "Paid in each period with an order.", unit="money", minimum=0),
+        Column("free_order_from", "number", "An order worth this much pays no `order_cost`.", unit="money", minimum=0),
+        Column(
+            "min_order_value", "number", "A period's order is worth nothing, or this much.", unit="money", minimum=0
+        ),
+        Column("switching_cost", "number", "Paid for each item that it does not have today.", unit="money", minimum=0),
+        Column(
+            "payment_days",
+            "number",
+            "From delivery to payment, and below zero in advance. It steers, at `allocation.cost_of_capital`.",
+            unit="days",
+            minimum=-365,
+            maximum=730,
+            words=_AT_ONCE,
+        ),
+        Column("price_adjustment", "rate", "At −5% its prices count 5% lower. It steers, and is not paid.", minimum=-1),
         Column("handling_cost", "number", "Paid on each unit ordered.", unit="money a unit", minimum=0),
         Column("vehicle_cost", "number", "The cost of one full vehicle.", unit="money", minimum=0),
         Column("vehicle_capacity", "number", "What one vehicle carries.", unit="weight", above=0),
@@ -36,6 +53,8 @@ SUPPLIERS = Table(
     key=("supplier",),
     applied=(trade.SUPPLIER_NAME, trade.CURRENCY),
 )
+REPEATED_IN_OFFERS = ("min_order_value", "free_order_from", "payment_days")
+"""A bid may give these on each of its rows."""
 
 ITEMS = Table(
     "items",
@@ -103,6 +122,8 @@ OFFERS = Table(
         Column(
             "freight", "number", "Paid on each unit, on top of the price.", unit="money a unit", minimum=0, words=_FREE
         ),
+        Column("duty_rate", "rate", "Import duty, as a share of the price that is paid.", maximum=2),
+        replace(_FLAG, name="incumbent", meaning="Yes or 1 if it has the item today, and so no `switching_cost`."),
         replace(_FLAG, name="package_only", meaning="Yes or 1 if it is sold only with one of its `packages`."),
         *trade.VALIDITY,
         *trade.QUOTED,
@@ -110,6 +131,7 @@ OFFERS = Table(
     key=("supplier", "item", "period"),
     applied=(
         Column("min_quantity", "number", "Where an offer has several rows, the tier of each.", unit="units", minimum=0),
+        *map(SUPPLIERS.column, REPEATED_IN_OFFERS),
         *trade.PRICING,
         *trade.STATUS,
         trade.SUPPLIER_NAME,

@@ -22,7 +22,7 @@ _CAUSES_A_TABLE = 3
 _ALL = 2**31
 _ORDER_INPUTS = tuple(name for name in PLANNED_FROM if name in INPUTS and name != "demand")
 _ORDER_SETTINGS = tuple(
-    f"setting {name}" for name in ("allocation", "replan", "risk", "scoring.floors", "scoring.rating_scale")
+    f"setting {name}" for name in ("allocation", "calendar", "replan", "risk", "scoring.floors", "scoring.rating_scale")
 )
 # What reaches the orders from the judgements and the demand tables, and the figure that counts in each.
 _ORDER_RESULTS = {"demand_forecast": "quantity", "supplier_scores": "score", "supplier_risk": "total"}

@@ -32,6 +32,9 @@ class AllocationSettings(Section):
     carbon_price: float = Field(
         default=0, ge=0, description="The money that a unit of `co2` counts for. It steers the plan, and is not paid."
     )
+    cost_of_capital: float = Field(
+        default=0, ge=0, le=1, description="The yearly interest at which `payment_days` steer. It is not paid."
+    )
     normalize: bool = Field(default=True, description="Weigh objectives by their range, not in their own units.")
     bounds: dict[ObjectiveName, tuple[float, float]] = Field(
         default={}, description="An objective's `[best, worst]`, instead of the payoff table's."
@@ -71,7 +74,7 @@ class AllocationSettings(Section):
     )
     carry_stock: bool = Field(default=True, description="Items with a holding cost may be bought ahead.")
     discounts: Literal["all_units", "incremental"] = Field(
-        default="all_units", description="Whether a price break lowers the whole order line, or the units above it."
+        default="all_units", description="For breaks without a `kind`: whether one lowers all units, or those above it."
     )
     deliver_by: Literal["start", "end"] = Field(
         default="start", description="Whether a period's deliveries are due on its first day or its last."

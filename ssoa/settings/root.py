@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from ssoa.settings.allocation import AllocationSettings, ReplanSettings
 from ssoa.settings.base import Strict
+from ssoa.settings.calendar import CalendarSettings
 from ssoa.settings.demand import DemandSettings
 from ssoa.settings.network import NetworkSettings
 from ssoa.settings.portfolio import PortfolioSettings
@@ -29,6 +30,7 @@ class Settings(Strict):
     risk: RiskSettings = RiskSettings()
     demand: DemandSettings = DemandSettings()
     allocation: AllocationSettings = AllocationSettings()
+    calendar: CalendarSettings = CalendarSettings()
     replan: ReplanSettings = ReplanSettings()
     selection: SelectionSettings = SelectionSettings(enabled=False)
     portfolio: PortfolioSettings = PortfolioSettings(enabled=False)

@@ -81,8 +81,24 @@ def rebates(tiny):
     tiny.rebates = [{"supplier": "S1", "min_spend": least, "rate": tiny.random.choice([0.1, 0.3, 0.5])}]
 
 
+def volume_breaks(tiny):
+    tiny.demand = {"A": [3]}
+    price_breaks(tiny)
+    tiny.break_kinds[FIRST] = {"kind": "all_units", "per": "horizon"}
+
+
+def min_order_value(tiny):
+    for terms in tiny.suppliers.values():
+        terms["min_order_value"] = tiny.random.randint(10, 20)
+
+
+def free_order(tiny):
+    tiny.demand = {"A": [3]}
+    tiny.suppliers["S1"] |= {"order_cost": tiny.random.randint(5, 15), "free_order_from": tiny.random.randint(15, 35)}
+
+
 CASES = {each.__name__: each for each in (min_order, order_multiple, price_breaks, change_cost, rules, rates)}
-CASES |= {each.__name__: each for each in (min_award_value, rebates)}
+CASES |= {each.__name__: each for each in (min_award_value, rebates, volume_breaks, min_order_value, free_order)}
 
 
 def term_called(name):

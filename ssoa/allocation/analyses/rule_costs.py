@@ -50,10 +50,12 @@ def price_rules(settings: Settings, planner: Planner, cheapest: Plan, deadline: 
 def _saving(cheapest: Plan, free: Plan, evaluator: Evaluator) -> float:
     with_rule, without = (plan.cost + plan.audit.steering.get("safety_stock", 0) for plan in (cheapest, free))
     saving = with_rule - without
+    if saving <= _SAME_COST * abs(cheapest.cost):
+        return 0.0
     # A cheaper plan that keeps the rules anyway shows the solver's gap, not their cost.
-    return (
-        saving if saving > _SAME_COST * abs(cheapest.cost) and evaluator.audit(free.audit.in_detail).breaches else 0.0
-    )
+    under_rules = evaluator.audit(free.audit.in_detail)
+    bends_more = under_rules.steering.get("penalty", 0) > cheapest.audit.steering.get("penalty", 0)
+    return saving if under_rules.breaches or bends_more else 0.0
 
 
 def _cheapest_without(names: Sequence[str], sourcing: Sourcing, settings: Settings, deadline: Deadline) -> Plan | None:

@@ -13,7 +13,7 @@ from ssoa.settings import Settings
 from ssoa.wording import did_you_mean
 
 _PER = {"supplier", "item", "site", "period"}
-_MATCHED = ("supplier", "supplier_group", "item", "category")
+_MATCHED = ("supplier", "supplier_group", "country", "item", "category")
 
 
 def check_rules(tables: Tables, _: Settings) -> Iterator[Problem]:
@@ -23,9 +23,12 @@ def check_rules(tables: Tables, _: Settings) -> Iterator[Problem]:
     offers = (
         tables["offers"]
         .select("supplier", "item")
-        .join(tables["suppliers"].select("supplier", "supplier_group"), on="supplier", how="left")
+        .join(tables["suppliers"].select("supplier", "supplier_group", "country"), on="supplier", how="left")
         .join(tables["items"].select("item", "category"), on="item", how="left")
     )
+    if tables["rules"]["country"].count() and len(stateless := offers.filter(pl.col("country").is_null())["supplier"]):
+        message = f"These suppliers have no country, so no rule for a country counts them: {in_a_row(stateless)}."
+        yield Problem(message, "warning", "suppliers", {"supplier": stateless[0]}, "country")
     for rule in tables["rules"].iter_rows(named=True):
         row = {"rule": rule["rule"]}
         for column, message in _malformed(rule):
@@ -56,7 +59,7 @@ def _unmatched(rule: Mapping[str, Any], offers: pl.DataFrame) -> Iterator[Proble
         hint = did_you_mean(cells[column], others) or " Correct its names, or remove it."
         effect = "its minimum cannot be met" if rule["min"] else "it has no effect"
         message = f"Rule {rule['rule']} matches no offer, so {effect}.{hint}"
-        yield Problem(message, "error" if rule["min"] else "warning", "rules", row, column)
+        yield Problem(message, "error" if rule["min"] and rule["penalty"] is None else "warning", "rules", row, column)
     elif rule["min"] and "item" in words_of(rule["per"]):
         items = offers.filter(pl.lit(True), **{name: cells[name] for name in ("item", "category") if name in cells})
         if skipped := sorted(set(items["item"]) - set(matching["item"])):

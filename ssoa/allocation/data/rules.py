@@ -22,6 +22,9 @@ class Rule:
     category: str | None = None
     per: frozenset[str] = frozenset()
     site: str | None = None
+    country: str | None = None
+    penalty: float | None = None
+    """Without one, it may not be broken."""
 
     @property
     def is_by_site(self) -> bool:
@@ -77,9 +80,8 @@ def read_rules(tables: Tables) -> list[Rule]:
     rules = []
     for row in tables["rules"].iter_rows(named=True):
         scope = row["supplier"], row["supplier_group"], row["item"], row["category"]
-        rules.append(
-            Rule(row["rule"], row["measure"], row["min"], row["max"], *scope, words_of(row["per"]), row["site"])
-        )
+        named = {name: row[name] for name in ("site", "country", "penalty")}
+        rules.append(Rule(row["rule"], row["measure"], row["min"], row["max"], *scope, words_of(row["per"]), **named))
     counts = tables["items"]["item", "min_suppliers", "max_suppliers"].iter_rows()
     return rules + [
         Rule(None, "suppliers", least, most, item=item) for item, least, most in counts if least or most is not None
@@ -112,7 +114,9 @@ def _scopes(rule: Rule, lines: Sequence[Line]) -> Iterator[Scope]:
         matching = (
             line
             for line in members
-            if rule.supplier in (None, line.supplier.name) and rule.group in (None, line.supplier["supplier_group"])
+            if rule.supplier in (None, line.supplier.name)
+            and rule.group in (None, line.supplier["supplier_group"])
+            and rule.country in (None, line.supplier["country"])
         )
         for supplier, own in grouped(matching, lambda line: line.supplier.name if by_supplier else None).items():
             yield Scope(base, supplier, own)

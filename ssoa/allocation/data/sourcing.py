@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from ssoa.allocation.data.calendar import days_until
 from ssoa.allocation.data.catalog import Catalog, measured_objectives
 from ssoa.allocation.data.netting import net_requirements, over_all_sites, whole_demand
 from ssoa.allocation.data.records import ANY_SIZE, ROUNDING_NOISE, Item, Line, Requirement, StockPoint, grouped
@@ -14,6 +15,7 @@ from ssoa.allocation.data.rules import read_rules, rule_scopes
 from ssoa.allocation.data.sites import Quantities, Routes, joined, stock_points
 from ssoa.allocation.futures import planning_scenarios
 from ssoa.allocation.scale import score_scale
+from ssoa.allocation.working_days import working_days
 from ssoa.dictionary import TABLES, Tables
 from ssoa.periods import first_day, in_order, kind_of, shifted
 from ssoa.settings import Settings
@@ -24,6 +26,7 @@ class Sourcing:
         """`apply_terms` sets each line's sizes, and says which items allow a surplus."""
         self.tables, self.settings, self.replan = tables, settings.allocation, settings.replan
         self.periods = in_order(tables["demand_forecast"]["period"])
+        self.working_days = working_days(tables, settings, self.periods)
         self.measured = measured_objectives(tables)
         """The objectives that the case has data for."""
         self.scale = score_scale(tables, settings)
@@ -127,7 +130,7 @@ class Sourcing:
         self, catalog: Catalog, committed: Quantities, demand: Mapping[StockPoint, Sequence[float]], today: date | None
     ) -> Iterator[Line]:
         due, routes = _due_days(self.periods, self.settings.deliver_by), Routes(self.tables)
-        days_left = [(day - today).days if day and today else math.inf for day in due]
+        days_left = [days_until(day, today, self.working_days) for day in due]
         ordered = {key[:3] for key in committed}
         for pair in catalog.pairs:
             item = catalog.items[pair[1]]

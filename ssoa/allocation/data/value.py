@@ -8,9 +8,8 @@ from ssoa.allocation.data.sourcing import Sourcing
 
 def reference_prices(sourcing: Sourcing) -> dict[Item, float]:
     """Each item's lowest price among the offers that could be taken; without one, among all."""
-    banned = {
-        line.order for scope in sourcing.scopes if scope.rule.most == 0 and not scope.rule.site for line in scope.lines
-    }
+    bans = (scope for scope in sourcing.scopes if scope.rule.most == 0 and scope.rule.penalty is None)
+    banned = {line.order for scope in bans if not scope.rule.site for line in scope.lines}
     prices = {}
     for item, lines in sourcing.lines_of.items():
         priced = [line for line in lines if line.offer.price > 0]

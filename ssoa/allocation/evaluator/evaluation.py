@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from ssoa.allocation.evaluator.calendar import with_order_by
 from ssoa.allocation.evaluator.findings import as_problem, findings
 from ssoa.allocation.evaluator.items import item_terms, planned_demand, stock_points, with_offers
+from ssoa.allocation.evaluator.landed import Landed
 from ssoa.allocation.evaluator.ledger import Ledger
 from ssoa.allocation.evaluator.lines import LINE, SHIPMENT, commitments, is_counted, measured, offer_lines
 from ssoa.allocation.evaluator.room import with_room
@@ -24,9 +26,11 @@ from ssoa.allocation.evaluator.shipments import (
 )
 from ssoa.allocation.evaluator.term import QUANTITY, SPEND, UNIT_PRICE, Priced, PricedPlan, TermOutcome, total
 from ssoa.allocation.evaluator.terms import TERMS
+from ssoa.allocation.evaluator.terms.bars import with_bars
 from ssoa.allocation.futures import Floats, Futures, planning_scenarios
 from ssoa.allocation.scale import score_scale
 from ssoa.allocation.wording import amount, place
+from ssoa.allocation.working_days import working_days
 from ssoa.dictionary import TABLES, Tables, fills_any
 from ssoa.dictionary.sites import routes
 from ssoa.errors import Problem
@@ -72,14 +76,15 @@ class Evaluator:
         self._tables, self._settings = tables, settings
         self._terms = [term for term in TERMS if not term.columns or fills_any(tables, term.columns)]
         self.periods = in_order(tables["demand_forecast"]["period"])
-        lines = offer_lines(tables, settings, self.periods)
+        days = working_days(tables, settings, self.periods)
+        lines = with_order_by(offer_lines(tables, settings, self.periods), days)
         committed = commitments(tables, settings, self.periods)
         points = stock_points(tables, item_terms(tables, allocation := settings.allocation, lines), committed)
         demand = planned_demand(tables, points, self.periods)
         self.has_sites = points["site"].count() > 0
         ways = routes(lines, points, tables["freight"]) if self.has_sites or len(tables["freight"]) else None
         overall = demand.group_by("item", "period").agg(pl.sum("demand"))
-        lines = with_carriage(lines, ways).join(overall, on=["item", "period"], maintain_order="left")
+        lines = with_carriage(lines, ways, days).join(overall, on=["item", "period"], maintain_order="left")
         lines = lines.with_columns(banned=False)
         for prepare in filter(None, (term.prepare for term in self._terms)):
             lines = prepare(lines, tables, settings)
@@ -90,7 +95,11 @@ class Evaluator:
         )
         self.lines = with_room(lines, self._terms, is_counted(tables, allocation)).with_row_index("row")
         """One row for each offer and period. A price plus `extra_per_unit` is a landed cost."""
-        self._shipments = None if ways is None else shipments_of(self.lines, ways, demand, committed, tables, settings)
+        self._shipments = (
+            None
+            if ways is None
+            else with_bars(shipments_of(self.lines, ways, demand, committed, days), tables, settings)
+        )
         self._ledger = Ledger(tables, with_offers(points, self.lines, allocation), self.shipments, demand)
         self.points, self.scale, self._measured = self._ledger.points, score_scale(tables, settings), measured(tables)
         summed = ("initial_stock", "safety_stock", "wanted")
@@ -99,6 +108,7 @@ class Evaluator:
         )
         self.demand_value = total(self.items, pl.col("wanted") * pl.col("reference_price"))
         self.lines = self.lines.join(self.items.select("item", "wanted"), on="item", maintain_order="left")
+        self.landed = Landed(self._terms, settings)
         self.scenarios = None
         if allocation.plan_for == "scenarios":
             self.scenarios = self.simulator(planning_scenarios(tables, settings), foresight=True)
@@ -133,9 +143,7 @@ class Evaluator:
         if self.scenarios:
             second_stage, stock = self.scenarios.mean_outcome(priced, stock)
             costs |= second_stage
-        steering = {
-            name: amount for term in self._terms if term.steering for name, amount in term.steering(plan).items()
-        }
+        steering = dict(self._steering(plan))
         steering |= {"safety_stock": drawn} if drawn > 0 else {}
         figures = {"cost": sum(costs.values())} | {name: self._figure(plan, name) for name in self._measured}
         figures |= {"evaluated_cost": figures["cost"] + sum(steering.values())} if steering else {}
@@ -164,10 +172,16 @@ class Evaluator:
                 costs[name] += cost
         return costs
 
-    def outcomes(self, lines: pl.DataFrame) -> list[TermOutcome]:
-        """`lines` come from `priced`."""
+    def _steering(self, plan: PricedPlan) -> Iterator[tuple[str, float]]:
+        for term in self._terms:
+            shares = term.steers_spend(self._settings) if term.steers_spend else {}
+            yield from ((name, total(plan.orders, SPEND * share)) for name, share in shares.items())
+            yield from term.steering(plan).items() if term.steering else ()
+
+    def outcomes(self, orders: pl.DataFrame) -> list[TermOutcome]:
+        plan = self.priced_by_site(orders)
         telling = filter(None, (term.outcomes for term in self._terms))
-        return [outcome for outcomes in telling for outcome in outcomes(lines, self._tables, self._settings)]
+        return [outcome for outcomes in telling for outcome in outcomes(plan, self._tables, self._settings)]
 
     def if_undelivered(self, lines: pl.DataFrame, futures: Futures) -> Floats | float:
         """What disruptions add in each future to the terms that depend on spend. `lines` come from `priced`."""

@@ -1,6 +1,6 @@
 """Limits that a plan touches or breaks, as rows of one table, and in words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -38,18 +38,20 @@ def findings(
     bound: pl.Expr,
     excess: pl.Expr,
     size: str | None = None,
+    keep: Sequence[str] = (),
     **places: pl.Expr | str,
 ) -> pl.DataFrame:
     """The rows of `frame` at or past a limit.
 
     `source` is the table and column that set the limit, or no table and a setting. `excess` is how far past it a row
     is, in units or money, and `size` the column with the sum that it comes from, if that is not `value`. `wording`
-    may hold `{value}`, `{bound}`, `{value_percent}` and `{bound_percent}`.
+    may hold `{value}`, `{bound}`, `{value_percent}` and `{bound_percent}`. `keep` are further figures to hand on.
     """
     allowed = margin(pl.col(size) if size else value)
     columns = dict.fromkeys(_PLACES, pl.lit(None)) | places
+    schema = {**SCHEMA, **dict.fromkeys(keep, pl.Float64())}
     if frame.is_empty():
-        return pl.DataFrame(schema=SCHEMA)
+        return pl.DataFrame(schema=schema)
     touched = (
         frame.lazy()
         .filter(excess >= -allowed)
@@ -63,7 +65,7 @@ def findings(
             **columns,
         )
     )
-    return touched.select(pl.col(name).cast(dtype) for name, dtype in SCHEMA.items()).collect()
+    return touched.select(pl.col(name).cast(dtype) for name, dtype in schema.items()).collect()
 
 
 def offer_findings(

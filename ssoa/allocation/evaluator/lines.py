@@ -24,7 +24,7 @@ TOO_LATE = pl.col("barred_by").is_not_null().all() & (pl.col("barred_by") == "le
 
 
 def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> pl.DataFrame:
-    """Besides the input columns: `committed`, `order_by`, and the figures of the objectives."""
+    """Besides the input columns: `committed`, `due`, and the figures of the objectives."""
     calendar = pl.DataFrame(
         {"period": periods, "when": range(len(periods)), "due": _due_days(periods, settings.allocation.deliver_by)},
         schema={"period": pl.String, "when": pl.Int64, "due": pl.Date},
@@ -47,12 +47,7 @@ def offer_lines(tables: Tables, settings: Settings, periods: Sequence[str]) -> p
         .with_columns(pl.col("committed").fill_null(0), offered=pl.col("price").is_not_null())
         .with_columns(mean_price=pl.col("price").mean().over("item"))
     )
-    return _with_figures(with_order_by(lines), tables, score_scale(tables, settings))
-
-
-def with_order_by(lines: pl.DataFrame) -> pl.DataFrame:
-    days = pl.col("lead_time").fill_null(0).ceil().cast(pl.Int64)
-    return lines.with_columns(order_by=pl.col("due") - pl.duration(days=days))
+    return _with_figures(lines, tables, score_scale(tables, settings))
 
 
 def measured(tables: Tables) -> list[str]:

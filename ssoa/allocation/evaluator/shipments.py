@@ -2,16 +2,15 @@
 
 import polars as pl
 
-from ssoa.allocation.evaluator.lines import LINE, PAIR, POINT, SHIPMENT, with_order_by
+from ssoa.allocation.evaluator.calendar import with_order_by
+from ssoa.allocation.evaluator.lines import LINE, PAIR, POINT, SHIPMENT
 from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, UNIT_PRICE
-from ssoa.allocation.evaluator.terms.bars import with_bars
-from ssoa.dictionary import Tables
-from ssoa.settings import Settings
+from ssoa.allocation.working_days import WorkingDays
 
 _LEAD_TIME = pl.coalesce(pl.col("own_lead_time") + pl.col("transit"), "own_lead_time", "transit")
 
 
-def with_carriage(lines: pl.DataFrame, ways: pl.DataFrame | None) -> pl.DataFrame:
+def with_carriage(lines: pl.DataFrame, ways: pl.DataFrame | None, days: WorkingDays | None) -> pl.DataFrame:
     """A line has the mean carriage and the shortest time over the sites that are served."""
     if ways is None:
         return lines.with_columns(carriage=0.0, served=True)
@@ -24,7 +23,7 @@ def with_carriage(lines: pl.DataFrame, ways: pl.DataFrame | None) -> pl.DataFram
         pl.col("transit").replace(0, None),
         own_lead_time="lead_time",
     )
-    return with_order_by(lines.with_columns(lead_time=_LEAD_TIME))
+    return with_order_by(lines.with_columns(lead_time=_LEAD_TIME), days)
 
 
 def shipments_of(
@@ -32,10 +31,9 @@ def shipments_of(
     ways: pl.DataFrame,
     demand: pl.DataFrame,
     committed: pl.DataFrame,
-    tables: Tables,
-    settings: Settings,
+    days: WorkingDays | None,
 ) -> pl.DataFrame:
-    """Each has its own demand, commitment, carriage and bar. The rest is its line's, whose `row` is `order_row`."""
+    """Each has its own demand, commitment, carriage and days. The rest is its line's, whose `row` is `order_row`."""
     shipments = (
         lines.drop("transit", "served", "committed")
         .rename({"row": "order_row", "demand": "order_demand", "carriage": "mean_carriage"})
@@ -49,7 +47,7 @@ def shipments_of(
         )
         .with_row_index("row", offset=len(lines))
     )
-    return with_bars(with_order_by(shipments), tables, settings)
+    return with_order_by(shipments, days)
 
 
 def as_shipped(lines: pl.DataFrame, shipments: pl.DataFrame) -> pl.DataFrame:

@@ -88,6 +88,8 @@ class Term:
     costs: Callable[[PricedPlan], Mapping[str, float]] | None = None
     steering: Callable[[PricedPlan], Mapping[str, float]] | None = None
     """Amounts that count in the choice of a plan, and are not paid."""
+    steers_spend: Callable[[Settings], Mapping[str, pl.Expr]] | None = None
+    """Such amounts that are a share of each line's spend."""
     rush_limits: Callable[[Priced, Tables, Settings], Iterable[pl.DataFrame]] | None = None
     """The `room` that a plan leaves on each `row`, a line's or a shipment's, for rush orders, at `weight` a unit.
 
@@ -97,8 +99,8 @@ class Term:
     """The `findings`: limits that the plan touches or breaks."""
     if_undelivered: Callable[[pl.DataFrame, Tables, Futures], Floats] | None = None
     """From priced lines, what disruptions add to its cost in each future."""
-    outcomes: Callable[[pl.DataFrame, Tables, Settings], Iterable[TermOutcome]] | None = None
-    """From priced lines, what the buyer is told of it: in the report, by `why` and by `check`."""
+    outcomes: Callable[[Priced, Tables, Settings], Iterable[TermOutcome]] | None = None
+    """What the buyer is told of it: in the report, by `why` and by `check`."""
 
 
 def reaches(spend: pl.Expr, threshold: pl.Expr) -> pl.Expr:

@@ -1,7 +1,7 @@
 """What stands beside a figure or in its heading: a currency, a unit, or a scale such as weeks or thousands."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ssoa.case.cells.currencies import currency_named, find_currency
@@ -10,11 +10,13 @@ from ssoa.case.names import folded
 from ssoa.dictionary import Column
 
 _DAYS = {
-    r"(calendar )?days?|d|(kalender)?tagen?|tag|jours?|j|dias?": 1,
-    r"(working|business|work) ?days?|(arbeits|werk)tagen?|jours ouvres|dias (habiles|laborables)": 7 / 5,
-    r"weeks?|wks?|w|wochen?|semaines?|semanas?": 7,
-    r"months?|monate?n?|mois|mes(es)?": 30,
+    r"days?|d|tagen?|tag|jours?|j|dias?": (1, 1),
+    r"calendar days?|kalendertagen?": (1, 5 / 7),
+    r"(working|business|work) ?days?|(arbeits|werk)tagen?|jours ouvres|dias (habiles|laborables)": (7 / 5, 1),
+    r"weeks?|wks?|w|wochen?|semaines?|semanas?": (7, 5),
+    r"months?|monate?n?|mois|mes(es)?": (30, 21),
 }
+"""Each in calendar days, and in working days."""
 _SCALES = {"": 1, r"k|tsd\.?|'?000s?|thousands?": 1e3, r"millions?|mio\.?": 1e6, "cents?|ct|pence": 1e-2}
 _PER = re.compile(r"(?i)/|\b(?:per|pro|je|par|por)\b")
 _EACH = ("each", "ea")
@@ -31,6 +33,11 @@ class Marks:
 UNMARKED = Marks()
 
 
+def in_working_days(column: Column) -> Column:
+    """So that a lead time of `2 weeks` is 10 days, and one of `5 working days` is 5."""
+    return replace(column, unit="working days") if column.name.endswith("lead_time") else column
+
+
 def read_marks(text: str, column: Column) -> Marks | None:
     """None if the text says something that a figure of this column cannot have."""
     return _read(text.strip(), column.unit, column.is_money, column.is_quantity)
@@ -40,9 +47,10 @@ def read_marks(text: str, column: Column) -> Marks | None:
 def _read(text: str, measure: str, is_money: bool, is_quantity: bool) -> Marks | None:
     if not text:
         return UNMARKED
-    if measure == "days":
-        words = folded(text).rstrip(".").removeprefix("in ")
-        return next((Marks(scale=days) for pattern, days in _DAYS.items() if re.fullmatch(pattern, words)), None)
+    if measure.endswith("days"):
+        words, working = folded(text).rstrip(".").removeprefix("in "), measure == "working days"
+        scales = (days[working] for pattern, days in _DAYS.items() if re.fullmatch(pattern, words))
+        return next((Marks(scale=scale) for scale in scales), None)
     if is_quantity:
         # M and MM are thousands or millions as often as they are lengths.
         return Marks(unit=text) if is_unit(text) and text not in ("M", "MM") else None

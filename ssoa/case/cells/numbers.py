@@ -44,6 +44,13 @@ def read_number(text: str, column: Column) -> Readings:
     return read_marked_number(text, column)[0]
 
 
+def is_readable(text: str, column: Column) -> bool:
+    try:
+        return bool(read_number(text, column))
+    except CellError:
+        return False
+
+
 def figure_in(text: str) -> float | None:
     """A rough reading of any figure, for telling what a column holds."""
     for column in _ANY_FIGURE:
@@ -73,6 +80,8 @@ def read_marked_number(text: str, column: Column) -> tuple[Readings, Marks]:
         return {convention: float(value) + tier[1] for convention, value in _numbers(start)}, marks
     if column.name == "lead_time":
         figure = re.sub(r"^[0-9]{1,3} ?(?:-|–|to) ?(?=[0-9]{1,3} ?[A-Za-z])", "", figure)  # the longer of `4-6 weeks`
+    if column.name == "payment_days":
+        figure = re.sub(r"(?i)^(?:net(?:to)?|nt?) ?(?=[0-9])| net(?:to)?$", "", figure)
     if not column.unit and (fraction := re.fullmatch(r"([0-9]{1,9}) ?[/⁄] ?([1-9][0-9]{0,8})", figure)):
         return {ALWAYS: int(fraction[1]) / int(fraction[2])}, UNMARKED
     figure, percents = re.subn(r"^% ?| ?%$", "", figure, count=1)

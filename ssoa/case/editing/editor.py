@@ -68,7 +68,7 @@ class Editor:
         offers, key = self.tables["offers"], [*INPUTS["offers"].key, "valid_from", "valid_to"]
         standing = offers.filter(self.matching("offers", {**edit.conditions, "period": [None]}))
         if edit.drop:
-            if standing.height and not edit.from_table and {"supplier", "supplier_group"} & edit.drop.keys():
+            if standing.height and not edit.from_table and {"supplier", "supplier_group", "country"} & edit.drop.keys():
                 raise EditError("These offers hold in every period. To pause them, `set` offers.capacity to 0 instead.")
             return
         periods = [self._value(text, INPUTS["offers"].column("period")) for text in edit.where["period"] if text]

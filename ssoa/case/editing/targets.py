@@ -7,7 +7,11 @@ from ssoa.dictionary import INPUTS, Column
 from ssoa.settings.sources import Edit
 from ssoa.wording import suggestion
 
-GROUPINGS = {"supplier_group": ("suppliers", "supplier"), "category": ("items", "item")}
+GROUPINGS = {
+    "supplier_group": ("suppliers", "supplier"),
+    "country": ("suppliers", "supplier"),
+    "category": ("items", "item"),
+}
 """Conditions that are looked up: the table that has them, and the column that joins it to the others."""
 CONVERSIONS = ("exchange_rates", "units", "aliases")
 

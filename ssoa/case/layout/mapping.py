@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ssoa.case.cells.dates import is_date, is_month_or_date
-from ssoa.case.cells.numbers import figure_in
+from ssoa.case.cells.numbers import figure_in, is_readable
+from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.headings import KnownNames, named_columns, usual_columns
 from ssoa.dictionary import Table
@@ -22,6 +23,10 @@ STAND_INS = {"item": "description", "supplier": "supplier_name"}
 _FIRST_LINES = (1, 10, 10_000)
 _CODE = re.compile(r"(?i)(code|id|no\.?|number|nummer|sku)$")
 _MOST_LINES = 999
+# Under their headings, other systems have codes, names and remarks.
+_ONLY_IF_READABLE = ("payment_days", "incumbent", "max_quantity")
+# A bare `Duty` may be money.
+_OF_A_RATE = r"(?i)%|rate|percent|satz|taux|tipo"
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,7 @@ class Mapper:
             found |= {} if (position := take("price_unit")) is None else {"price": position}
         if "discount_percent" in found:
             take("discount")  # beside it, that is an amount
-        for name in ("received", "returned", "freight"):
+        for name in ("received", "returned", "freight", "per", "incumbent"):
             if name in found and not self._fits(name, found[name]):
                 position = take(name)
                 other = {"received": "delivered_date", "returned": "rejected"}.get(name, "")
@@ -116,6 +121,12 @@ class Mapper:
             return self._names_suppliers(position)
         if not texts or column.required:
             return True
+        if name in _ONLY_IF_READABLE:
+            return all(is_readable(text, column) for text in texts)
+        if name == "per":  # in a price list, it is more often the 100 that a price is for
+            return not figures and not all(map(is_unit, texts))
+        if name == "duty_rate" and not re.search(_OF_A_RATE, self.row.cell(position)):
+            return all("%" in text or not figure_in(text) for text in texts)
         if column.kind == "date":
             return heading not in ("received", "delivered") or dates > 0
         if name in ("unit", "returned"):

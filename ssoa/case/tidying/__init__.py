@@ -15,7 +15,8 @@ from ssoa.case.tidying.packages import offer_packaged_items
 from ssoa.case.tidying.prices import settle_prices
 from ssoa.case.tidying.quantities import to_item_units
 from ssoa.case.tidying.standing import without_void_rows
-from ssoa.case.tidying.tiers import split_tiers
+from ssoa.case.tidying.suppliers import gather_supplier_terms, unify_countries
+from ssoa.case.tidying.tiers import overlapping_breaks, split_tiers
 from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
@@ -32,5 +33,6 @@ def tidy(drafts: Mapping[str, pl.DataFrame], settings: Settings) -> tuple[dict[s
     units, found = to_item_units(tables)
     with_units(tables, units)
     problems += [*found, *settle_prices(tables, settings), *split_tiers(tables), *offer_packaged_items(tables)]
+    problems += [*overlapping_breaks(tables), *gather_supplier_terms(tables, settings), *unify_countries(tables)]
     problems += [*settle_purchases(tables), *settle_open_orders(tables)]
     return {name: finished(draft, INPUTS[name]) for name, draft in tables.items()}, problems

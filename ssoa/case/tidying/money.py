@@ -61,7 +61,9 @@ class _Place:
 
 
 def _money_columns(name: str, draft: pl.DataFrame) -> list[str]:
-    columns = ["min", "max"] if name == "rules" else [c.name for c in INPUTS[name].readable.values() if c.is_money]
+    columns = (
+        ["min", "max", "penalty"] if name == "rules" else [c.name for c in INPUTS[name].readable.values() if c.is_money]
+    )
     return [column for column in columns if has(draft, column)]
 
 
@@ -95,7 +97,9 @@ def _currency(draft: pl.DataFrame, table: str, column: str) -> pl.Expr:
     own, of_row = given(draft, currency_of(column)), given(draft, "currency")
     pairs = draft.select(own=own, of_row=of_row).drop_nulls().unique().iter_rows()
     settled = [(own == sign) & (of_row == code) for sign, code in pairs if sign != code and may_stand_for(sign, code)]
-    counts = pl.col(column).is_not_null() & (pl.col("measure") == "spend" if table == "rules" else True)
+    counts = pl.col(column).is_not_null()
+    if table == "rules":  # a penalty on each unit of money is the same in any currency
+        counts &= ~pl.col("measure").str.starts_with("spend") if column == "penalty" else pl.col("measure") == "spend"
     currency = pl.when(pl.any_horizontal(False, *settled)).then(of_row).otherwise(pl.coalesce(own, of_row))
     return pl.when(counts).then(currency).alias(currency_of(column))
 

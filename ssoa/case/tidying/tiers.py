@@ -38,10 +38,21 @@ def split_tiers(tables: Drafts) -> list[Problem]:
         message = "Tiers cannot differ by period. Give their days as valid_from and valid_to, or one price a period."
         problems += about(breaks.drop_nulls("period"), "offers", message, "error", "period")
         own = tables.get("price_breaks", empty_table(INPUTS["price_breaks"]))
-        new = breaks.with_columns(min_quantity="start").select(*INPUTS["price_breaks"].schema, *SOURCE_COLUMNS)
+        new = breaks.with_columns(min_quantity="start").select(
+            *(name for name in INPUTS["price_breaks"].schema if name not in ("kind", "per")), *SOURCE_COLUMNS
+        )
         tables["price_breaks"] = pl.concat([own, new], how="diagonal")
         problems += about(breaks, "offers", "Read as price breaks of the offer's lowest tier: {rows}.", "note")
     return problems
+
+
+def overlapping_breaks(tables: Drafts) -> list[Problem]:
+    if "price_breaks" not in tables or not has(tables["price_breaks"], "max_quantity"):
+        return []
+    following = pl.col("min_quantity").shift(-1).over("supplier", "item", "valid_from", order_by="min_quantity")
+    overlapping = tables["price_breaks"].filter(pl.col("max_quantity") > following)
+    message = "The tier overlaps the next, whose price is taken from its start on: {rows}."
+    return about(overlapping, "price_breaks", message, "warning", "max_quantity")
 
 
 def _unlike_terms(tiers: pl.DataFrame, terms: list[str]) -> list[Problem]:

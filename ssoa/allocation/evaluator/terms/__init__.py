@@ -6,8 +6,9 @@ from ssoa.allocation.evaluator.term import Term
 
 _NAMES = """
     freight handling fixed_costs price_breaks
-    packages rebates
+    packages rebates duty payment_terms price_adjustment switching_cost free_order min_order_value
     transport stock shelf_life backorders capacity bars max_share min_order
     order_multiple whole_units commitments supplier_capacity rates rules min_award_value storage change_cost carbon
 """
 TERMS: tuple[Term, ...] = tuple(import_module(f"{__name__}.{name}").TERM for name in _NAMES.split())
+NAMES = dict(zip(TERMS, _NAMES.split(), strict=True))

@@ -58,10 +58,10 @@ def _rush_limits(plan: Priced, _tables: Tables, _settings: Settings) -> list[pl.
     return [plan.lines.filter(_ONLY).select("row", weight=1.0, pool=pl.lit(None, pl.String), room=0.0)]
 
 
-def _outcomes(lines: pl.DataFrame, tables: Tables, _: Settings) -> Iterator[TermOutcome]:
-    item, savings = pl.col("item"), lines.group_by(_PACKAGE).agg(pl.sum("package_saving"))
+def _outcomes(plan: Priced, tables: Tables, _: Settings) -> Iterator[TermOutcome]:
+    item, savings = pl.col("item"), plan.lines.group_by(_PACKAGE).agg(pl.sum("package_saving"))
     packages = (
-        _bids(lines, tables)
+        _bids(plan.lines, tables)
         .group_by(_PACKAGE, maintain_order=True)
         .agg(
             item,

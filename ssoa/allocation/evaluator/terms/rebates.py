@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ssoa.allocation.evaluator.term import SPEND, Term, TermOutcome, reaches, total
+from ssoa.allocation.evaluator.term import SPEND, Priced, Term, TermOutcome, reaches, total
 from ssoa.allocation.futures import Floats, Futures
 from ssoa.allocation.wording import amount
 from ssoa.dictionary import Tables
@@ -86,9 +86,9 @@ def _lost(lines: pl.DataFrame, tables: Tables, futures: Futures) -> Floats:
     return lost
 
 
-def _outcomes(lines: pl.DataFrame, tables: Tables, _: Settings) -> Iterator[TermOutcome]:
+def _outcomes(plan: Priced, tables: Tables, _: Settings) -> Iterator[TermOutcome]:
     tiers = _tiers(tables)
-    for row in _earned(_spends(_covered(lines, tiers)), tiers).iter_rows(named=True):
+    for row in _earned(_spends(_covered(plan.lines, tiers)), tiers).iter_rows(named=True):
         met, bound = row["bound"] is not None, row["next"] if row["bound"] is None else row["bound"]
         about = {name: row[name] for name in _SCHEME}
         yield TermOutcome("rebates", "rate", about, _in_words(row), met, -row["rebate"], row["spend"], bound)

@@ -1,19 +1,22 @@
 """The award rules, and the limits on each item's number of suppliers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import polars as pl
 
-from ssoa.allocation.evaluator.findings import findings, margin
+from ssoa.allocation.evaluator.findings import SCHEMA, describe, findings, margin
 from ssoa.allocation.evaluator.lines import SHIPMENT, TOO_LATE
-from ssoa.allocation.evaluator.term import QUANTITY, Priced, PricedPlan, Term
+from ssoa.allocation.evaluator.term import QUANTITY, Priced, PricedPlan, Term, TermOutcome, total
 from ssoa.allocation.splits import ALMOST_ONE, exact_splits
+from ssoa.allocation.wording import amount
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
+from ssoa.wording import counted
 
-_CELLS = ["supplier", "supplier_group", "item", "category", "site"]
+_CELLS = ["supplier", "supplier_group", "country", "item", "category", "site"]
+_WHOSE = ["supplier", "supplier_group", "country"]
 _SUBJECTS = {
     "suppliers": "the number of suppliers is {value} against a SIDE of {bound}",
     "quantity": "the quantity is {value} against a SIDE of {bound}",
@@ -21,6 +24,7 @@ _SUBJECTS = {
     "share": "the share is {value_percent} against a SIDE of {bound_percent}",
     "spend_share": "the share of spend is {value_percent} against a SIDE of {bound_percent}",
 }
+_PENALTY = pl.col("penalty")
 _SIDES = {"min": ("minimum", -1), "max": ("maximum", 1)}
 
 
@@ -42,7 +46,9 @@ class _Alike(NamedTuple):
 
 
 def _groups(tables: Tables) -> Iterator[_Alike]:
-    counts = tables["items"].select("item", rule="item", min="min_suppliers", max="max_suppliers")
+    counts = tables["items"].select(
+        "item", rule="item", min="min_suppliers", max="max_suppliers", penalty=pl.lit(None, pl.Float64)
+    )
     if counts["min"].count() or counts["max"].count():
         yield _Alike(counts, "suppliers", ["item"], [], of_items=True)
     shapes = tables["rules"].with_columns(pl.col(_CELLS).is_not_null().name.prefix("has_"), pl.col("per").fill_null(""))
@@ -59,7 +65,7 @@ def _groups(tables: Tables) -> Iterator[_Alike]:
 
 def _prepare(lines: pl.DataFrame, tables: Tables, _: Settings) -> pl.DataFrame:
     """A line is `banned` if a rule allows it nothing."""
-    bans = [(alike.rules.filter(pl.col("max") == 0), alike.cells) for alike in _groups(tables)]
+    bans = [(alike.rules.filter(pl.col("max") == 0, _PENALTY.is_null()), alike.cells) for alike in _groups(tables)]
     matches = [
         pl.struct(cells).is_in(rules.select(cells).to_struct().implode()) if cells else True
         for rules, cells in bans
@@ -69,11 +75,45 @@ def _prepare(lines: pl.DataFrame, tables: Tables, _: Settings) -> pl.DataFrame:
 
 
 def _limits(plan: PricedPlan) -> Iterator[pl.DataFrame]:
+    """A soft rule binds where it is missed, but is never broken."""
+    for found in _tested(plan, plan.tables, plan.settings, _groups(plan.tables)):
+        yield found.with_columns(broken=pl.col("broken") & _PENALTY.is_null()).select(SCHEMA.names())
+
+
+def _breaches(plan: Priced | PricedPlan, tables: Tables, settings: Settings) -> Iterator[pl.DataFrame]:
+    """Of the soft rules. `breach` is in units, money or suppliers."""
+    soft = (alike._replace(rules=alike.rules.drop_nulls("penalty")) for alike in _groups(tables))
+    tested = _tested(plan, tables, settings, (alike for alike in soft if len(alike.rules)))
+    return (found.filter("broken").with_columns(amount=_PENALTY * pl.col("breach")) for found in tested)
+
+
+def _steering(plan: PricedPlan) -> dict[str, float]:
+    if not plan.tables["rules"]["penalty"].count():
+        return {}
+    return {"penalty": sum(total(rows, pl.col("amount")) for rows in _breaches(plan, plan.tables, plan.settings))}
+
+
+def _outcomes(plan: Priced, tables: Tables, settings: Settings) -> Iterator[TermOutcome]:
+    """Each breach is told, and the largest of each rule warns."""
+    for rows in _breaches(plan, tables, settings):
+        ranked = rows.sort("breach", descending=True, maintain_order=True).with_columns(
+            is_largest=pl.col("rule").is_first_distinct(), others=pl.len().over("rule") - 1
+        )
+        for row in ranked.iter_rows(named=True):
+            about, warns = {name: row[name] for name in ("rule", *SHIPMENT)}, row["is_largest"]
+            text = f"The plan bends {describe(row)}. That counts for {amount(row['amount'])}, which is not paid."
+            text += f" It bends the rule in {counted(row['others'], 'more place')}." if warns and row["others"] else ""
+            figures = row["amount"], row["value"], row["bound"]
+            yield TermOutcome("rules", row["column_name"], about, text, False, *figures, warns=warns)
+
+
+def _tested(
+    plan: Priced | PricedPlan, tables: Tables, settings: Settings, groups: Iterable[_Alike]
+) -> Iterator[pl.DataFrame]:
     """The lines have a row for every offer and period, ordered from or not, so that an empty scope is tested too."""
-    settings = plan.settings.allocation
-    exact = pl.col("rule").is_in(list(exact_splits(plan.tables) if settings.whole_units else ()))
-    for alike in _groups(plan.tables):
-        scopes = _scopes(alike.rows(plan), alike, settings.min_award_share)
+    exact = pl.col("rule").is_in(list(exact_splits(tables) if settings.allocation.whole_units else ()))
+    for alike in groups:
+        scopes = _scopes(alike.rows(plan), alike, settings.allocation.min_award_share)
         unit = {"share": pl.lit(1.0), "spend_share": pl.col("dearest")}.get(alike.measure, pl.lit(0.0))
         scopes = scopes.with_columns(slack=pl.when(exact).then(ALMOST_ONE * unit).otherwise(0))
         places = [
@@ -92,11 +132,9 @@ def _rush_limits(plan: Priced, tables: Tables, settings: Settings) -> Iterator[p
     for number, alike in enumerate(_groups(tables)):
         lines = alike.rows(plan)
         keys = ["everything", *dict.fromkeys([*alike.cells, *alike.per])]
-        shared = [name for name in keys if not name.startswith("supplier")]
+        shared = [name for name in keys if name not in _WHOSE]
         weight = rush_price if alike.measure.startswith("spend") else pl.lit(1.0)
-        rows = lines.select(
-            "row", "quantity", *dict.fromkeys([*keys[1:], "supplier", "supplier_group"]), everything=True, weight=weight
-        )
+        rows = lines.select("row", "quantity", *dict.fromkeys([*keys[1:], *_WHOSE]), everything=True, weight=weight)
         scopes, is_share = _scopes(lines, alike, 0), alike.measure.endswith("share")
         if alike.measure == "suppliers":
             has_order = QUANTITY.sum().over("rule", *dict.fromkeys([*keys, "supplier"])) > 0
@@ -134,11 +172,11 @@ def _scopes(lines: pl.DataFrame, alike: _Alike, min_award_share: float) -> pl.Da
     rules, measure, cells, per, _ = alike
     amount = pl.col("spend" if measure.startswith("spend") else "quantity")
     keys = list(dict.fromkeys(["everything", *cells, *per]))
-    shared = [name for name in keys if not name.startswith("supplier")]
+    shared = [name for name in keys if name not in _WHOSE]
     by_supplier = (
         lines.lazy()
         .with_columns(everything=True)
-        .group_by(*shared, "supplier", "supplier_group", maintain_order=True)
+        .group_by(*shared, *_WHOSE, maintain_order=True)
         .agg(
             amount=amount.sum(),
             open=pl.col("barred_by").is_null().any(),
@@ -147,14 +185,14 @@ def _scopes(lines: pl.DataFrame, alike: _Alike, min_award_share: float) -> pl.Da
         )
         .with_columns(base=pl.col("amount").sum().over(shared), dearest=pl.col("dearest").max().over(shared))
     )
-    bounds = rules.lazy().select("rule", *_SIDES, *cells, everything=True)
+    bounds = rules.lazy().select("rule", "penalty", *_SIDES, *cells, everything=True)
     own, base = pl.col("amount"), pl.col("base")
     return (
         bounds.join(by_supplier, on=["everything", *cells], maintain_order="left_right")
         .group_by("rule", *keys, maintain_order=True)
         .agg(
             own.sum(),
-            pl.col("base", "dearest", *_SIDES).first(),
+            pl.col("base", "dearest", "penalty", *_SIDES).first(),
             candidates=pl.len(),
             max_count=(own > 0).sum(),
             min_count=((own > 0) & (own + margin(base) >= min_award_share * base)).sum(),
@@ -176,18 +214,25 @@ def _side(scopes: pl.DataFrame, measure: str, side: str, source: tuple[str, str]
         scopes = scopes.filter(pl.col("base") > 0)
     wording = _SUBJECTS[measure].replace("SIDE", word)
     named = {name: name for name in places}
+    breach = (sign * excess).ceil() if measure == "suppliers" else sign * excess
     return findings(
-        scopes,
+        scopes.with_columns(breach=breach),
         source,
         wording,
         value=value,
         bound=bound,
         excess=pl.when(sign * excess > 0).then((sign * excess - pl.col("slack")).clip(0)).otherwise(sign * excess),
         size=size,
+        keep=("penalty", "breach"),
         **named,
     )
 
 
 TERM = Term(
-    ("rules.rule", "items.min_suppliers", "items.max_suppliers"), _prepare, rush_limits=_rush_limits, limits=_limits
+    ("rules.rule", "items.min_suppliers", "items.max_suppliers"),
+    _prepare,
+    steering=_steering,
+    rush_limits=_rush_limits,
+    limits=_limits,
+    outcomes=_outcomes,
 )

@@ -1,8 +1,14 @@
 """Offers that may not be ordered from."""
 
+from collections.abc import Iterator
+
 from ssoa.allocation.data.records import ANY_SIZE, Bar, Line, Sizes
 from ssoa.allocation.model.core import OrderModel, Term
 from ssoa.allocation.model.limits import MORE_NEEDED, Limit, at, offer_limit
+from ssoa.dictionary import Tables
+from ssoa.errors import Problem
+from ssoa.periods import first_day
+from ssoa.settings import Settings
 
 
 def add_bars(model: OrderModel) -> None:
@@ -43,4 +49,10 @@ def _limit(line: Line) -> Limit:
     return Limit(at(line, reason), table, row, column, mend=MORE_NEEDED)
 
 
-TERM = Term(add_bars, sizes=_sizes)
+def _check(tables: Tables, settings: Settings) -> Iterator[Problem]:
+    if settings.calendar.is_given and any(first_day(period) is None for period in tables["demand"]["period"].head(1)):
+        message = "Numbered periods have no days, so the calendar has no effect. Write the periods as months or dates."
+        yield Problem(message, "warning", setting="calendar")
+
+
+TERM = Term(add_bars, sizes=_sizes, check=_check)

@@ -58,7 +58,7 @@ def _to_be_worth_it(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
     """Like a minimum order, it may take a surplus to reach it."""
     least = ceilings.sourcing.settings.min_award_value
     for line in ceilings.sourcing.lines if least else ():
-        prices = [price for price in (line.offer.price, *(price for _, price in line.offer.breaks)) if price]
+        prices = [price for price in line.offer.prices if price]
         if prices and line.item.allows_surplus and 0 < ceilings[line] < least / min(prices):
             yield line, least / min(prices)
 

@@ -1,21 +1,18 @@
 """Lower prices for larger order lines."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
 
 from ssoa.allocation.data.records import ROUNDING_NOISE, Line, Place
+from ssoa.allocation.model.breaks import just_below, steps, with_breaks
 from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import OrderModel, Term
-from ssoa.allocation.wording import amount, each_row
+from ssoa.allocation.wording import amount, each_row, mixed_choices
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.settings import Settings
-
-# An all-units price jumps at a break, so a fractional order must stay this far below one to keep the price before it.
-_BELOW_BREAK = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +32,8 @@ class Tier:
 
 def add_price_breaks(model: OrderModel) -> None:
     """One tier is chosen for each line that is used. This is the convex hull of the line's cost, fixed cost and all."""
-    tiers = {line: list(_tiers(model, line)) for line in model.quantity if line.offer.breaks}
+    lines = with_breaks(model.sourcing, model.quantity, "line")
+    tiers = {line: list(_tiers(model, line, incremental)) for line, incremental in lines.items()}
     every = [tier for own in tiers.values() for tier in own]
     chosen = model.switches("tier_chosen", every)
     units = model.variables("tier_quantity", {tier: (0, tier.most) for tier in every})
@@ -51,44 +49,36 @@ def add_price_breaks(model: OrderModel) -> None:
         model.spend[line] = sum(tier.base * chosen[tier] + tier.price * units[tier] for tier in own)
 
 
-def _tiers(model: OrderModel, line: Line) -> Iterator[Tier]:
-    steps = sorted(({0.0: line.offer.price} | dict(line.offer.breaks)).items())
-    ends = [*(start for start, _ in steps[1:]), math.inf]
-    incremental = model.settings.discounts == "incremental"
+def _tiers(model: OrderModel, line: Line, incremental: bool) -> Iterator[Tier]:
     smallest = 0.0 if model.explaining else max(line.sizes.least, line.committed)
     spent = 0.0
-    for (start, price), end in zip(steps, ends, strict=True):
-        last = end if incremental else _just_below(end, line)
+    for start, end, price in steps(line.offer):
+        last = end if incremental else just_below(end, line.whole_units, line.committed)
         least, most = max(start, smallest), min(last, model.ceiling[line])
         if least <= most + ROUNDING_NOISE:
             yield Tier(line, least, most, price, spent - price * start if incremental else 0.0)
         spent += price * (end - start)
 
 
-def _just_below(end: float, line: Line) -> float:
-    if end == math.inf:
-        return end
-    if line.whole_units:
-        return math.ceil(end - ROUNDING_NOISE) - 1
-    return max(end - _BELOW_BREAK, line.committed if line.committed < end else 0.0)
-
-
 def _to_reach_a_break(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
-    for line in (line for line in ceilings.sourcing.lines if line.offer.breaks and (ceilings[line] or line.previous)):
+    lines = with_breaks(ceilings.sourcing, ceilings.sourcing.lines, "line")
+    for line in (line for line in lines if ceilings[line] or line.previous):
         yield from ((line, start) for start, _ in line.offer.breaks if ceilings.possible(line, start) == start)
 
 
 def _check(tables: Tables, _: Settings) -> Iterator[Problem]:
     breaks, offers, pair = tables["price_breaks"], tables["offers"], ["supplier", "item"]
+    for column in (column for column in ("kind", "per") if breaks[column].count()):
+        yield from mixed_choices("price_breaks", breaks, pair, column, "offer")
     standing = offers.group_by(pair).agg(offered=pl.col("price").filter(pl.col("period").is_null()).min())
     for row, blame in each_row(
         "price_breaks", breaks.join(standing, on=pair, how="anti", maintain_order="left"), "item"
     ):
         if len(offers):
             yield blame(f"{row['supplier']} has no offer for {row['item']}, so this break is never used.", "warning")
-    steps = breaks.join(standing, on=pair).sort(*pair, "min_quantity")
-    steps = steps.with_columns(before=pl.col("price").shift().over(pair).fill_null(pl.col("offered")))
-    for row, blame in each_row("price_breaks", steps.filter(pl.col("price") > pl.col("before")), "price"):
+    tiers = breaks.join(standing, on=pair).sort(*pair, "min_quantity")
+    tiers = tiers.with_columns(before=pl.col("price").shift().over(pair).fill_null(pl.col("offered")))
+    for row, blame in each_row("price_breaks", tiers.filter(pl.col("price") > pl.col("before")), "price"):
         rise = f"This break raises the price from {amount(row['before'])} to {amount(row['price'])}."
         yield blame(f"{rise} It is used as given; correct it if a discount was meant.", "warning")
 
@@ -96,7 +86,7 @@ def _check(tables: Tables, _: Settings) -> Iterator[Problem]:
 TERM = Term(
     add_price_breaks,
     columns=("price_breaks.price",),
-    switches=lambda model: (line for line in model.quantity if line.offer.breaks),
+    switches=lambda model: with_breaks(model.sourcing, model.quantity, "line"),
     allows_surplus=lambda offer: offer.breaks,
     overbuying={Cause.LOT: _to_reach_a_break},
     check=_check,

@@ -116,7 +116,7 @@ def _to_reach_a_tier(ceilings: Ceilings) -> Iterator[tuple[Line, float]]:
     return ((line, topped_up(ceilings, line, units_worth(money, line))) for line, money in worth.items())
 
 
-def _check(tables: Tables, _: Settings) -> Iterator[Problem]:
+def _check(tables: Tables, _settings: Settings) -> Iterator[Problem]:
     tiers = tables["rebates"].sort(*_SCHEME, "min_spend")
     if tiers.is_empty():
         return
@@ -132,6 +132,8 @@ def _check(tables: Tables, _: Settings) -> Iterator[Problem]:
     ):
         fault = "overlaps" if row["max_spend"] > row["following"] else "leaves a gap before"
         yield blame(f"This tier {fault} the next, which starts at {amount(row['following'])}. Let it end there.")
+    for _, blame in each_row("rebates", tiers.filter(rate=1), "rate"):
+        yield blame("This would pay all the spend back. If 1% is meant, add the % sign.")
     retroactive = ~(pl.col("kind") == "incremental").any().over(_SCHEME)
     for row, blame in each_row("rebates", tiers.filter(retroactive, pl.col("rate") < pl.col("before")), "rate"):
         fall = f"The rate falls from {percent(row['before'])}, so spending more would earn less."

@@ -46,17 +46,27 @@ def add_rules(model: OrderModel) -> None:
     sums = [scope for scope in scopes if scope.rule.measure != "suppliers"]
     floors = [scope for scope in counts if scope.rule.least]
     totals = _base_totals(model, [*floors, *(scope for scope in sums if scope.rule.measure.endswith("share"))])
-    least, most = _fewest_suppliers(model, floors, totals), _most_suppliers(model, counts)
+    under = _breaches(model, "under_rule", (scope for scope in scopes if scope.rule.least))
+    over = _breaches(model, "over_rule", (scope for scope in scopes if scope.rule.most is not None))
+    least, most = _fewest_suppliers(model, floors, totals, under), _most_suppliers(model, counts, over)
     exact = exact_splits(model.sourcing.tables) if model.settings.whole_units else set()
     for scope in sums:
         rule, base = scope.rule, totals.get(scope.base, 1)
         slack = ALMOST_ONE * _dearest_unit(scope.base) if rule.name in exact else 0.0
         if rule.least:
-            least[scope] = _measure(model, rule, scope.lines) >= rule.least * base - slack
+            least[scope] = _measure(model, rule, scope.lines) >= rule.least * base - slack - under.get(scope, 0)
         if rule.most is not None:
-            most[scope] = _measure(model, rule, scope.lines) <= rule.most * base + slack
+            most[scope] = _measure(model, rule, scope.lines) <= rule.most * base + slack + over.get(scope, 0)
     model.require("rule_min", least, partial(_limit, totals, "min"))
     model.require("rule_max", most, partial(_limit, totals, "max"))
+
+
+def _breaches(model: OrderModel, name: str, scopes: Iterable[Scope]) -> dict[Scope, Expression]:
+    """By how much each soft rule is missed: in units, money or suppliers."""
+    missed = model.variables(name, {scope: (0, None) for scope in scopes if scope.rule.penalty is not None})
+    if missed:
+        model.steer("penalty", (scope.rule.penalty * size for scope, size in missed.items()))
+    return missed
 
 
 def _dearest_unit(base: Base) -> float:
@@ -87,7 +97,9 @@ def _candidates(model: OrderModel, scope: Scope) -> dict[Supplier, list[Line]]:
     return grouped((line for line in scope.lines if line in model.units), lambda line: line.supplier)
 
 
-def _most_suppliers(model: OrderModel, scopes: Sequence[Scope]) -> dict[Scope, Expression]:
+def _most_suppliers(
+    model: OrderModel, scopes: Sequence[Scope], over: Mapping[Scope, Expression]
+) -> dict[Scope, Expression]:
     """q ≤ ceiling × awarded, and Σ awarded ≤ max: any order at all counts."""
     caps = {scope: math.floor(scope.rule.most) for scope in scopes if scope.rule.most is not None}
     candidates = {scope: found for scope, most in caps.items() if len(found := _candidates(model, scope)) > most}
@@ -103,11 +115,14 @@ def _most_suppliers(model: OrderModel, scopes: Sequence[Scope]) -> dict[Scope, E
             for line in own
         },
     )
-    return {scope: sum(awarded[_Award(scope, s)] for s in found) <= caps[scope] for scope, found in candidates.items()}
+    return {
+        scope: sum(awarded[_Award(scope, s)] for s in found) <= caps[scope] + over.get(scope, 0)
+        for scope, found in candidates.items()
+    }
 
 
 def _fewest_suppliers(
-    model: OrderModel, scopes: Sequence[Scope], totals: Mapping[Base, Expression]
+    model: OrderModel, scopes: Sequence[Scope], totals: Mapping[Base, Expression], under: Mapping[Scope, Expression]
 ) -> dict[Scope, Expression]:
     """Σ counts ≥ min wherever anything is bought, and a supplier counts only with `min_award_share` of that."""
     share = model.settings.min_award_share
@@ -132,7 +147,7 @@ def _fewest_suppliers(
     by_scope = grouped(counts, lambda award: award.scope)
     return {
         scope: sum(counts[key] for key in by_scope.get(scope, ()))
-        >= math.ceil(scope.rule.least or 0) * buying[scope.base]
+        >= math.ceil(scope.rule.least or 0) * buying[scope.base] - under.get(scope, 0)
         for scope in scopes
     }
 
