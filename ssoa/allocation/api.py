@@ -20,6 +20,7 @@ from ssoa.allocation.savings import savings
 from ssoa.allocation.solve import new_planner, solve_front, solve_or_explain
 from ssoa.allocation.weights import worth_of_score
 from ssoa.allocation.wording import amount, place
+from ssoa.demand.shelf_lives import with_shelf_lives
 from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Rows, Tables
 from ssoa.dictionary.allocation import PLANNED_FROM, in_planned_periods
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
@@ -166,6 +167,7 @@ def complete_tables(tables: Tables) -> Tables:
         table = TABLES[name].frame(tables.get(name, pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
         complete[name] = table.sort(TABLES[name].key or table.columns)
     demand = complete["demand_forecast"]
+    complete["items"] = with_shelf_lives(complete["items"], demand["period"].unique().to_list())
     complete["open_orders"] = at_their_sites(
         in_planned_periods(complete["open_orders"], demand["period"].unique()), demand
     )

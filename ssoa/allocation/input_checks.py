@@ -10,6 +10,7 @@ from ssoa.allocation.model import read_sourcing
 from ssoa.allocation.model.terms import TERMS
 from ssoa.allocation.wording import each_row, in_a_row
 from ssoa.demand.horizon import planned_periods
+from ssoa.demand.shelf_lives import with_shelf_lives
 from ssoa.dictionary import TABLES, Tables
 from ssoa.dictionary.allocation import in_planned_periods
 from ssoa.dictionary.sourcing import with_standing_terms
@@ -26,6 +27,8 @@ _PAIR = ["supplier", "item"]
 
 def find_problems(tables: Tables, settings: Settings) -> list[Problem]:
     tables = {name: TABLES[name].frame() for name in ("demand_history", "stock")} | dict(tables)
+    planned = tables["demand"]["period"].unique().to_list() or tables["demand_history"]["period"].unique().to_list()
+    tables["items"] = with_shelf_lives(tables["items"], planned or ["1"])
     offers = with_standing_terms(tables["offers"])
     problems = [
         *_too_large(offers, tables["demand"]),

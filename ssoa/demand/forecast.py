@@ -11,13 +11,13 @@ from ssoa.demand.history import fit_history
 from ssoa.demand.horizon import horizon_of
 from ssoa.demand.outlook import Outlook
 from ssoa.demand.publish import fits_table, forecast_table, samples_table, scenarios_table
+from ssoa.demand.sites import counted_series
 from ssoa.demand.streams import Floats
 from ssoa.demand.wording import about_items
 from ssoa.dictionary import Tables
 from ssoa.errors import InputError, Problem
 from ssoa.outcome import Outcome
 from ssoa.settings import Settings
-from ssoa.wording import counted
 
 # About 2 GB while the table is built; 2,000 items over a year in 100 scenarios are a twentieth of it.
 _MOST_SCENARIO_ROWS = 50_000_000
@@ -113,4 +113,4 @@ def _summary(fits: pl.DataFrame, horizon: Sequence[str]) -> str:
     span = f"period {horizon[0]}" if len(horizon) == 1 else f"periods {horizon[0]} to {horizon[-1]}"
     fitted, uncertain = (fits["source"] == "history").sum(), (fits["distribution"] != "certain").sum()
     counts = [f"{count:,} {what}" for count, what in ((fitted, "from history"), (uncertain, "uncertain")) if count]
-    return "; ".join([f"{counted(len(fits), 'item')} in {span}", *counts])
+    return "; ".join([f"{counted_series(fits['item'])} in {span}", *counts])

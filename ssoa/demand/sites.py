@@ -9,6 +9,7 @@ from ssoa.dictionary import Tables
 from ssoa.dictionary.sites import routes
 from ssoa.dictionary.sourcing import with_standing_terms
 from ssoa.outcome import Outcome
+from ssoa.wording import counted
 
 # It reads well in a message, and no name can hold it: reading turns these no-break spaces into plain ones.
 _AT = "\N{NO-BREAK SPACE}at\N{NO-BREAK SPACE}"
@@ -18,10 +19,20 @@ def series_name(item: str, site: str | None) -> str:
     return item if site is None else f"{item}{_AT}{site}"
 
 
-def as_series(tables: Tables) -> Tables:
-    """Where a row has a site, its `item` is the name of the series."""
+def counted_series(names: pl.Series) -> str:
+    """`15 items`, or `15 items at 2 sites`."""
+    items, sites = (names.str.split_exact(_AT, 1).struct[part].drop_nulls().n_unique() for part in (0, 1))
+    return counted(items, "item") + (f" at {counted(sites, 'site')}" if sites else "")
+
+
+def by_series(rows: pl.DataFrame) -> pl.DataFrame:
+    """Where a row has a site, its `item` becomes the name of the series."""
     name = pl.concat_str("item", "site", separator=_AT, ignore_nulls=True)
-    return {key: rows.with_columns(item=name) if _has_sites(rows) else rows for key, rows in tables.items()}
+    return rows.with_columns(item=name) if _has_sites(rows) else rows
+
+
+def as_series(tables: Tables) -> Tables:
+    return {name: by_series(rows) for name, rows in tables.items()}
 
 
 def for_each_site(tables: Tables, compute: Callable[[Tables], Outcome]) -> Outcome:

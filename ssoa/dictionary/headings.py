@@ -267,7 +267,7 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
             taux de service, nivel de servicio"""
         ),
         "backorder_cost": _words("backlog cost, backorder penalty"),
-        "shelf_life": _words("haltbarkeit, durée de conservation, vida útil"),
+        "shelf_life_days": _words("total shelf life, haltbarkeit, gesamthaltbarkeit, durée de conservation, vida útil"),
         "unit": _words(
             "base unit of measure, base unit, bun, stock uom, stock unit, inventory unit, basismengeneinheit"
         )

@@ -94,6 +94,7 @@ ITEMS = Table(
         Column(
             "shelf_life", "whole", "How long a unit serves, from the period it arrives in.", unit="periods", minimum=1
         ),
+        Column("shelf_life_days", "number", "The same as a time, such as 90 or 6 months.", unit="days", above=0),
         Column("backorder_cost", "number", "Demand may wait, at this cost.", unit="money a unit and period", minimum=0),
     ),
     key=("item",),

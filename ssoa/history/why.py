@@ -4,6 +4,7 @@ import polars as pl
 
 from ssoa import periods
 from ssoa.dictionary import INPUTS
+from ssoa.dictionary.sites import routes
 from ssoa.errors import InputError
 from ssoa.history.past_run import Passage, PastRun, cell, lines_of
 from ssoa.history.standing import mean_terms, ranks, yardsticks
@@ -33,7 +34,7 @@ def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
     passages = [
         Passage(title, [*_verdict(run, supplier, item), *_other_analyses(run, supplier, item)]),
         Passage("The offer", _offer(run, own, supplier, item)),
-        Passage("Beside the other offers", _rivals(run, item)),
+        Passage("Beside the other offers", [*_rivals(run, item), *_carriage(run, item)]),
         score_passage(run, supplier, own),
         Passage("Limits that bind", _limits(run, supplier, item)),
     ]
@@ -77,6 +78,7 @@ def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
         share = phrases.percent(units / float(orders["quantity"].sum()))
         spend = phrases.money(float(own["spend"].sum()))
         lines = [f"Awarded {phrases.counted(units, 'unit')}, {share} of the item, for {spend}, in {_periods(own)}."]
+        lines += _by_site(run, supplier, item)
         if committed := float(own["committed"].sum()):
             lines.append(f"{phrases.number(committed)} of them were open or frozen orders already.")
     else:
@@ -86,6 +88,16 @@ def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
     if orders.height and terms["barred"].null_count():
         lines += [*_standing(run, supplier, item), *_transfers(run, supplier, item), *_other_plans(run, supplier, item)]
     return lines
+
+
+def _by_site(run: PastRun, supplier: str, item: str) -> list[str]:
+    shipped = run["site_orders"].filter(supplier=supplier, item=item).drop_nulls("site")
+    totals = shipped.group_by("site").agg(pl.sum("quantity", "freight")).sort("site")
+    return [
+        f"{site} gets {phrases.number(units)}"
+        + (f", at a freight of {phrases.price(cost / units)} a unit." if cost else ".")
+        for site, units, cost in totals.iter_rows()
+    ]
 
 
 def _standing(run: PastRun, supplier: str, item: str) -> list[str]:
@@ -152,6 +164,7 @@ def _offer(run: PastRun, own: pl.DataFrame, supplier: str, item: str) -> list[st
     sources = {
         "offers": own,
         "price_breaks": run.input("price_breaks").filter(supplier=supplier, item=item),
+        "freight": run.input("freight").filter(pl.col("item").fill_null(item) == item, supplier=supplier),
         "suppliers": run.input("suppliers").filter(supplier=supplier),
         "items": run.input("items").filter(item=item),
     }
@@ -197,6 +210,22 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
     )
 
 
+def _carriage(run: PastRun, item: str) -> list[str | Grid]:
+    """Landed cost is a mean over the sites, and the way to each may decide it."""
+    points, offers = run["demand_forecast"].filter(item=item).drop_nulls("site"), run["offer_terms"].filter(item=item)
+    if run.input("freight").is_empty() or points.is_empty():
+        return []
+    ways = routes(offers, points, run.input("freight")).partition_by("supplier", as_dict=True)
+    rows = [
+        [
+            supplier,
+            *(phrases.price(cost) if served else "not served" for cost, served in own["carriage", "served"].rows()),
+        ]
+        for (supplier,), own in ways.items()
+    ]
+    return [grid(("Carriage a unit", *points["site"].unique().sort()), rows)] if rows else []
+
+
 def _limits(run: PastRun, supplier: str, item: str) -> list[str | Grid]:
     """Its own limits cap what it gets; its rivals' limits, the item's and the rules explain what is left to it."""
     rivals = run.input("offers").filter(item=item)["supplier"].to_list()
@@ -204,7 +233,7 @@ def _limits(run: PastRun, supplier: str, item: str) -> list[str | Grid]:
         pl.col("item").is_null() | (pl.col("item") == item),
         pl.col("supplier").is_null() | pl.col("supplier").is_in(rivals),
     )
-    same_cell = ("table_name", "column_name", "supplier", "item", "offer_period", "rule")
+    same_cell = ("table_name", "column_name", "supplier", "item", "offer_period", "rule", "site")
     groups = limits.sort(pl.col("supplier").ne_missing(supplier), *same_cell).partition_by(
         same_cell, maintain_order=True
     )

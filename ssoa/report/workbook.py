@@ -116,7 +116,7 @@ def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:
     changes = changes_of(run, 0)
     warnings, more = messages(run, "warning", 5)
     rest = f"The report has {phrases.counted(more, 'more warning')}." if more else ""
-    cut = first_rows(SHEET_ROWS, run["orders"].height, "orders")
+    cut = first_rows(SHEET_ROWS, max(run["orders"].height, run["site_orders"].height), "orders")
     sheet.paragraph(run_title(run), font_color="#5b6875")
     sheet.paragraph(decision.headline, bold=True)
     for line in filter(
@@ -169,11 +169,14 @@ def _write_orders(sheet: _Sheet, orders: pl.DataFrame) -> None:
     columns = [
         _Column("Supplier", orders["supplier"]),
         _Column("Item", orders["item"]),
+        *([_Column("Site", orders["site"])] if "site" in orders.columns else []),
         _Column("Period", orders["period"]),
         _Column("Quantity", orders["quantity"], units),
         _Column("Unit price", orders["unit_price"], f"{_CENTS}##"),
         _Column("Spend", orders["spend"], _CENTS),
     ]
+    if "freight" in orders.columns and orders["freight"].sum():
+        columns.append(_Column("Freight", orders["freight"], _CENTS))
     if orders["order_by"].count():
         columns.append(_Column("Order by", orders["order_by"], "yyyy-mm-dd"))
     if orders["committed"].sum():

@@ -19,7 +19,7 @@ def test_each_run_scores_the_last_forecast_of_the_periods_that_have_passed(tmp_p
     for _ in range(2):
         # The nuts' March is unknown, and their absent April a zero.
         scored = run_with(tmp_path, [95, 105, 102, 300], [5, 5, ""])["forecast_accuracy"]
-        assert scored.drop("p05", "p95").rows() == [
+        assert scored.drop("p05", "p95", "site").rows() == [
             ("bolt", "2026-03", 2, 1, 100, 102, -2, True),
             ("bolt", "2026-04", 2, 2, 100, 300, -200, False),
             ("nut", "2026-04", 2, 2, 5, 0, 5, None),

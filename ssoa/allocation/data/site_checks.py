@@ -15,6 +15,8 @@ from ssoa.wording import did_you_mean
 
 def needs(tables: Tables) -> pl.DataFrame:
     """The items and sites that will be planned for, as far as that shows before the forecast."""
+    if len(forecast := tables.get("demand_forecast", pl.DataFrame())):
+        return forecast.select("item", "site").unique()
     history = tables["demand_history"] if len(tables["demand_history"]) else tables["purchases"]
     typed = tables["demand"].select("item", "site")
     return pl.concat([typed, history.select("item", "site").join(typed, on="item", how="anti")]).unique()
@@ -30,9 +32,8 @@ def check_sites(tables: Tables, settings: Settings) -> Iterator[Problem]:
     for table in ("open_orders", "stock"):
         yield from undirected_problems(tables[table], needed, table)
     yield from _on_blank_sites(tables, needed)
-    yield from _on_stock(
-        tables["items"].join(needed.filter(pl.len().over("item") > 1), on="item", how="semi"), tables["stock"]
-    )
+    counted = pl.concat([tables["stock"]["item"], tables["opening_stock"].drop_nulls("site")["item"]])
+    yield from _on_stock(tables["items"].join(needed.filter(pl.len().over("item") > 1), on="item", how="semi"), counted.to_frame())
     yield from _on_freight(tables, needed)
     if len(sites) > 1 and settings.allocation.storage_capacity is not None:
         yield Problem("Each site has this much room.", "note", setting="allocation.storage_capacity")

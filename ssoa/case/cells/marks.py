@@ -15,6 +15,7 @@ _DAYS = {
     r"(working|business|work) ?days?|(arbeits|werk)tagen?|jours ouvres|dias (habiles|laborables)": (7 / 5, 1),
     r"weeks?|wks?|w|wochen?|semaines?|semanas?": (7, 5),
     r"months?|monate?n?|mois|mes(es)?": (30, 21),
+    r"years?|yrs?|jahre?n?|ans?|anos?": (365, 260),
 }
 """Each in calendar days, and in working days."""
 _SCALES = {"": 1, r"k|tsd\.?|'?000s?|thousands?": 1e3, r"millions?|mio\.?": 1e6, "cents?|ct|pence": 1e-2}

@@ -1,5 +1,7 @@
 """Which column each heading is: by the settings, by its own name, by a usual word for it, and by its values."""
 
+from ssoa.case.cells.marks import read_marks
+
 import re
 import statistics
 from collections.abc import Sequence
@@ -9,7 +11,7 @@ from ssoa.case.cells.dates import is_date, is_month_or_date
 from ssoa.case.cells.numbers import figure_in, is_readable
 from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, UnreadableError
-from ssoa.case.layout.headings import KnownNames, named_columns, usual_columns
+from ssoa.case.layout.headings import KnownNames, named_columns, split_unit, usual_columns
 from ssoa.dictionary import Table
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
@@ -92,6 +94,8 @@ class Mapper:
             found.setdefault("line", position)
         if "price_unit" in found and not {*PRICES[:3]} & {*found, *usual} and self._has_decimals(found["price_unit"]):
             found |= {} if (position := take("price_unit")) is None else {"price": position}
+        if "shelf_life" in found and self._is_a_time(found["shelf_life"]) and "shelf_life_days" not in found:
+            found |= {} if (position := take("shelf_life")) is None else {"shelf_life_days": position}
         if "discount_percent" in found:
             take("discount")  # beside it, that is an amount
         for name in ("received", "returned", "freight", "per", "incumbent"):
@@ -174,6 +178,14 @@ class Mapper:
             return False
         step = min(map(int, texts))
         return step in _FIRST_LINES and max(map(int, texts)) <= step * _MOST_LINES
+
+    def _is_a_time(self, position: int) -> bool:
+        """`Shelf life (days)`, or cells such as `6 months`, count no periods."""
+        words = (
+            split_unit(self.row.cell(position))[1],
+            *(text.lstrip("0123456789., ") for text in self._texts(position)),
+        )
+        return any(read_marks(word, self.table.column("shelf_life_days")) for word in words if word)
 
     def _has_decimals(self, position: int) -> bool:
         return any(figure_in(text) not in (None, 1, 10, 100, 1000) for text in self._texts(position))

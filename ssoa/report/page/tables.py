@@ -85,7 +85,7 @@ def order_lines(orders: pl.DataFrame, most: int, source: str) -> Lines:
     """The `most` largest lines, in the order of their periods."""
     kept = orders if orders.height <= most else orders.sort("spend", descending=True, maintain_order=True).head(most)
     kept = in_time_order(kept, "supplier", "item")
-    words = ["supplier", "item", "period"]
+    words: list[str] = [name for name in ("supplier", "item", "site", "period") if name in kept.columns]
     whole = 0 if (kept["quantity"] == kept["quantity"].round()).all() else 2
     numbers = {"quantity": whole, "unit_price": 4 if (kept["unit_price"] < 0.1).any() else 2, "spend": 2}
     if "order_by" in kept.columns and kept["order_by"].count():

@@ -161,7 +161,7 @@ def _risk(run: Run) -> Finding:
 def _demand(run: Run) -> Finding:
     forecast = run["demand_forecast"]
     wanted = forecast.filter(pl.col("mean") > 0)["item"].n_unique()
-    fitted = run["demand_fits"].filter(pl.col("mean") > 0, source="history").height
+    fitted = run["demand_fits"].filter(pl.col("mean") > 0, source="history")["item"].n_unique()
     return Finding(
         f"Demand for {phrases.span(forecast['period'].unique().to_list())} is expected to be "
         f"{counted(float(forecast['mean'].sum()), 'unit')} of {counted(wanted, 'item')}.",

@@ -14,6 +14,8 @@ from ssoa.errors import Problem
 from ssoa.settings import Settings
 from ssoa.wording import counted
 
+_MORE_LIKE_DAYS = 30
+
 
 def add_shelf_life(model: OrderModel) -> None:
     """stock[t] ≤ the deliveries that are still good in t + 1, and nothing expires unless that leaves just those."""
@@ -57,6 +59,11 @@ def _check(tables: Tables, settings: Settings) -> Iterator[Problem]:
     perishable = tables["items"].drop_nulls("shelf_life")
     for row, blame in each_row("items", perishable.filter(pl.col("safety_stock") > 0, shelf_life=1), "shelf_life"):
         yield blame(f"{row['item']} does not keep until the next period, so it can have no safety_stock. Empty one.")
+    in_days = perishable.filter(pl.col("shelf_life") >= _MORE_LIKE_DAYS, pl.col("shelf_life_days").is_null())
+    for _, blame in each_row("items", in_days.head(1), "shelf_life"):
+        yield blame("This counts periods. If it means days, call the column shelf_life_days.", "warning")
+    for row, blame in each_row("items", perishable.drop_nulls("shelf_life_days").head(1), "shelf_life_days"):
+        yield blame(f"Only whole periods count: {row['item']} serves {counted(row['shelf_life'], 'period')}.", "note")
     if settings.allocation.plan_for == "scenarios":
         for _, blame in each_row("items", perishable.head(1), "shelf_life"):
             yield blame(not_for_scenarios("shelf_life"))

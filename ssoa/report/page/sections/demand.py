@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa import periods
+from ssoa.demand.sites import by_series
 from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Json, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import ranked, split_by
@@ -27,14 +28,15 @@ _PATTERNS = {
 
 
 def section(run: Run) -> Section:
-    everything = ranked(run["demand_forecast"], "item", pl.sum("mean"))
+    forecast = by_series(run["demand_forecast"])
+    everything = ranked(forecast, "item", pl.sum("mean"))
     items = everything[:MOST_ITEMS]
     shown = pl.col("item").is_in(items)
-    forecasts = split_by(in_time_order(run["demand_forecast"].filter(shown)), "item")
-    history = pl.concat([run["derived_demand_history"], run["input_demand_history"]], how="diagonal").filter(shown)
-    pasts = split_by(in_time_order(history), "item")
+    forecasts = split_by(in_time_order(forecast.filter(shown)), "item")
+    history = by_series(pl.concat([run["derived_demand_history"], run["input_demand_history"]], how="diagonal"))
+    pasts = split_by(in_time_order(history.filter(shown)), "item")
     described = [
-        (words, {row["item"]: row for row in rows.filter(shown).iter_rows(named=True)})
+        (words, {row["item"]: row for row in by_series(rows).filter(shown).iter_rows(named=True)})
         for words, rows in (
             (_fit_in_words, run["demand_fits"]),
             (_buffer_in_words, run["safety_stocks"]),

@@ -7,6 +7,7 @@ from functools import partial
 import polars as pl
 
 from ssoa import periods
+from ssoa.demand.sites import by_series
 from ssoa.report.page.blocks import Block, Fold, Section, Table
 from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked, values_of
 from ssoa.report.wording import phrases
@@ -20,6 +21,11 @@ from ssoa.store.run import Run
 MOST_LINES = 60_000
 
 _LIMITS_OF_A_KIND = 6
+_MISHAPS = {
+    "Demand left unmet": {"demand": "Demand", "unmet": "Unmet", "unreachable": "Beyond any offer's reach"},
+    "Demand that waits for a later delivery": {"demand": "Demand", "waiting": "Waiting at the end"},
+    "Stock that passes its shelf life": {"demand": "Demand", "expired": "Expired"},
+}
 
 
 def section(run: Run, decision: Decision) -> Section:
@@ -38,9 +44,10 @@ def section(run: Run, decision: Decision) -> Section:
             text=partial(money, among=decision.plan["cost"]),
             source="orders",
         ),
+        *_by_site(run, decision, suppliers),
         Fold(
             f"All {phrases.counted(orders.height, 'order line')}",
-            [order_lines(orders_in_full(run), MOST_LINES, "orders")],
+            [order_lines(orders_in_full(run), MOST_LINES, "site_orders" if run["site_orders"].height else "orders")],
         ),
         *([Table("What changed since the last plan", changes.largest, changes.summary)] if changes else []),
         _rules(run, decision),
@@ -53,6 +60,21 @@ def section(run: Run, decision: Decision) -> Section:
     if first := _first_deadline(orders):
         lead = f"The first new order must be placed by {phrases.period(first.isoformat())}. {lead}"
     return Section("Orders", "The orders of the recommended plan", lead, blocks)
+
+
+def _by_site(run: Run, decision: Decision, suppliers: list[str]) -> Iterator[Block]:
+    shipped = run["site_orders"].with_columns(pl.col("site").fill_null("No site"))
+    if shipped.height:
+        landed = shipped.group_by("supplier", "site").agg(pl.sum("spend") + pl.sum("freight"))
+        yield cross_table(
+            "Spend by supplier and site",
+            "With the freight to each site." if shipped["freight"].sum() else "",
+            suppliers,
+            {site: site for site in ranked(landed, "site", pl.sum("spend"))},
+            values_of(landed, "supplier", "site", "spend"),
+            text=partial(money, among=decision.plan["cost"]),
+            source="site_orders",
+        )
 
 
 def _first_deadline(orders: pl.DataFrame) -> date | None:
@@ -93,16 +115,17 @@ def _capacity(run: Run, suppliers: list[str], columns: dict[str, str]) -> Table:
 
 
 def _shortages(run: Run, decision: Decision) -> Iterator[Block]:
-    short = run["plan_stock"].filter(pl.col("unmet").round(6) > 0, plan=decision.plan["plan"])
-    if short.height:
-        largest = in_time_order(short.sort("unmet", "item", descending=[True, False]).head(MOST_ROWS), "item")
-        rows = [
-            [item, phrases.period(period), *map(number, units)]
-            for item, period, *units in largest.select("item", "period", "demand", "unmet", "unreachable").iter_rows()
-        ]
-        note = first_rows(len(rows), short.height, "plan_stock", "largest")
-        grid = Grid(["Item", "Period", "Demand", "Unmet", "Beyond any offer's reach"], rows, 2, note)
-        yield Fold("Demand left unmet", [Table("", grid)])
+    stock = by_series(run["plan_stock"].filter(plan=decision.plan["plan"]))
+    for title, shown in _MISHAPS.items():
+        size = pl.col(next(name for name in shown if name != "demand"))
+        if len(found := stock.filter(size.round(6) > 0)):
+            largest = in_time_order(found.sort(-size, "item").head(MOST_ROWS), "item")
+            rows = [
+                [item, phrases.period(period), *map(number, units)]
+                for item, period, *units in largest.select("item", "period", *shown).iter_rows()
+            ]
+            note = first_rows(len(rows), found.height, "plan_stock", "largest")
+            yield Fold(title, [Table("", Grid(["Item", "Period", *shown.values()], rows, 2, note))])
 
 
 def _transfers(run: Run) -> Iterator[Block]:
