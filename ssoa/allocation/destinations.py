@@ -60,6 +60,8 @@ def shared_out(orders: pl.DataFrame, demand: pl.DataFrame) -> pl.DataFrame:
     needs = demand.group_by("item", "site").agg(need=quantity.sum() + 1e-9).sort("site")
     parts = orders.filter(is_open).drop("site").with_row_index().join(needs, on="item", maintain_order="left_right")
     share = need.cum_sum() / need.sum()
-    so_far = pl.when(need.cum_count() == need.len()).then(quantity).otherwise((quantity * share).floor())
+    so_far = (
+        pl.when(need.cum_count() == need.len()).then(quantity).otherwise((quantity * share).round().clip(0, quantity))
+    )
     parts = parts.with_columns(quantity=(so_far - so_far.shift(fill_value=0)).over("index"))
     return pl.concat([orders.filter(~is_open), parts.select(orders.columns)])

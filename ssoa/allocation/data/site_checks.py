@@ -33,7 +33,9 @@ def check_sites(tables: Tables, settings: Settings) -> Iterator[Problem]:
         yield from undirected_problems(tables[table], needed, table)
     yield from _on_blank_sites(tables, needed)
     counted = pl.concat([tables["stock"]["item"], tables["opening_stock"].drop_nulls("site")["item"]])
-    yield from _on_stock(tables["items"].join(needed.filter(pl.len().over("item") > 1), on="item", how="semi"), counted.to_frame())
+    yield from _on_stock(
+        tables["items"].join(needed.filter(pl.len().over("item") > 1), on="item", how="semi"), counted.to_frame()
+    )
     yield from _on_freight(tables, needed)
     if len(sites) > 1 and settings.allocation.storage_capacity is not None:
         yield Problem("Each site has this much room.", "note", setting="allocation.storage_capacity")

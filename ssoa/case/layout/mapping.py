@@ -1,13 +1,12 @@
 """Which column each heading is: by the settings, by its own name, by a usual word for it, and by its values."""
 
-from ssoa.case.cells.marks import read_marks
-
 import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ssoa.case.cells.dates import is_date, is_month_or_date
+from ssoa.case.cells.marks import read_marks
 from ssoa.case.cells.numbers import figure_in, is_readable
 from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, UnreadableError
