@@ -15,8 +15,9 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import Measured, measure, report, verdict
-from ssoa.flows.pipeline import CACHE, Pipeline, Request
+from ssoa.flows.pipeline import Pipeline, Request
 from ssoa.store.cache import Cache
+from ssoa.store.names import CACHE
 from ssoa.tasks import history
 from ssoa.tasks.record import Record
 from ssoa.tasks.step import Workspace

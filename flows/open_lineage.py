@@ -11,10 +11,9 @@ from pathlib import Path
 
 from ssoa.dictionary import TABLES
 from ssoa.flows.transport import Json, send
+from ssoa.store.names import EVENTS_FILE
 from ssoa.tasks.record import Record, describe
 from ssoa.tasks.step import StageResult
-
-EVENTS_FILE = "openlineage.jsonl"
 
 _NAMESPACE = "ssoa"
 _PRODUCER = "urn:ssoa"

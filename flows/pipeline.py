@@ -16,20 +16,18 @@ from ssoa.store.cache import Cache
 from ssoa.store.files import storing
 from ssoa.store.hashing import hash_code, hash_value
 from ssoa.store.links import refuse_links
+from ssoa.store.names import CACHE, DATABASE
 from ssoa.store.run import Run
-from ssoa.store.warehouse import DATABASE
-from ssoa.tasks import allocation, demand
+from ssoa.tasks import demand, ledger
 from ssoa.tasks.accuracy import accuracy_step
 from ssoa.tasks.ingest import ingest_step
-from ssoa.tasks.previous import find_previous_run, previous_step
+from ssoa.tasks.previous import find_previous, given_previous_step, previous_step
 from ssoa.tasks.publish import publish, publish_failure
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.stages import stages_for
 from ssoa.tasks.step import StageResult, Step, Workspace, sources_of, step_for
 from ssoa.tasks.validate import refuse_errors, validate_step
-
-CACHE = "cache"
 
 
 @dataclass(frozen=True)
@@ -133,13 +131,15 @@ class Pipeline:
                 self.score_last_forecast()
 
     def fetch_previous_plan(self, stage: Stage) -> None:
-        """Just before allocation, the first stage that reads it."""
-        out = self.published_in
-        if out is None or stage is not allocation.STAGE:
+        """Just before the ledger, the first stage that reads it."""
+        out, record = self.published_in, self.record
+        if out is None or stage is not ledger.STAGE:
             return
-        run_id = self.record.previous_run = find_previous_run(out, self.workspace.case.settings.as_of)
-        if run_id is not None:
-            self.run_step("previous_plan", lambda: previous_step(out, run_id, self.record.case_name), [])
+        found = record.previous = find_previous(out, self.workspace.case.settings.as_of)
+        if found:
+            self.run_step("previous_plan", lambda: previous_step(out, found, record.case_name), [])
+        elif (given := record.inputs.get("previous_plan")) and given.rows:
+            self.run_step("previous_plan", lambda: given_previous_step(given), [])
 
     def score_last_forecast(self) -> None:
         results = list(self.record.results)

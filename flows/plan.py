@@ -9,6 +9,7 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
 
 from ssoa.errors import SsoaError
+from ssoa.flows.events import announce_changes, announce_failure
 from ssoa.flows.pipeline import Request, run_pipeline
 from ssoa.report import as_markdown
 from ssoa.store.run import Run
@@ -62,13 +63,17 @@ def run_as_tasks(request: Request) -> Run:
     """The pipeline inside a flow, with artifacts for whoever watches the UI."""
     try:
         run = run_pipeline(request, PrefectRunner())
-    except SsoaError as failure:
+    except Exception as failure:
+        announce_failure(request, request.case.absolute().stem, failure)
+        if not isinstance(failure, SsoaError):
+            raise
         # An indented block shows users' text as it is.
         lines = re.split(r"\r\n?|\n", str(failure))[:200]
         _attach(request, "validation", "The run failed.\n\n" + "\n".join(f"    {line}" for line in lines))
         raise
     for topic, markdown in as_markdown(run).items():
         _attach(request, topic, markdown)
+    announce_changes(request, request.case.absolute().stem, run)
     return run
 
 

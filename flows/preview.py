@@ -9,8 +9,9 @@ from pathlib import Path
 from ssoa.case import Case
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
-from ssoa.flows.pipeline import CACHE, Pipeline, Request, naming_lines
+from ssoa.flows.pipeline import Pipeline, Request, naming_lines
 from ssoa.store.cache import Cache
+from ssoa.store.names import CACHE
 from ssoa.tasks import allocation
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage

@@ -7,21 +7,23 @@ import polars as pl
 from ssoa import periods
 from ssoa.dictionary import Tables
 from ssoa.errors import InputError
-from ssoa.flows.pipeline import CACHE, Direct, Pipeline, Request, Runner, naming_lines
+from ssoa.flows.pipeline import Direct, Pipeline, Request, Runner, naming_lines
 from ssoa.history.replay import Replay
 from ssoa.store.cache import Cache
-from ssoa.store.history import with_idle_periods
+from ssoa.store.carry_over import as_previous_orders
+from ssoa.store.names import CACHE
 from ssoa.store.schema import BACKTEST
-from ssoa.tasks import allocation, recommendation
+from ssoa.tasks import actions, ledger
 from ssoa.tasks.publish import publish_tables
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Outcome, content_of
+from ssoa.tasks.stages import stages_for
 from ssoa.tasks.step import Step, Workspace, hash_table, load_tables
 from ssoa.tasks.validate import refuse_errors
 
 
 def replay_months(request: Request, first: str, last: str, runner: Runner | None = None) -> tuple[pl.DataFrame, Tables]:
-    """Publishes the table `backtest`, and gives it with the input tables. The plans on the way are not published."""
+    """Publishes the table `backtest`, and gives it with all other tables. The plans on the way are not published."""
     runner = runner or Direct()
     months = _months(first, last)
     opening = _pipeline(request, first, runner)
@@ -31,18 +33,19 @@ def replay_months(request: Request, first: str, last: str, runner: Runner | None
     inputs = load_tables(opening.record.results)
     _require_months(inputs)
     _require_history(inputs["purchases"], months)
-    replay = Replay(inputs, months)
+    replay = Replay(inputs, months, opening.workspace.case.settings.allocation)
     previous: Tables = {}
     for month in months:
-        tables = _plan(_pipeline(request, month, runner), {**replay.situation(inputs["items"]), **previous})
-        replay.play(month, tables["orders"])
-        previous = {"previous_orders": with_idle_periods(tables["orders"], tables["demand_forecast"])}
-    outcome = replay.table()
-    if outcome.is_empty():
+        tables = _plan(_pipeline(request, month, runner), {**replay.situation(), **previous})
+        replay.play(month, tables)
+        orders = tables["site_orders" if tables["site_orders"].height else "orders"]
+        previous = {"previous_orders": as_previous_orders(orders, tables["demand_forecast"])}
+    outcome = replay.tables()
+    if outcome["backtest"].is_empty():
         raise InputError(f"Nothing was demanded, bought or planned from {first} to {last}. Choose other months.")
     name = f"{request.what_if} {BACKTEST}" if request.what_if else BACKTEST
-    publish_tables(replace(opening.record, what_if=name), {"backtest": outcome}, request.out_folder)
-    return outcome, inputs
+    publish_tables(replace(opening.record, what_if=name), outcome, request.out_folder)
+    return outcome["backtest"], {**inputs, **outcome}
 
 
 def _plan(pipeline: Pipeline, situation: Tables) -> Tables:
@@ -50,10 +53,11 @@ def _plan(pipeline: Pipeline, situation: Tables) -> Tables:
     hashes = {name: hash_table(name, rows) for name, rows in situation.items()}
     summary = f"{pipeline.workspace.case.settings.as_of}: {situation['open_orders'].height:,} open order lines"
     with naming_lines(pipeline.record):
-        pipeline.compute(until=allocation.STAGE)
+        pipeline.compute(until=ledger.STAGE)
         pipeline.run_step("replay", lambda: Step("replay", hashes, {}, lambda: Outcome(situation, summary)), [])
-        pipeline.run_stage(allocation.STAGE)
-        pipeline.run_stage(recommendation.STAGE)
+        stages = stages_for(pipeline.record.inputs, pipeline.workspace.case.settings)
+        for stage in stages[stages.index(ledger.STAGE) : stages.index(actions.STAGE) + 1]:
+            pipeline.run_stage(stage)
     return load_tables(pipeline.record.results)
 
 

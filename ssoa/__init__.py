@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssoa.errors import InfeasibleError, InputError, SsoaError, TimeLimitError
 
 if TYPE_CHECKING:
+    from ssoa.ordering.approval import Approval
     from ssoa.store.run import Run
 
-__all__ = ["InfeasibleError", "InputError", "SsoaError", "TimeLimitError", "run"]
+__all__ = ["InfeasibleError", "InputError", "SsoaError", "TimeLimitError", "approve", "run"]
 
 
 def run(
@@ -29,3 +31,23 @@ def run(
     from ssoa.flows.pipeline import Request, run_pipeline
 
     return run_pipeline(Request.of(case, out, overrides, confined=confined))
+
+
+def approve(
+    case: str | os.PathLike[str],
+    run: int | None = None,
+    *,
+    plan: int | None = None,
+    orders: str | os.PathLike[str] | None = None,
+    by: str | None = None,
+    note: str | None = None,
+    next_run: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    confined: bool = False,
+) -> "Approval":
+    """Approve a plan and write its purchase orders, as `ssoa approve` does. Raises `InputError` if it may not be."""
+    from ssoa.flows import approving
+    from ssoa.flows.pipeline import Request
+
+    request, file = Request.of(case, out, None, confined=confined), None if orders is None else Path(orders)
+    return approving.approve(request, run, plan=plan, orders=file, by=by, note=note, next_run=next_run)

@@ -32,6 +32,11 @@ def position(period: str) -> int:
     return int(period) if day is None else day.toordinal()
 
 
+def is_before(period: str, other: str) -> bool:
+    """False also where one is numbered and the other is not."""
+    return (kind_of(period) == "number") == (kind_of(other) == "number") and position(period) < position(other)
+
+
 def in_order(periods: Iterable[str]) -> list[str]:
     """The distinct periods, earliest first."""
     return sorted(set(periods), key=position)

@@ -8,8 +8,8 @@ import polars as pl
 from ssoa.periods import in_order, kind_of, position
 from ssoa.store.hashing import hash_value
 from ssoa.store.history import History, reading
+from ssoa.store.names import DATABASE
 from ssoa.store.schema import stored_name
-from ssoa.store.warehouse import DATABASE
 from ssoa.tasks.stage import Outcome, content_of
 from ssoa.tasks.step import StageResult, Step, hash_table, sources_of
 

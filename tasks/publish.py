@@ -1,9 +1,6 @@
 """The last step: a run goes into the warehouse, and its report and workbook into the output folder."""
 
-import hashlib
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,10 +12,12 @@ from ssoa.report import write_documents
 from ssoa.settings import Settings
 from ssoa.store.comparison import comparison
 from ssoa.store.documents import move_in
-from ssoa.store.files import unfinished_name
+from ssoa.store.files import scratch_in
 from ssoa.store.history import History
+from ssoa.store.names import SET_ASIDE, WHAT_IFS, distinct_name
 from ssoa.store.run import Run
 from ssoa.store.schema import PUBLISHED, input_name
+from ssoa.store.succession import reason_to_set_aside
 from ssoa.store.warehouse import keep_for_later, locked, publishing
 from ssoa.tasks.record import Record
 
@@ -32,9 +31,11 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
     }
     tables = {name: pl.DataFrame(schema=table.schema) for name, table in PUBLISHED.items()}
     tables |= {name: table.load() for name, table in results.items()}
-    own = record.tables()
-    with locked(out), _scratch(out) as scratch:
+    with locked(out), scratch_in(out) as scratch:
         with publishing(out) as draft:
+            if record.what_if is None:
+                record.set_aside = reason_to_set_aside(History(draft.db), settings.as_of, "plans" in results)
+            own = record.tables()
             run_id = draft.add_run(tables | own)
             if record.what_if is None and settings.what_if:
                 own["comparison"] = comparison(History(draft.db), run_id, record.basis)
@@ -44,7 +45,7 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
             # Written before the run becomes visible, so that a full disk leaves the old results whole.
             documents = write_documents(run, scratch)
         try:
-            files, kept = move_in(documents, _documents_folder(out, record.what_if))
+            files, kept = move_in(documents, _documents_folder(out, record, settings.as_of))
         except OSError as error:  # no StorageError, because trying again would publish the run twice
             raise SsoaError(
                 f"Run {run_id} is in the database, but the report or the workbook in {out} is still the old one: "
@@ -69,19 +70,7 @@ def publish_failure(record: Record, failure: BaseException, out: Path, *, defer:
                 pass
 
 
-def _documents_folder(out: Path, what_if: str | None) -> Path:
-    if what_if is None:
-        return out
-    safe = "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in what_if)[:60]
-    unique = "" if safe == what_if.lower() else "-" + hashlib.sha256(what_if.encode()).hexdigest()[:6]
-    return out / "what-if" / (safe + unique)
-
-
-@contextmanager
-def _scratch(out: Path) -> Iterator[Path]:
-    folder = unfinished_name(out / "run")
-    folder.mkdir()
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+def _documents_folder(out: Path, record: Record, as_of: str | None) -> Path:
+    if record.what_if is not None:
+        return out / WHAT_IFS / distinct_name(record.what_if)
+    return out / SET_ASIDE / distinct_name(as_of) if record.set_aside and as_of else out

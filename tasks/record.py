@@ -12,6 +12,7 @@ from ssoa.case import Case
 from ssoa.dictionary import RESULTS
 from ssoa.errors import Problem, SsoaError
 from ssoa.store.cache import TableRef
+from ssoa.store.succession import Previous
 from ssoa.tasks.locate import located
 from ssoa.tasks.overdue import overdue_orders
 from ssoa.tasks.step import StageResult
@@ -26,7 +27,9 @@ class Record:
     case: Case | None = None
     """Missing until the case's settings have been read."""
     basis: str | None = None
-    previous_run: int | None = None
+    previous: Previous | None = None
+    set_aside: Problem | None = None
+    """Why it leaves the current plan in place."""
     results: list[StageResult] = field(default_factory=list)
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     uuid: str = field(default_factory=lambda: str(uuid.uuid4()))
@@ -37,7 +40,7 @@ class Record:
 
     def problems(self, failure: BaseException | None = None) -> list[Problem]:
         """All that the stages found, with its place in the files, the gravest first."""
-        found = [problem for result in self.results for problem in result.problems]
+        found = [*filter(None, [self.set_aside]), *(problem for result in self.results for problem in result.problems)]
         found += overdue_orders(self.results, self.started_at.date())
         if isinstance(failure, SsoaError):
             found += failure.problems
@@ -69,7 +72,9 @@ class Record:
             "settings": self.case.settings.model_dump_json() if self.case else None,
             "error": None if failure is None else describe(failure),
             "uuid": self.uuid,
-            "previous_run": self.previous_run,
+            "previous_run": self.previous and self.previous.run_id,
+            "previous_approval": self.previous and self.previous.approval,
+            "set_aside": self.set_aside is not None,
             "basis": self.basis,
         }
 

@@ -16,7 +16,7 @@ from ssoa.dictionary.allocation import in_planned_periods
 from ssoa.dictionary.sourcing import with_standing_terms
 from ssoa.dictionary.stock import opening_stock
 from ssoa.errors import InputError, Problem
-from ssoa.periods import in_order, kind_of
+from ssoa.periods import in_order, is_before, kind_of
 from ssoa.settings import Settings
 from ssoa.wording import counted
 
@@ -122,14 +122,14 @@ def _in_missing_figures(offers: pl.DataFrame, items: pl.DataFrame, settings: Set
 def _in_demand(tables: Tables, settings: Settings) -> list[Problem]:
     """Only what is proved: validation has not yet seen draws, derived tables, selections or the ledger."""
     allocation, demand = settings.allocation, tables["demand"]
-    is_rolled = settings.as_of or len(tables["stock"])
+    is_rolled = settings.as_of or len(tables["stock"]) or len(tables.get("previous_plan", ()))
     if allocation.plan_for == "scenarios" or is_rolled or len(tables["purchases"]) or tables["offers"].is_empty():
         return []
     periods = set(demand["period"])
     if len({kind_of(period) for period in (*periods, *filter(None, [settings.as_of]))}) != 1:
         return []
     horizon = planned_periods(in_order(periods), settings.as_of) if periods else []
-    if not horizon:
+    if not horizon or any(is_before(due, horizon[0]) for due in tables["open_orders"]["period"].unique()):
         return []
     cells = demand.select("item", "site").unique().join(pl.DataFrame({"period": horizon}), how="cross")
     forecast = cells.join(demand, on=["item", "site", "period"], how="left", nulls_equal=True)

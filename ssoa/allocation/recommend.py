@@ -48,8 +48,9 @@ def recommend(tables: Tables, settings: Settings) -> Recommendation:
     )
     orders = orders_of(tables, plan["plan"])
     new = pl.col("quantity") - pl.col("committed")
+    as_agreed = pl.when(new > 0).then(pl.col("spend") - pl.col("committed") * pl.col("agreed_price"))
     lines = evaluator.priced(orders).with_columns(
-        new=new, new_spend=(pl.col("spend") * new / pl.col("quantity")).fill_nan(0)
+        new=new, new_spend=pl.coalesce(as_agreed, (pl.col("spend") * new / pl.col("quantity")).fill_nan(0))
     )
     prices = evaluator.items.select("item", "reference_price")
     return Recommendation(
@@ -67,10 +68,11 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
     if plan["spend_score"] is not None:
         scale = chosen.evaluator.scale
         summary |= {"worst_score": scale.worst, "best_score": scale.best, "demand_value": chosen.evaluator.demand_value}
+    already = chosen.lines.select(*LINE, committed_spend=pl.col("spend") - pl.col("new_spend"))
     return {
         "plans": tables["found_plans"].drop("front_status").with_columns(recommended=pl.col("plan") == plan["plan"]),
         "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],
-        "orders": audit.orders,
+        "orders": audit.orders.join(already, on=LINE, maintain_order="left"),
         "site_orders": audit.shipments,
         "offer_terms": _offer_terms(chosen.lines, score, chosen.evaluator.landed.cost),
         "landed_costs": chosen.evaluator.landed.by_component(chosen.lines),

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ssoa.cli import buyer, examples, history, inspect, plan
+from ssoa.cli import approval, buyer, examples, history, inspect, plan
 from ssoa.cli.terminal import show_failure
 from ssoa.errors import SsoaError
 
@@ -22,6 +22,7 @@ for _command in (
     inspect.validate,
     plan.run,
     inspect.status,
+    approval.approve,
     plan.compare,
     buyer.check,
     history.why,

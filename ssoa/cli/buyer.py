@@ -1,17 +1,13 @@
 """`ssoa check` and `ssoa export`."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ssoa.cli import options
 from ssoa.cli.terminal import console, plain, show_passages, show_problems
-from ssoa.errors import InputError, Problem
-
-if TYPE_CHECKING:
-    import polars as pl
+from ssoa.errors import InputError
 
 
 def check(
@@ -26,7 +22,7 @@ def check(
 ) -> None:
     """Price your own orders, list the limits that they break, and show what the optimum would save."""
     from ssoa.allocation import review_orders
-    from ssoa.case import read_orders
+    from ssoa.case.orders import in_orders, read_orders
     from ssoa.cli.live import showing_progress
     from ssoa.flows.preview import prepared_for_allocation
     from ssoa.history.own_orders import describe_review
@@ -37,7 +33,7 @@ def check(
         if errors := [problem for problem in problems if problem.severity == "error"]:
             raise InputError("The orders cannot be read.", errors)
         review = review_orders(prepared.tables, prepared.case.settings, lines)
-        breaches = prepared.record.locate(_in_orders(breach, lines) for breach in review.own.breaches)
+        breaches = prepared.record.locate(in_orders(breach, lines) for breach in review.own.breaches)
     show_problems([problem for problem in problems if problem.severity == "warning"], console)
     show_passages(describe_review(review, breaches))
 
@@ -68,11 +64,3 @@ def export(
         except OSError as error:
             raise InputError(f"Could not write {file}: {error.strerror}.") from error
     console.print(plain(f"Wrote {file}."))
-
-
-def _in_orders(breach: Problem, orders: "pl.DataFrame") -> Problem:
-    """A breach that concerns an order, not a limit of the case, gets its line in the buyer's file."""
-    if breach.table == "orders":
-        for line in orders.filter(**breach.row).head(1).iter_rows(named=True):
-            return replace(breach, file=line["source_file"], line=line["source_line"])
-    return breach

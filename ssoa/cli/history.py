@@ -9,8 +9,6 @@ from ssoa.cli.examples import new_folder
 from ssoa.cli.plan import working
 from ssoa.cli.terminal import console, plain, show_passages, show_problems
 
-_LAST_RUN = 1_000_000_000
-
 
 def why(
     case: options.Case,
@@ -37,10 +35,11 @@ def why(
 def diff(
     case: options.Case,
     first: Annotated[
-        int | None, typer.Argument(metavar="[RUN]", min=1, max=_LAST_RUN, help="The earlier run's number.")
+        int | None, typer.Argument(metavar="[RUN]", min=1, max=options.LAST_RUN, help="The earlier run's number.")
     ] = None,
     second: Annotated[
-        int | None, typer.Argument(metavar="[RUN]", min=1, max=_LAST_RUN, help="The later one. Default: the latest.")
+        int | None,
+        typer.Argument(metavar="[RUN]", min=1, max=options.LAST_RUN, help="The later one. Default: the latest."),
     ] = None,
     out: options.Out = None,
     every: Annotated[bool, typer.Option("--all", help="Show every changed row and item, not only the first.")] = False,
@@ -57,7 +56,7 @@ def diff(
 def restore(
     case: options.Case,
     run: Annotated[
-        int, typer.Argument(metavar="RUN", min=1, max=_LAST_RUN, help="The run's number.", show_default=False)
+        int, typer.Argument(metavar="RUN", min=1, max=options.LAST_RUN, help="The run's number.", show_default=False)
     ],
     folder: options.NewFolder,
     out: options.Out = None,
@@ -90,6 +89,7 @@ def backtest(
     """Replay the monthly re-planning over past months, and compare it with what was really bought."""
     from ssoa.flows.replay import replay_months
     from ssoa.history.backtest import describe_backtest
+    from ssoa.store.names import DATABASE
 
     request = options.request(case, out, sets, what_if, None, force, confined)
     with working(request, direct, dask, stages={"replay", "allocation"}):
@@ -102,4 +102,4 @@ def backtest(
             outcome, inputs = backtest_flow(first, last, **flow_arguments(request), what_if=what_if, force=force)
     show_passages(describe_backtest(outcome, inputs))
     table = "history.backtest" if what_if else "backtest"
-    console.print(plain(f"\nEach item and month is in the table {table} of {request.out_folder / 'ssoa.duckdb'}."))
+    console.print(plain(f"\nEach item and month is in the table {table} of {request.out_folder / DATABASE}."))

@@ -41,12 +41,18 @@ def status(
     force: options.Force = False,
     confined: options.Confined = False,
 ) -> None:
-    """Say which stages would run again, and why."""
+    """Say what awaits approval, and which stages would run again and why."""
     from ssoa.cli.live import showing_progress
     from ssoa.flows.preview import forecast_stages
+    from ssoa.ordering.standing import standing_of
+    from ssoa.ordering.wording import describe_standing
 
+    request = options.request(case, out, sets, what_if, as_of, force, confined)
+    # This comes first, because it holds whatever state the case's files are in.
+    for line in describe_standing(standing_of(request.out_folder)):
+        console.print(plain(line, "bold"))
     with showing_progress(stages=set()):
-        forecasts = forecast_stages(options.request(case, out, sets, what_if, as_of, force, confined))
+        forecasts = forecast_stages(request)
     for forecast in forecasts:
         verdict, style = _VERDICTS[forecast.runs]
         console.print(Text.assemble(f"{forecast.stage:<16}", (f"{verdict:<10}", style), plain(forecast.reason)))
@@ -58,9 +64,9 @@ def prune(
     keep_days: Annotated[float, typer.Option(min=0, help="Keep what a run has used within so many days.")] = 90,
 ) -> None:
     """Free disk space by removing old entries of the cache. The database and the latest run's entries stay."""
-    from ssoa.flows.pipeline import CACHE
     from ssoa.store.cache import Cache
     from ssoa.store.files import storing
+    from ssoa.store.names import CACHE
 
     folder = options.request(case, out).out_folder / CACHE
     if not folder.is_dir():

@@ -8,6 +8,8 @@ import typer
 if TYPE_CHECKING:
     from ssoa.flows.pipeline import Request
 
+LAST_RUN = 1_000_000_000
+
 Case = Annotated[Path, typer.Argument(metavar="CASE", help="A case folder, or one workbook.", show_default=False)]
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", show_default=False)]
 Out = Annotated[

@@ -9,6 +9,7 @@ from ssoa.dictionary import (
     conversions,
     demand,
     network,
+    ordering,
     portfolio,
     runs,
     scoring,
@@ -33,6 +34,7 @@ _TOPICS = (
     selection,
     network,
     stock,
+    ordering,
     runs,
 )
 

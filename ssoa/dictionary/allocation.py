@@ -45,15 +45,17 @@ PRICE_BREAKS = Table(
     ),
 )
 
+_AGREED_PRICE = Column("price", "number", "The agreed price. Empty or 0: the offer's.", unit="money a unit", minimum=0)
+
 OPEN_ORDERS = Table(
     "open_orders",
     "Orders already placed. A plan may add to them, but not cut or move them. Rows for one delivery add up.",
-    (SUPPLIER, ITEM, PERIOD, _QUANTITY, *trade.ORDER_LINE, SITE),
+    (SUPPLIER, ITEM, PERIOD, _QUANTITY, *trade.ORDER_LINE, SITE, _AGREED_PRICE),
     applied=(
         trade.RECEIVED,
         trade.OUTSTANDING,
         trade.CANCELLED,
-        trade.UNIT,
+        *(column for column in trade.PRICING if column.name not in ("pack_size", "line_total")),
         *trade.STATUS,
         trade.SUPPLIER_NAME,
         trade.DESCRIPTION,
@@ -95,13 +97,14 @@ RULES = Table(
 
 PREVIOUS_ORDERS = Table(
     "previous_orders",
-    "The recommended plan of the latest run with an earlier `as_of`. It has a row for each of that plan's periods.",
+    "The approved plan of an earlier `as_of`, or else the latest one. It has a row for each of that plan's periods.",
     (
         replace(SUPPLIER, required=False, meaning="Empty in the row of a period without orders."),
         replace(ITEM, required=False, meaning="Empty in the row of a period without orders."),
         PERIOD,
         _QUANTITY,
         SITE,
+        Column("unit_price", "number", "A frozen order keeps this price.", unit="money a unit", minimum=0),
     ),
 )
 
@@ -263,6 +266,7 @@ ORDERS = Table(
         Column("order_by", "date", "The last day to place the order. Empty for numbered periods."),
         _SPEND,
         Column("committed", "number", "The part that is an open or a frozen order already.", unit="units"),
+        Column("committed_spend", "number", "What that part costs.", unit="money"),
     ),
     key=("supplier", "item", "period"),
 )

@@ -371,7 +371,13 @@ HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
         "lead_time": _words("transit time, transit days, transit, transport time, transportzeit, laufzeit, days"),
         "currency": _CURRENCY,
     },
-    "open_orders": {**_COMING, **_ORDER, **_STATUS},
+    "open_orders": {
+        **_COMING,
+        **_ORDER,
+        **_STATUS,
+        **{name: words for name, words in _PRICES.items() if name != "line_total"},
+        "currency": _CURRENCY,
+    },
     "orders": _COMING,
     "stock": {
         **_WHAT,

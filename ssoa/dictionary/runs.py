@@ -1,6 +1,6 @@
 """The record of each run: its stages, their lineage, and the problems found."""
 
-from ssoa.dictionary.schema import Column, Table
+from ssoa.dictionary.schema import SITE, Column, Table
 
 _STAGE = Column("stage", "text", "The stage's name.")
 
@@ -19,6 +19,8 @@ RUNS = Table(
         Column("error", "text", "Why it failed."),
         Column("uuid", "text", "Its name in OpenLineage events."),
         Column("previous_run", "whole", "The run whose plan it started from."),
+        Column("previous_approval", "whole", "The approval of that plan, if it had one."),
+        Column("set_aside", "flag", "It replaced nothing in `main`: it is for an earlier month, or has no plan."),
         Column("basis", "text", "A hash of its files, overrides and code. What-ifs are compared on the same basis."),
     ),
 )
@@ -88,9 +90,19 @@ BACKTEST = Table(
         Column("spend", "number", "Its price, without fixed costs.", unit="money"),
         Column("served", "number", "The demand that was met.", unit="units"),
         Column("stock", "number", "What was left at the end of the month.", unit="units"),
+        SITE,
+        Column("forecast", "number", "The demand that the month's own plan reckoned with.", unit="units"),
+        Column("planned_short", "number", "The part of that which the plan knew it would not meet.", unit="units"),
     ),
-    key=("side", "period", "item"),
+    key=("side", "period", "item", "site"),
+)
+
+BACKTEST_REORDER_POINT = Table(
+    "backtest_reorder_point",
+    "What a plain reorder-point policy would have bought in the months of `backtest`.",
+    tuple(column for column in BACKTEST.columns if column.name not in ("side", "forecast", "planned_short")),
+    key=("period", "item", "site"),
 )
 
 INPUTS: tuple[Table, ...] = ()
-RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS, COMPARISON, BACKTEST)
+RESULTS = (RUNS, STAGE_RUNS, LINEAGE, PROBLEMS, COMPARISON, BACKTEST, BACKTEST_REORDER_POINT)

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from ssoa.dictionary import INPUTS, TABLES
 from ssoa.errors import InputError
 from ssoa.report.wording.grid import Grid
 from ssoa.store.history import History
@@ -41,7 +42,7 @@ class PastRun:
     @classmethod
     def latest(cls, history: History, what_if: str | None = None, as_of: str | None = None) -> "PastRun":
         runs = history.runs().filter(pl.col("what_if").eq_missing(what_if), status="succeeded")
-        runs = runs if as_of is None else runs.filter(as_of=as_of)
+        runs = runs.filter(pl.col("set_aside").ne_missing(True)) if as_of is None else runs.filter(as_of=as_of)
         if runs.is_empty():
             which = (f" of the what-if {what_if}" if what_if else "") + (f" as of {as_of}" if as_of else "")
             raise InputError(f"No run{which} has succeeded yet. Make one with `ssoa run`.")
@@ -72,6 +73,13 @@ class PastRun:
         if given.is_empty() and f"derived_{table}" in PUBLISHED:
             return PUBLISHED[input_name(table)].frame(self[f"derived_{table}"])
         return given
+
+    def planned_from(self) -> dict[str, pl.DataFrame]:
+        """The tables that its plans were checked against."""
+        read = self["lineage"].filter(pl.col("stage").is_in(["allocation", "recommendation"]), direction="input")
+        datasets = sorted(filter(TABLES.__contains__, set(read["dataset"])))
+        tables = {name: self[input_name(name) if name in INPUTS else name] for name in datasets}
+        return tables | {name.removeprefix("derived_").removeprefix("valid_"): rows for name, rows in tables.items()}
 
 
 def lines_of(rows: pl.DataFrame) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import polars as pl
 import yaml
 
-from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Tables
 from ssoa.errors import Problem
 from ssoa.history.past_run import PastRun
 from ssoa.store.files import write_parquet
@@ -16,7 +17,11 @@ _ALREADY_APPLIED = ("tables", "edits", "what_if")
 
 def restore_case(run: PastRun, folder: Path) -> list[Problem]:
     """Gives the reasons, if any, why a run of the new case may not give the same plan."""
-    for name in INPUTS:
+    inherited = _inherited(run) if run.facts["previous_run"] else {}
+    for name, rows in inherited.items():
+        if rows.height:
+            write_parquet(rows, folder / f"{name}.parquet")
+    for name in INPUTS.keys() - inherited.keys():
         # Edits may have changed the derived tables, which then cannot be derived from the purchases again.
         rows = run.input(name) if run.settings.get("edits") else run[f"input_{name}"]
         if rows.height:
@@ -28,9 +33,19 @@ def restore_case(run: PastRun, folder: Path) -> list[Problem]:
     return [Problem(caveat, "warning") for caveat in _caveats(run)]
 
 
+def _inherited(run: PastRun) -> Tables:
+    """What the run had from earlier months, as input tables: the previous plan, the stock and the open orders."""
+    plan, opening = {"previous_plan": run["previous_orders"]}, run["opening_stock"]
+    if opening.is_empty():
+        return plan
+    planned = opening.filter(pl.col("item").is_in([*run["demand_forecast"]["item"], *run["orders"]["item"]]))
+    coming = run["order_book"].filter(pl.col("state").is_in(["open", "overdue"]))
+    return plan | {
+        "stock": planned.select("item", "site", quantity=pl.col("quantity") - pl.col("overdue")),
+        "open_orders": coming.drop("source", "state", "delivered_on"),
+    }
+
+
 def _caveats(run: PastRun) -> Iterator[str]:
-    replan = run.settings["replan"]
-    if run.facts["previous_run"] and (replan["frozen_periods"] or replan["change_cost"]):
-        yield f"It kept to the plan of run {run.facts['previous_run']}. The new case has no earlier plan to keep to."
     if run.settings.get("edits") and run["derived_offers"].height:
         yield "Its offers were derived from purchases and then edited. As a table, their capacities are hard limits."

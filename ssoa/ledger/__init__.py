@@ -1,16 +1,6 @@
-"""The stock ledger: from the latest count to the stock that a plan starts from."""
+"""The stock ledger: from the latest count, the exports and the previous plan to what the next plan starts from."""
 
-import polars as pl
+from ssoa.ledger.keeping import keep_ledger
+from ssoa.ledger.shelf import Shelf
 
-from ssoa.dictionary import Tables
-from ssoa.dictionary.stock import OPENING_STOCK, opening_stock
-from ssoa.outcome import Outcome
-from ssoa.settings import Settings
-from ssoa.wording import counted
-
-
-def keep_ledger(tables: Tables, settings: Settings) -> Outcome:
-    counts = tables["stock"].sort("date", nulls_last=True).unique(["item", "site"], keep="last")
-    others = opening_stock(tables).join(counts, on="item", how="anti")
-    opening = pl.concat([OPENING_STOCK.frame(counts.rename({"date": "counted_on"})), others])
-    return Outcome({"opening_stock": opening}, f"{counted(opening.height, 'item')} in stock")
+__all__ = ["Shelf", "keep_ledger"]

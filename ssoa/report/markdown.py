@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from ssoa.report.wording.actions import actions_grid, actions_summary
 from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import decision_of, supplier_grid
 from ssoa.report.wording.findings import findings_of
@@ -18,13 +19,16 @@ _MARKS = re.compile(r"[\\`*_\[\]<>&|~#@$]|:(?=//)|(?<=www)\.", re.IGNORECASE)
 
 
 def as_markdown(run: Run) -> dict[str, str]:
-    """`validation`, `recommendation` and, after an earlier month's plan, `changes`."""
+    """`validation` and `recommendation`, and any `changes` from an earlier month's plan and `actions`."""
     pages = {
         "validation": ["# Validation", _escaped(verdict(run)), _table(problems_grid(run, _ROWS))],
         "recommendation": ["# Recommendation", *_recommendation(run)],
     }
     if changes := changes_of(run, _ROWS):
         pages["changes"] = ["# Changes", _escaped(changes.summary), _table(changes.largest)]
+    if run["actions"].height:
+        summary = _escaped(f"Before the next run: {actions_summary(run['actions'])}.")
+        pages["actions"] = ["# Actions", summary, _table(actions_grid(run["actions"], _ROWS))]
     return {name: "\n\n".join(filter(None, parts)) + "\n" for name, parts in pages.items()}
 
 

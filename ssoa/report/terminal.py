@@ -17,6 +17,7 @@ from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.phrases import NO_ANALYSIS, counted
 from ssoa.report.wording.problems import messages
 from ssoa.report.wording.what_ifs import what_ifs_of
+from ssoa.store.names import DATABASE
 from ssoa.store.run import Run
 
 _ROWS = 6
@@ -113,7 +114,7 @@ def _warnings(run: Run) -> Paragraph:
 def _files(run: Run) -> Iterator[Text]:
     if run.kept_edits:
         yield _text(f"The last workbook had been edited, and is kept as {run.kept_edits}", "yellow")
-    for path in (*run.files, run.out / "ssoa.duckdb"):
+    for path in (*run.files, run.out / DATABASE):
         label = {".html": "Report", ".xlsx": "Orders", ".duckdb": "Tables"}[path.suffix]
         yield Text.assemble((f"{label}  ", "bold"), _text(path))
 

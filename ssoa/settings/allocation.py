@@ -118,6 +118,10 @@ class ReplanSettings(Strict):
     change_cost: float = Field(
         default=0, ge=0, description="The cost of each unit taken off one of the last plan's later orders."
     )
+    roll_stock: bool = Field(default=True, description="Roll stock forward from the previous plan's opening stock.")
+    order_prefix: str = Field(
+        default="PO", pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,19}$", description="The start of purchase order numbers."
+    )
     cron: str = Field(default="0 6 1 * *", description="When `ssoa serve` re-plans.")
     timezone: str = Field(default="UTC", description="The time zone of the schedule, and of the month it plans for.")
 

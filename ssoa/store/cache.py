@@ -12,8 +12,9 @@ import polars as pl
 
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem
-from ssoa.store.files import UNFINISHED, storing, unfinished_name, write_parquet
+from ssoa.store.files import storing, unfinished_name, write_parquet
 from ssoa.store.hashing import hash_file, hash_value
+from ssoa.store.names import UNFINISHED
 
 Ingredients = Mapping[str, str]
 """What went into a result: a name for the user, such as `offers` or `setting seed`, and the hash of each."""

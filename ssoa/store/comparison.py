@@ -8,6 +8,7 @@ import polars as pl
 from ssoa.dictionary import RESULTS
 from ssoa.objectives import OBJECTIVES
 from ssoa.store.history import History
+from ssoa.store.succession import Previous, previous_plan
 
 Figures = dict[tuple[str, str], float]
 
@@ -40,7 +41,7 @@ def _is_outdated(history: History, run: Mapping[str, Any]) -> bool:
     """Whether its orders built on a plan that has since been replaced."""
     if not run["as_of"] or history.table("plans", run["run_id"]).is_empty():
         return False
-    return bool(run["previous_run"] != history.previous_run(run["as_of"]))
+    return previous_plan(history, run["as_of"]) != Previous.of(run)
 
 
 def _rows(what_if: str | None, run_id: int, figures: Figures, base: Figures) -> list[dict[str, object]]:

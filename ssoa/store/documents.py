@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ssoa.store.hashing import hash_file
-
-WORKBOOK = "orders.xlsx"
-_WORKBOOK_HASH = ".orders.sha256"
+from ssoa.store.names import WORKBOOK, WORKBOOK_HASH
 
 
 def move_in(drafts: Sequence[Path], folder: Path) -> tuple[tuple[Path, ...], Path | None]:
@@ -21,16 +19,23 @@ def move_in(drafts: Sequence[Path], folder: Path) -> tuple[tuple[Path, ...], Pat
 
 def _move(draft: Path, folder: Path) -> Path:
     if draft.name == WORKBOOK:
-        (folder / _WORKBOOK_HASH).write_text(hash_file(draft))
+        (folder / WORKBOOK_HASH).write_text(hash_file(draft))
     try:
         return draft.replace(folder / draft.name)
     except PermissionError:  # Windows does not replace a file that Excel has open
         return draft.replace(_stamped(folder / draft.name, "new"))
 
 
-def _set_aside_edits(folder: Path) -> Path | None:
-    workbook, written = folder / WORKBOOK, folder / _WORKBOOK_HASH
+def edited_workbook(folder: Path) -> Path | None:
+    """The folder's workbook, if someone has saved it since it was written."""
+    workbook, written = folder / WORKBOOK, folder / WORKBOOK_HASH
     if not workbook.exists() or (written.exists() and written.read_bytes().decode("latin-1") == hash_file(workbook)):
+        return None
+    return workbook
+
+
+def _set_aside_edits(folder: Path) -> Path | None:
+    if (workbook := edited_workbook(folder)) is None:
         return None
     kept = _stamped(workbook, "edited")
     kept.write_bytes(workbook.read_bytes())

@@ -1,6 +1,7 @@
 """Writing files so that a crash at any moment leaves either the old one or the new one."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,13 +10,23 @@ from pathlib import Path
 import polars as pl
 
 from ssoa.errors import StorageError
-
-UNFINISHED = ".unfinished-"
+from ssoa.store.names import UNFINISHED
 
 
 def unfinished_name(target: Path) -> Path:
     """A fresh path beside `target`, so that renaming it stays within one file system."""
     return target.with_name(f"{UNFINISHED}{uuid.uuid4().hex[:12]}-{target.name}")
+
+
+@contextmanager
+def scratch_in(folder: Path) -> Iterator[Path]:
+    """A folder for drafts, which is removed afterwards."""
+    scratch = unfinished_name(folder / "run")
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def flush(path: Path) -> None:

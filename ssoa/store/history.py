@@ -1,19 +1,20 @@
 """Reading past runs back from the warehouse."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
 
-from ssoa import periods
-from ssoa.dictionary import RESULTS
 from ssoa.errors import InputError
 from ssoa.store.connection import opened
+from ssoa.store.names import DATABASE
 from ssoa.store.schema import PUBLISHED, stored_format, stored_name
-from ssoa.store.warehouse import DATABASE
+
+Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -30,36 +31,31 @@ class History:
         return self.runs().filter(pl.col("status") == "succeeded", pl.col("what_if").is_null())
 
     def table(self, name: str, run_id: int) -> pl.DataFrame:
+        return self._rows(name, f"run_id = {int(run_id)}")
+
+    def current(self) -> Row | None:
+        """The row of `runs` that `main` shows."""
+        runs = self.plans().filter(pl.col("set_aside").ne_missing(True))
+        return runs.row(-1, named=True) if runs.height else None
+
+    def with_order_plans(self) -> pl.DataFrame:
+        """Those of `plans()` that made a plan of orders."""
+        planned = [run_id for (run_id,) in self.db.sql("SELECT DISTINCT run_id FROM history.plans").fetchall()]
+        return self.plans().filter(pl.col("run_id").is_in(planned))
+
+    def approvals(self) -> pl.DataFrame:
+        """Oldest first."""
+        return self._rows("approvals", "true").sort("approval")
+
+    def of_approvals(self, name: str, approvals: Iterable[int]) -> pl.DataFrame:
+        return self._rows(name, f"approval IN ({', '.join(str(int(number)) for number in (0, *approvals))})")
+
+    def _rows(self, name: str, condition: str) -> pl.DataFrame:
         try:
-            stored = self.db.sql(f"SELECT * FROM {stored_name(name)} WHERE run_id = {int(run_id)}")
+            stored = self.db.sql(f"SELECT * FROM {stored_name(name)} WHERE {condition}")
         except duckdb.CatalogException:  # a table that is newer than the file
             return PUBLISHED[name].frame()
         return _as_declared(name, pl.DataFrame(stored))
-
-    def previous_run(self, as_of: str) -> int | None:
-        """The latest plan of the nearest earlier `as_of`. Repeating an old month does not disturb later ones."""
-        numbered = periods.kind_of(as_of) == "number"
-        earlier = [
-            (periods.position(period), run_id)
-            for run_id, period in self.plans().select("run_id", "as_of").drop_nulls().iter_rows()
-            if (periods.kind_of(period) == "number") == numbered and periods.position(period) < periods.position(as_of)
-        ]
-        return int(max(earlier)[1]) if earlier else None
-
-    def as_previous_orders(self, run_id: int) -> pl.DataFrame:
-        if self.table("plans", run_id).is_empty():
-            return RESULTS["previous_orders"].frame()
-        by_site = self.table("site_orders", run_id)
-        return with_idle_periods(
-            by_site if len(by_site) else self.table("orders", run_id), self.table("demand_forecast", run_id)
-        )
-
-
-def with_idle_periods(orders: pl.DataFrame, forecast: pl.DataFrame) -> pl.DataFrame:
-    """A plan's orders, and an empty row for each period of its horizon that has none."""
-    table = RESULTS["previous_orders"]
-    idle = forecast.select("period").unique().join(orders, on="period", how="anti").with_columns(quantity=0.0)
-    return pl.concat([table.frame(orders.select(name for name in table.schema if name in orders)), table.frame(idle)])
 
 
 @contextmanager

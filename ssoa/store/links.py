@@ -7,21 +7,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from ssoa.errors import InputError, Problem
-from ssoa.store.files import UNFINISHED
-
-OUR_NAMES = (
-    "cache",
-    "what-if",
-    "ssoa.duckdb*",
-    "report*.html",
-    "orders*.xlsx",
-    "openlineage.jsonl",
-    ".orders.sha256",
-    ".publish.lock",
-    ".unrecorded",
-    f"{UNFINISHED}*",
-)
-"""All that ssoa reads or writes in a results folder. Whatever else is there is the user's, and is not looked at."""
+from ssoa.store.names import OUR_NAMES
 
 
 def refuse_links(out: Path) -> None:

@@ -7,6 +7,7 @@ from importlib.resources import files
 import duckdb
 
 from ssoa.dictionary import INPUTS, RESULTS, Column, Table
+from ssoa.dictionary.ordering import OF_AN_APPROVAL
 from ssoa.errors import InputError
 from ssoa.sql import literal, quoted
 from ssoa.store.hashing import hash_value
@@ -31,7 +32,9 @@ _SOURCE = (
     Column("source_file", "text", "The file that the row was read from."),
     Column("source_line", "whole", "Its line in that file, or its row in a sheet."),
 )
-_LATEST_RUN = "SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if IS NULL"
+_LATEST_RUN = (
+    "SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if IS NULL AND set_aside IS NOT TRUE"
+)
 BACKTEST = "(backtest)"
 """A backtest's name in `runs.what_if`, which keeps it out of the plans in `main`."""
 _LATEST_BACKTEST = f"SELECT max(run_id) FROM history.runs WHERE status = 'succeeded' AND what_if = '{BACKTEST}'"
@@ -118,14 +121,17 @@ def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
 
 def _view(table: Table) -> Iterator[str]:
     names = ", ".join(quoted(column.name) for column in _columns("main", table))
-    latest = _LATEST_BACKTEST if table.name == "backtest" else _LATEST_RUN
-    rows = f"SELECT {names} FROM {stored_name(table.name)} WHERE run_id = ({latest})"
+    latest = f"run_id = ({_LATEST_BACKTEST if table.name.startswith('backtest') else _LATEST_RUN})"
+    if table in OF_AN_APPROVAL:
+        latest = "approval = (SELECT max(approval) FROM history.approvals)"
+    rows = f"SELECT {names} FROM {stored_name(table.name)} WHERE {latest}"
     yield f"CREATE OR REPLACE VIEW {quoted('main', table.name)} AS {rows}"
     yield from _comments("VIEW", "main", table)
 
 
 def _comments(kind: str, schema: str, table: Table) -> Iterator[str]:
-    scope = "Of every run." if schema == "history" else "Of the latest good run."
+    every, latest = ("approval",) * 2 if table in OF_AN_APPROVAL else ("run", "good run")
+    scope = f"Of every {every}." if schema == "history" else f"Of the latest {latest}."
     yield f"COMMENT ON {kind} {quoted(schema, table.name)} IS {literal(f'{table.meaning} {scope}')}"
     for column in _columns(schema, table):
         meaning = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning

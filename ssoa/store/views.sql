@@ -4,8 +4,14 @@ CREATE OR REPLACE VIEW main.plan_runs AS
 SELECT run_id, as_of, started_at
 FROM history.runs
 WHERE status = 'succeeded' AND what_if IS NULL
-QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, CASE WHEN as_of IS NULL THEN strftime(started_at, '%Y-%m') END);
-COMMENT ON VIEW main.plan_runs IS 'The run that counts for each as_of, or for each month where none was set: its last good one.';
+QUALIFY 1 = row_number() OVER (
+    PARTITION BY as_of, CASE WHEN as_of IS NULL THEN strftime(started_at, '%Y-%m') END
+    ORDER BY
+        (SELECT max(approval) FROM history.approvals WHERE approved_run = runs.run_id) DESC NULLS LAST,
+        as_of IS NULL OR run_id IN (SELECT run_id FROM history.plans) DESC,
+        run_id DESC
+);
+COMMENT ON VIEW main.plan_runs IS 'The run that counts for each as_of, or for each month where none was set: the approved one, or else the last good one.';
 COMMENT ON COLUMN main.plan_runs.run_id IS 'The run.';
 COMMENT ON COLUMN main.plan_runs.as_of IS 'The first period of its horizon, where one was set.';
 COMMENT ON COLUMN main.plan_runs.started_at IS 'When it started, in UTC.';

@@ -17,11 +17,10 @@ from filelock import FileLock
 
 from ssoa.dictionary import RESULTS, Tables
 from ssoa.store.connection import log_of, opened
-from ssoa.store.files import UNFINISHED, replacing, storing, unfinished_name, write_parquet
+from ssoa.store.files import replacing, storing, unfinished_name, write_parquet
+from ssoa.store.names import DATABASE, LOCK, UNFINISHED, WAITING
 from ssoa.store.schema import bring_up_to_date, stored_name
 
-DATABASE = "ssoa.duckdb"
-_WAITING = ".unrecorded"
 _RECORD_TABLES = ("runs", "stage_runs", "lineage", "problems")
 
 
@@ -60,7 +59,7 @@ def locked(out: Path) -> Iterator[None]:
     """One publisher at a time. The system frees the lock when its holder dies."""
     with storing("the results", out):
         out.mkdir(parents=True, exist_ok=True)
-        with FileLock(out / ".publish.lock"):
+        with FileLock(out / LOCK):
             for leftover in out.glob(f"{UNFINISHED}*"):
                 if leftover.is_dir():
                     shutil.rmtree(leftover)
@@ -96,7 +95,7 @@ def publishing(out: Path) -> Iterator[Draft]:
 
 def keep_for_later(out: Path, tables: Tables) -> None:
     """Set aside the record of a run that cannot be published now. The next run that publishes takes it in."""
-    home = out / _WAITING / str(time.time_ns())
+    home = out / WAITING / str(time.time_ns())
     draft = unfinished_name(home)
     draft.mkdir(parents=True)
     for name in _RECORD_TABLES:
@@ -120,7 +119,7 @@ def _copy_guarded(path: Path, copy: Path, guard: ExitStack) -> None:
 
 def _waiting_runs(out: Path) -> Iterator[tuple[Path, Tables]]:
     """Only the record of a failed run is taken from the disk. Anything else that lies there is left alone."""
-    for folder in sorted((out / _WAITING).glob("[0-9]*")):
+    for folder in sorted((out / WAITING).glob("[0-9]*")):
         files = {name: file for name in _RECORD_TABLES if (file := folder / f"{name}.parquet").is_file()}
         try:
             record = {name: RESULTS[name].frame(pl.read_parquet(file, glob=False)) for name, file in files.items()}

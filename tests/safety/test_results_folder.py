@@ -11,7 +11,7 @@ import pytest
 
 import ssoa
 from ssoa.store.hashing import hash_value
-from ssoa.store.links import OUR_NAMES
+from ssoa.store.names import OUR_NAMES
 from tests.cases import BOLTS_COST, WHAT_IFS, analyst, bolts, computed, query
 
 

@@ -196,6 +196,9 @@ class Line:
     parts: tuple["Line", ...] = ()
     """The shipments of an order that is split."""
     part_of: "Line | None" = None
+    kept: float = 0.0
+    """The committed units, if they have an `agreed_price`."""
+    agreed_price: float = 0.0
 
     @property
     def order(self) -> "Line":

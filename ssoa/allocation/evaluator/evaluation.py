@@ -85,7 +85,7 @@ class Evaluator:
         ways = routes(lines, points, tables["freight"]) if self.has_sites or len(tables["freight"]) else None
         overall = demand.group_by("item", "period").agg(pl.sum("demand"))
         lines = with_carriage(lines, ways, days).join(overall, on=["item", "period"], maintain_order="left")
-        lines = lines.with_columns(banned=False)
+        lines = lines.with_columns(banned=False, agreed_price=pl.lit(None, pl.Float64))
         for prepare in filter(None, (term.prepare for term in self._terms)):
             lines = prepare(lines, tables, settings)
         reasons = [term.allows_surplus for term in self._terms if term.allows_surplus is not None]

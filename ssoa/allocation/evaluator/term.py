@@ -14,6 +14,8 @@ from ssoa.settings import Settings
 
 QUANTITY, COMMITTED, SPEND = pl.col("quantity"), pl.col("committed"), pl.col("spend")
 TOP_UP = QUANTITY - COMMITTED
+KEPT = pl.min_horizontal(QUANTITY, COMMITTED) * pl.col("agreed_price").is_not_null()
+"""The units of an order that keep an agreed price."""
 # Dividing the spend by the quantity again must not turn a price of 0.1 into 0.09999999999999999.
 UNIT_PRICE = (pl.col("spend") / pl.col("quantity")).round_sig_figs(12)
 

@@ -39,3 +39,12 @@ def just_below(end: float, whole_units: bool, committed: float) -> float:
     if whole_units:
         return math.ceil(end - ROUNDING_NOISE) - 1
     return max(end - _BELOW_BREAK, committed if committed < end else 0.0)
+
+
+def forgone(line: Line, before: float = 0.0) -> float:
+    """The incremental discount that a line's units at an agreed price do not get, if `before` others precede them."""
+    last = before + line.kept
+    return sum(
+        (line.offer.price - price) * max(min(last, end) - max(before, start), 0.0)
+        for start, end, price in steps(line.offer)
+    )

@@ -104,7 +104,7 @@ def _on_commitments(lines: pl.DataFrame, open_orders: pl.DataFrame, periods: Seq
     committed = lines.filter(pl.col("committed") > 0)
     for rows, what in (
         (
-            committed.filter(~pl.col("offered")),
+            committed.filter(~pl.col("offered"), pl.col("agreed_price").is_null()),
             "have no offer, and are priced at the item's mean price (0 without one)",
         ),
         (committed.filter(pl.col("committed") > pl.col("capacity")), "are above the offer's capacity, and stand"),

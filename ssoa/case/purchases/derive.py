@@ -38,7 +38,7 @@ def _derive_open_orders(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
     whole = pl.when(pl.col("delivered").is_null()).then("quantity").otherwise(0)
     coming = coming.with_columns(quantity=pl.coalesce("outstanding", pl.col("quantity") - pl.col("received"), whole))
     coming = coming.with_columns(due=_period_served(coming, ledger.grid))
-    early, key = pl.col("quantity") <= 0, ["supplier", "item", "site", "due", "order_number", "line"]
+    early, key = pl.col("quantity") <= 0, ["supplier", "item", "site", "due", "order_number", "line", "price"]
     orders = coming.filter(~early).group_by(key).agg(pl.col("quantity").sum().round(9))
     notes = counted(coming, early, "Lines not yet due that have already arrived, and so are not open")
     return ledger.with_period(orders.sort(key)), notes

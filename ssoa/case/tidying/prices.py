@@ -14,7 +14,7 @@ _FAR_APART = 4
 
 def settle_prices(tables: Drafts, settings: Settings) -> list[Problem]:
     problems = []
-    for name in (name for name in ("offers", "price_breaks", "packages", "purchases") if name in tables):
+    for name in (name for name in ("offers", "price_breaks", "packages", "purchases", "open_orders") if name in tables):
         draft = tables[name]
         if any(
             has(draft, other) for other in ("net_price", "list_price", "discount", "discount_percent", "line_total")

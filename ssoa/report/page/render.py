@@ -10,6 +10,7 @@ from ssoa.report.page.blocks import Section
 from ssoa.report.page.sections import (
     demand,
     emissions,
+    month,
     network,
     orders,
     overview,
@@ -48,9 +49,11 @@ def sections_of(run: Run) -> list[Section]:
     else:
         opening = [
             overview.section(run, decision, findings),
+            *month.actions_section(run),
             plans.section(run, decision),
             *savings.section(run),
             orders.section(run, decision),
+            *month.stock_section(run),
             *emissions.section(run, decision),
         ]
     others = [replace(section, lead=f"{findings[section.topic]} {section.lead}".strip()) for section in analyses]

@@ -112,7 +112,9 @@ def horizon(run: Run) -> list[str]:
 def supplier_totals(orders: pl.DataFrame) -> pl.DataFrame:
     """Each supplier's items, units, spend, the `committed` part of that, and share of spend, the largest first."""
     already = (
-        pl.col("spend") * pl.col("committed") / pl.col("quantity") if "committed" in orders.columns else pl.lit(0.0)
+        pl.coalesce("^committed_spend$", pl.col("spend") * pl.col("committed") / pl.col("quantity"))
+        if "committed" in orders.columns
+        else pl.lit(0.0)
     )
     return (
         orders.group_by("supplier")

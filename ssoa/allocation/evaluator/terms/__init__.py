@@ -6,7 +6,7 @@ from ssoa.allocation.evaluator.term import Term
 
 _NAMES = """
     freight handling fixed_costs price_breaks
-    packages rebates duty payment_terms price_adjustment switching_cost free_order min_order_value
+    packages agreed_prices rebates duty payment_terms price_adjustment switching_cost free_order min_order_value
     transport stock shelf_life backorders capacity bars max_share min_order
     order_multiple whole_units commitments supplier_capacity rates rules min_award_value storage change_cost carbon
 """

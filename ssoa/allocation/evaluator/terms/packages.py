@@ -7,7 +7,17 @@ import polars as pl
 
 from ssoa.allocation.evaluator.findings import TOLERANCE, offer_findings
 from ssoa.allocation.evaluator.lines import PAIR
-from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, SPEND, TOP_UP, Priced, PricedPlan, Term, TermOutcome
+from ssoa.allocation.evaluator.term import (
+    COMMITTED,
+    KEPT,
+    QUANTITY,
+    SPEND,
+    TOP_UP,
+    Priced,
+    PricedPlan,
+    Term,
+    TermOutcome,
+)
 from ssoa.allocation.wording import amount, in_a_row
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
@@ -44,7 +54,7 @@ def _reprice(lines: pl.DataFrame, tables: Tables, _: Settings) -> pl.DataFrame:
     moved = pl.when(pl.col("bid_currency") == pl.col("quoted_currency")).then(
         pl.col("quoted_rate") / pl.col("bid_rate")
     )
-    spend = pl.min_horizontal(SPEND, QUANTITY * pl.col("bid") * moved.fill_null(1))
+    spend = pl.min_horizontal(SPEND, (QUANTITY - KEPT) * pl.col("bid") * moved.fill_null(1) + KEPT * pl.col("price"))
     lines = lines.join(best, on=PAIR, how="left", maintain_order="left")
     return lines.with_columns(spend=spend, package_saving=SPEND - spend).drop("bid", "bid_currency", "bid_rate")
 

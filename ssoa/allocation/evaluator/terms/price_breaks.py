@@ -6,7 +6,7 @@ import polars as pl
 
 from ssoa.allocation.evaluator.findings import TOLERANCE
 from ssoa.allocation.evaluator.lines import LINE, PAIR
-from ssoa.allocation.evaluator.term import QUANTITY, Priced, Term, TermOutcome
+from ssoa.allocation.evaluator.term import KEPT, QUANTITY, Priced, Term, TermOutcome
 from ssoa.allocation.wording import amount
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
@@ -39,15 +39,18 @@ def _reprice(lines: pl.DataFrame, tables: Tables, _: Settings) -> pl.DataFrame:
             list_price="price",
             volume=pl.when("on_total").then(QUANTITY.sum().over(PAIR)).otherwise(QUANTITY),
             so_far=pl.when("on_total").then(QUANTITY.cum_sum().over(PAIR)).otherwise(QUANTITY),
+            kept=KEPT,
+            kept_so_far=pl.when("on_total").then(KEPT.cum_sum().over(PAIR)).otherwise(KEPT),
         )
         .join(tables["price_breaks"], on=PAIR)
         .filter(pl.col("volume") + TOLERANCE >= _START)
         .with_columns(price=pl.min_horizontal("price", "dated_price"))
         .sort("min_quantity")
     )
-    on_all = (QUANTITY * (pl.col("list_price") - pl.col("price"))).last()
+    on_all = ((QUANTITY - pl.col("kept")) * (pl.col("list_price") - pl.col("price"))).last()
     drop = pl.col("price").shift().fill_null(pl.col("list_price")) - pl.col("price")
-    beyond = (drop * (pl.col("so_far") - _START).clip(0, QUANTITY)).sum()
+    kept_beyond = (pl.col("kept_so_far") - _START).clip(0, pl.col("kept"))
+    beyond = (drop * ((pl.col("so_far") - _START).clip(0, QUANTITY) - kept_beyond)).sum()
     savings = reached.group_by(LINE).agg(saving=pl.when(pl.first("incremental")).then(beyond).otherwise(on_all))
     lines = lines.join(savings, on=LINE, how="left", maintain_order="left")
     return lines.with_columns(pl.col("spend") - pl.col("saving").fill_null(0)).rename({"saving": "break_saving"})

@@ -9,7 +9,8 @@ _NAMES = """
     sites
     order_multiple capacity max_share bars commitments switches min_order freight handling fixed_costs price_breaks
     supplier_capacity transport rates stock shelf_life backorders balance storage lot_sizing
-    volume_breaks packages rebates duty payment_terms price_adjustment switching_cost free_order min_order_value
+    volume_breaks packages agreed_prices
+    rebates duty payment_terms price_adjustment switching_cost free_order min_order_value
     rules min_award_value change_cost carbon scenarios objectives
 """
 TERMS: tuple[Term, ...] = tuple(import_module(f"{__name__}.{name}").TERM for name in _NAMES.split())

@@ -165,12 +165,13 @@ def _set_prices(model: OrderModel, awards: Sequence[Award], applies: Mapping[Bid
             most[bid] = total <= most_units(model, award.own, applies[bid])
     model.require("whole_demand", least)
     model.require("package_up_to", most)
+    new = {bid.on(line): units[bid.on(line)] - line.kept * applies[bid] for line, bid in pairs}
     saved = {
-        line: sum(max(_dearest(line) - bid.price(line.offer), 0) * units[bid.on(line)] for bid in own)
+        line: sum(max(_dearest(line) - bid.price(line.offer), 0) * new[bid.on(line)] for bid in own)
         for line, own in bids.items()
     }
     priced = {
-        line: sum(bid.price(line.offer) * units[bid.on(line)] for bid in own)
+        line: line.kept * line.offer.price + sum(bid.price(line.offer) * new[bid.on(line)] for bid in own)
         for line, own in bids.items()
         if line.offer.breaks
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from ssoa.allocation.data.records import ROUNDING_NOISE, Line, Place
-from ssoa.allocation.model.breaks import just_below, steps, with_breaks
+from ssoa.allocation.model.breaks import forgone, just_below, steps, with_breaks
 from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import OrderModel, Term
 from ssoa.allocation.wording import amount, each_row, mixed_choices
@@ -51,12 +51,18 @@ def add_price_breaks(model: OrderModel) -> None:
 
 def _tiers(model: OrderModel, line: Line, incremental: bool) -> Iterator[Tier]:
     smallest = 0.0 if model.explaining else max(line.sizes.least, line.committed)
-    spent = 0.0
+    spent = forgone(line)
     for start, end, price in steps(line.offer):
         last = end if incremental else just_below(end, line.whole_units, line.committed)
         least, most = max(start, smallest), min(last, model.ceiling[line])
         if least <= most + ROUNDING_NOISE:
-            yield Tier(line, least, most, price, spent - price * start if incremental else 0.0)
+            yield Tier(
+                line,
+                least,
+                most,
+                price,
+                spent - price * start if incremental else (line.offer.price - price) * line.kept,
+            )
         spent += price * (end - start)
 
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from ssoa.allocation.data.records import ROUNDING_NOISE, Line, Place, grouped
-from ssoa.allocation.model.breaks import just_below, steps, with_breaks
+from ssoa.allocation.model.breaks import forgone, just_below, steps, with_breaks
 from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import Expression, OrderModel, Term
 from ssoa.allocation.model.spending import last_chances, most_units, topped_up
@@ -42,6 +42,10 @@ def add_volume_breaks(model: OrderModel) -> None:
     model.spend |= {line: sum(tier.prices[line] * units[tier.on(line)] for tier in own) for line, own in parts.items()}
     _choose_one(model, {offer: own for offer, own in tiers.items() if not incremental[lines[offer][0]]}, units)
     _fill_in_turn(model, {offer: own for offer, own in tiers.items() if incremental[lines[offer][0]]}, units)
+    for own in lines.values():
+        for line, before in zip(own, accumulate((each.kept for each in own), initial=0.0), strict=False):
+            if line.kept and incremental[line]:
+                model.spend[line] = model.spend[line] + forgone(line, before)
 
 
 def _tiers(model: OrderModel, offer: Place, lines: Sequence[Line]) -> Iterator[Tier]:
@@ -62,6 +66,8 @@ def _choose_one(model: OrderModel, offers: Offers, units: Units) -> None:
     least, most = {}, {}
     for tier, switch in chosen.items():
         lines = list(tier.prices)
+        for line in (line for line in lines if line.kept):  # these units keep their price
+            model.spend[line] = model.spend[line] + line.kept * (line.offer.price - tier.prices[line]) * switch
         total = sum(units[tier.on(line)] for line in lines)
         last = just_below(tier.end, lines[0].whole_units, sum(line.committed for line in lines))
         least[tier] = total >= tier.start * switch
