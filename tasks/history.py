@@ -32,6 +32,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
         calendar_of(planned if planned and not numbered else ["2000-01"]),
         None if numbered else settings.as_of,
         settings.demand.history_periods,
+        settings.purchases.stale_after,
     )
     edited = edit_derived(derived.tables, tables, settings)
     made = ", ".join(f"{name} ({rows.height:,} rows)" for name, rows in edited.items()) or "nothing"
@@ -51,8 +52,8 @@ def _is_numbered(tables: Tables) -> bool:
 def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
     if _is_numbered(tables):
         message = (
-            "Demand has numbered periods, which dates cannot be placed in. So all lines count as known, capacities are "
-            "a month's, and no demand or open orders are derived. Write the periods as months (2027-05) to change that."
+            "Demand has numbered periods, which dates cannot be placed in. So all lines count as known, "
+            "and no demand or open orders are derived. Write the periods as months (2027-05) to change that."
         )
         return [Problem(message, "warning", table="purchases")]
     if settings.as_of and kind_of(settings.as_of) == "number":
@@ -66,7 +67,7 @@ STAGE = Stage(
     name="history",
     reads=("purchases", "demand", *_DERIVED, *_SEEN_BY_EDITS),
     writes=tuple(f"derived_{name}" for name in _DERIVED),
-    settings=("as_of", "demand.history_periods", "edits"),
+    settings=("as_of", "demand.history_periods", "purchases.stale_after", "edits"),
     applies=lambda given, settings: "purchases" in given,
     compute=_compute,
     check=_check,

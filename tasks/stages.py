@@ -9,8 +9,8 @@ from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED
 
 _NAMES = (
-    "history terms scoring risk demand buffers selection ledger incumbents allocation recommendation details "
-    "actions simulation pricing portfolio network"
+    "history terms scoring risk demand buffers selection ledger incumbents fallbacks allocation recommendation "
+    "details actions simulation pricing portfolio network"
 )
 STAGES: tuple[Stage, ...] = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES.split())
 

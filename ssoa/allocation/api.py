@@ -136,6 +136,8 @@ def price_within(tables: Tables, settings: Settings) -> tuple[Audit, float]:
         settings.with_allocation(objectives={"cost": 1}),
         Deadline.after(settings.allocation.time_limit),
     )
+    if settings.allocation.within_selection:
+        tables = {name: rows for name, rows in tables.items() if name != "fallbacks"}
     *_, plan = solve_or_explain(complete_tables(tables), cheapest, deadline)
     return plan.audit, plan.gap
 

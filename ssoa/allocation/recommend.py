@@ -68,7 +68,8 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
     if plan["spend_score"] is not None:
         scale = chosen.evaluator.scale
         summary |= {"worst_score": scale.worst, "best_score": scale.best, "demand_value": chosen.evaluator.demand_value}
-    already = chosen.lines.select(*LINE, committed_spend=pl.col("spend") - pl.col("new_spend"))
+    unquoted = pl.when("needs_quote", pl.col("new") > 0).then(True)
+    already = chosen.lines.select(*LINE, committed_spend=pl.col("spend") - pl.col("new_spend"), needs_quote=unquoted)
     return {
         "plans": tables["found_plans"].drop("front_status").with_columns(recommended=pl.col("plan") == plan["plan"]),
         "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],

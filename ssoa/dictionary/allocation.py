@@ -267,7 +267,15 @@ ORDERS = Table(
         _SPEND,
         Column("committed", "number", "The part that is an open or a frozen order already.", unit="units"),
         Column("committed_spend", "number", "What that part costs.", unit="money"),
+        Column("needs_quote", "flag", "True if the new part rests on an offer that needs a quote, and else empty."),
     ),
+    key=("supplier", "item", "period"),
+)
+
+FALLBACKS = Table(
+    "fallbacks",
+    "How much may be newly ordered on an offer that needs a quote. Without a row, it has no such limit.",
+    (SUPPLIER, ITEM, PERIOD, Column("most", "number", "0 where the other offers can serve.", unit="units")),
     key=("supplier", "item", "period"),
 )
 
@@ -397,6 +405,7 @@ PLANNED_FROM = (
     "demand_samples",
     "opening_stock",
     "safety_stocks",
+    "fallbacks",
     "open_orders",
     "previous_orders",
     "supplier_scores",
@@ -421,4 +430,4 @@ SOLVED = (
     RULE_COSTS,
 )
 RECOMMENDED = (PLANS, ALLOCATION_SUMMARY, ORDERS, OFFER_TERMS, CAPACITY_USE, BINDING_LIMITS, PLAN_CHANGES)
-RESULTS = (PREVIOUS_ORDERS, *RECOMMENDED, *SOLVED)
+RESULTS = (PREVIOUS_ORDERS, FALLBACKS, *RECOMMENDED, *SOLVED)

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from ssoa.settings.allocation import AllocationSettings, ReplanSettings
 from ssoa.settings.base import Strict
 from ssoa.settings.calendar import CalendarSettings
-from ssoa.settings.demand import DemandSettings
+from ssoa.settings.demand import DemandSettings, PurchasesSettings
 from ssoa.settings.network import NetworkSettings
 from ssoa.settings.portfolio import PortfolioSettings
 from ssoa.settings.scoring import RiskSettings, ScoringSettings
@@ -28,6 +28,7 @@ class Settings(Strict):
     edits: list[Edit] = Field(default=[], description="Changes to the tables as read, made in order.")
     scoring: ScoringSettings = ScoringSettings()
     risk: RiskSettings = RiskSettings()
+    purchases: PurchasesSettings = PurchasesSettings()
     demand: DemandSettings = DemandSettings()
     allocation: AllocationSettings = AllocationSettings()
     calendar: CalendarSettings = CalendarSettings()

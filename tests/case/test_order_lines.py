@@ -125,7 +125,11 @@ Alder,Bolt,100,2026-03-10,2026-02-02,2,P3,2,25,
 """
     reading = read(tmp_path, purchases=text)
     assert derived(reading, "service_history", "period", "service") == [("2026-01", 0.6), ("2026-02", 0)]
-    assert derived(reading, "open_orders", "order_number", "line", "quantity") == [("P3", "1", 30), ("P3", "2", 75)]
+    assert derived(reading, "open_orders", "order_number", "line", "quantity") == [
+        ("P2", "1", 100),
+        ("P3", "1", 30),
+        ("P3", "2", 75),
+    ]
 
 
 def test_open_orders_keep_their_rest_in_the_planned_period(tmp_path):

@@ -38,7 +38,7 @@ def test_demand_is_what_was_due_in_each_month_from_all_suppliers():
     assert derived.says("no units", "1 of 4")
 
 
-def test_an_offer_has_the_latest_price_the_busiest_month_and_the_median_lead_time():
+def test_an_offer_has_the_latest_price_no_capacity_and_the_median_lead_time():
     derived = Derived(
         line("01-20", 30, price=9, ordered="01-10"),
         line("01-25", 40, price=9, ordered="01-05", delivered="01-30"),
@@ -46,7 +46,7 @@ def test_an_offer_has_the_latest_price_the_busiest_month_and_the_median_lead_tim
         line("03-14", 30, price=8, ordered="02-02"),
         as_of="2026-04",
     )
-    assert derived.rows("offers", "price", "capacity", "lead_time") == [(7, 70, 32.5)]
+    assert derived.rows("offers", "price", "capacity", "most_bought", "lead_time") == [(7, None, 70, 32.5)]
 
 
 def test_a_zero_price_is_no_price_and_gaps_are_counted():
@@ -77,16 +77,71 @@ def test_service_is_the_share_of_units_that_came_on_time_and_were_accepted():
     assert derived.rows("service_history", "supplier", "period", "service") == [("S", "2026-01", 0.6)]
 
 
-def test_a_line_that_is_overdue_is_counted_and_sets_no_rate():
+def test_an_overdue_line_is_late_and_still_coming():
     on_time = line("01-10", delivered="01-10")
     derived = Derived(on_time, line("01-20", 30, ordered="01-02", delivered="03-05"), as_of="2026-02")
-    assert derived.rows("offers", "on_time_rate") == [(1,)]
-    assert derived.says("past due with no delivery known", "1 of 2")
+    assert derived.rows("offers", "on_time_rate") == [(0.25,)]
+    assert derived.rows("open_orders", "period", "quantity") == [("2026-01", 30)]
+
+
+@pytest.mark.parametrize("delivered", [None, "01-20"], ids=["never", "seldom"])
+def test_no_line_is_overdue_in_a_file_that_does_not_keep_dates_of_delivery(delivered):
+    derived = Derived(line("01-05"), line("01-10"), line("01-20", delivered=delivered), as_of="2026-02")
+    assert derived.rows("open_orders", "quantity") == []
+    assert derived.says("past due with no delivery known")
+
+
+def test_a_line_that_is_overdue_by_more_than_a_year_is_not_awaited():
+    derived = Derived(line("01-05", delivered="01-05"), line("01-10", 1), line("03-10", 2), as_of="2027-03")
+    assert derived.rows("open_orders", "quantity") == [(2,)]
+    assert derived.says("no longer awaited", "1 of 3")
+
+
+def test_what_is_outstanding_of_an_overdue_line_is_still_coming():
+    short = line("01-10", delivered="01-10") | {"received": 6}
+    assert Derived(short | {"outstanding": 4}, short, as_of="2026-02").rows("open_orders", "quantity") == [(4,)]
+
+
+def test_orders_entered_on_the_day_of_delivery_prove_no_lead_time():
+    backdated = line("03-10", ordered="03-10", delivered="03-10")
+    assert Derived(backdated).rows("offers", "lead_time") == [(None,)]
+    slow = line("03-10", supplier="T", ordered="02-08", delivered="03-10")
+    assert Derived(backdated, slow).rows("offers", "lead_time") == [(30,), (30,)]
+
+
+@pytest.mark.parametrize(("stale_after", "marked"), [(3, True), (12, None), (None, None)])
+def test_a_free_line_keeps_no_source_current_and_proves_no_quantity(stale_after, marked):
+    derived = Derived(line("01-10"), line("08-10", 900, price=0), purchases={"stale_after": stale_after})
+    assert derived.rows("offers", "price", "needs_quote", "most_bought") == [(2, marked, 10)]
+
+
+@pytest.mark.parametrize(
+    ("prices", "price"),
+    [
+        ([10 * 1.02**month for month in range(12)], 20 * 1.02**11),
+        ([10] * 6 + [15] * 6, 30),
+        ([10] * 11 + [40], 20),
+        ([10 * 1.02**month for month in range(4)], 20 * 1.02**6),
+    ],
+    ids=["steady rise", "step", "one rush order", "no further than seen"],
+)
+def test_an_old_price_moves_as_the_items_prices_have_and_is_marked(prices, price):
+    lines = [line(f"{month:02}-10", price=paid) for month, paid in enumerate(prices, 1)]
+    derived = Derived(*lines, line("01-10", supplier="Old", price=20), as_of="2027-01")
+    assert derived.rows("offers", "price", "last_paid")[0] == (
+        pytest.approx(price, rel=1e-4),
+        None if price == 20 else 20,
+    )
+
+
+def test_moving_to_a_cheaper_supplier_is_no_fall_in_prices():
+    lines = [line(f"{month:02}-10", supplier="ST"[month > 4], price=5 if month > 4 else 10) for month in range(1, 13)]
+    assert Derived(*lines).rows("offers", "price") == [(10,), (5,)]
 
 
 def test_open_orders_were_placed_before_as_of_and_have_not_arrived():
     derived = Derived(
-        line("01-10"),
+        line("01-10", delivered="01-10"),
         line("03-05", 1, ordered="01-31", delivered="03-05"),
         line("03-20", 2, ordered="01-15"),
         line("03-20", 4, ordered="02-01"),
@@ -176,9 +231,7 @@ what_if:
 """
 
 
-@pytest.mark.parametrize(
-    ("what_if", "orders"), [("no_cheap", [("Near", 10, 3)]), ("dearer", [("Cheap", 10, 3), ("Near", 10, 4.5)])]
-)
+@pytest.mark.parametrize(("what_if", "orders"), [("no_cheap", [("Near", 10, 3)]), ("dearer", [("Cheap", 20, 3)])])
 def test_a_what_if_edits_the_derived_tables_and_so_the_plan(tmp_path, cli, what_if, orders):
     purchases = "supplier,item,quantity,price,due_date\nCheap,A,10,2,2026-01-05\nNear,A,10,3,2026-02-05\n"
     write_case(tmp_path, case=WHAT_IFS, purchases=purchases, suppliers="supplier,supplier_group\nCheap,Far\nNear,\n")

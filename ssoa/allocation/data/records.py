@@ -199,6 +199,8 @@ class Line:
     kept: float = 0.0
     """The committed units, if they have an `agreed_price`."""
     agreed_price: float = 0.0
+    fallback: float | None = None
+    """Where the offer needs a quote: the most that may be newly ordered."""
 
     @property
     def order(self) -> "Line":

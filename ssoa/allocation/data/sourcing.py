@@ -99,7 +99,7 @@ class Sourcing:
         rows = self.tables.get("shortfalls", TABLES["shortfalls"].frame())
         columns = rows.select("item", "site", "period", "unreachable", "least_stock")
         shortfalls = {row[:3]: row[3:] for row in columns.iter_rows()}
-        # Capacities derived from purchases are estimates, and an item that was not bought lately has no offer at all.
+        # Offers derived from purchases may not be all there are, and an item that was not bought lately has none.
         estimated = not self.tables["derived_offers"].is_empty()
         return {
             point: net_requirements(

@@ -9,6 +9,7 @@ from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.evaluator.findings import TOLERANCE, describe
 from ssoa.allocation.evaluator.lines import POINT
 from ssoa.allocation.evaluator.term import total
+from ssoa.allocation.notices.past_sources import on_past_sources
 from ssoa.allocation.notices.rows import first, places, units
 from ssoa.allocation.notices.scenarios import on_scenarios
 from ssoa.allocation.recommend import Recommendation
@@ -50,6 +51,7 @@ def plan_notices(chosen: Recommendation, tables: Tables, settings: Settings) -> 
         message = f"The recommended plan is proved within {percent(gap)}, not the {percent(asked)} asked for."
         yield Problem(message, "note", setting="allocation.gap")
     yield from _on_dear_orders(chosen)
+    yield from on_past_sources(chosen.lines)
     yield from (outcome.warning for outcome in chosen.outcomes if outcome.warns)
     if settings.allocation.plan_for == "scenarios":
         yield from on_scenarios(stock, tables, settings)

@@ -14,6 +14,7 @@ from ssoa.case.formats.grid import NESTED
 from ssoa.dictionary import Column
 from ssoa.dictionary.schema import DTYPES
 from ssoa.dictionary.trade import GRADES
+from ssoa.settings.base import as_switch
 from ssoa.settings.sources import Conventions, DecimalMark
 from ssoa.wording import heading_key
 
@@ -25,6 +26,8 @@ _CONVENTION_NAMES = {
     "ymd": "the year first",
 }
 _SPREADSHEET_ERRORS = r"^(#(N/A|GETTING_DATA|[A-Z/0_]{3,12}[!?])|=formula)$"
+_FLAGS = dict.fromkeys(("1", "1.0", "x", "y", "ja", "oui", "sí", "wahr"), True)
+_FLAGS |= dict.fromkeys(("0", "0.0", "-", "n", "nein", "non", "falsch"), False)
 _DAYS_FROM_1900_TO_1904 = 1462
 _LARGEST_WHOLE = 2**53  # beyond it a float no longer holds every whole number
 
@@ -135,6 +138,8 @@ def _read(text: str, column: Column, dialect: Dialect) -> tuple[Readings, Marks]
     order = dialect.stated.date_order
     if column.name in ("valid_from", "valid_to"):
         return read_validity(text, order, is_end=column.name == "valid_to"), UNMARKED
+    if column.kind == "flag":
+        return _read_flag(text), UNMARKED
     if not column.is_numeric:
         return (read_date if column.kind == "date" else read_period)(text, order), UNMARKED
     place = _grade(text) if column.graded else None
@@ -142,6 +147,13 @@ def _read(text: str, column: Column, dialect: Dialect) -> tuple[Readings, Marks]
         worst, best = dialect.rating_scale
         place = worst + place * (best - worst)
     return read_marked_number(text, column) if place is None else ({ALWAYS: place}, UNMARKED)
+
+
+def _read_flag(text: str) -> Readings:
+    flag = _FLAGS.get(text.lower(), as_switch(text))
+    if flag is None:
+        raise CellError("Write yes or no, or leave the cell empty.")
+    return {ALWAYS: flag}
 
 
 def _grade(text: str) -> float | None:

@@ -14,6 +14,8 @@ from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.periods import first_day, kind_of
 
+_MONTHS_AWAITED = 12
+
 
 @dataclass(frozen=True)
 class Derived:
@@ -22,10 +24,15 @@ class Derived:
 
 
 def derive_tables(
-    purchases: pl.DataFrame, wanted: Collection[str], grid: Grid, as_of: str | None, history_periods: int
+    purchases: pl.DataFrame,
+    wanted: Collection[str],
+    grid: Grid,
+    as_of: str | None,
+    history_periods: int,
+    stale_after: int | None = None,
 ) -> Derived:
     """The `wanted` tables, from what was known before `as_of`."""
-    ledger, problems = known_lines(purchases, grid, as_of, history_periods)
+    ledger, problems = known_lines(purchases, grid, as_of, history_periods, stale_after)
     tables = {}
     for name in wanted:
         tables[name], notes = _DERIVATIONS[name](ledger)
@@ -34,13 +41,18 @@ def derive_tables(
 
 
 def _derive_open_orders(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
-    coming = ledger.lines.filter(pl.col("due") >= ledger.now)
+    """An overdue line keeps the period in which it was due, so that the ledger can tell it from one that is on time."""
+    given_up = pl.col("overdue") & (pl.col("due_date") < ledger.months_ago(_MONTHS_AWAITED))
+    coming = ledger.lines.filter((pl.col("due") >= ledger.now) | (pl.col("overdue") & ~given_up))
     whole = pl.when(pl.col("delivered").is_null()).then("quantity").otherwise(0)
     coming = coming.with_columns(quantity=pl.coalesce("outstanding", pl.col("quantity") - pl.col("received"), whole))
     coming = coming.with_columns(due=_period_served(coming, ledger.grid))
     early, key = pl.col("quantity") <= 0, ["supplier", "item", "site", "due", "order_number", "line", "price"]
     orders = coming.filter(~early).group_by(key).agg(pl.col("quantity").sum().round(9))
     notes = counted(coming, early, "Lines not yet due that have already arrived, and so are not open")
+    notes += counted(
+        ledger.lines, given_up, "Lines overdue by more than a year, which are no longer awaited", "warning"
+    )
     return ledger.with_period(orders.sort(key)), notes
 
 

@@ -27,13 +27,15 @@ class Ledger:
     """The known lines. `ordered`, `due` and `delivered` are the periods of their dates, as numbers on `grid`.
 
     `filled` is the share of a line that came, where that is known. `undated_share` is the same where it has to
-    stand for the share that came on time.
+    stand for the share that came on time. A `free` line has a price of zero, and an `overdue` one is still to come.
     """
     grid: Grid
     now: int
     """The first period about which nothing is known."""
     window: range
     """The periods of history that are used."""
+    stale_after: int | None
+    """The months after which a source counts as idle."""
 
     @property
     def past(self) -> pl.DataFrame:
@@ -49,13 +51,18 @@ class Ledger:
         assert day is not None, "lines are only placed on a grid of months or dates"
         return day
 
+    def months_ago(self, months: int) -> pl.Expr:
+        return pl.lit(self.first_day_of(self.now)).dt.offset_by(f"-{months}mo")
+
     def with_period(self, rows: pl.DataFrame) -> pl.DataFrame:
         """`due` written as `period`."""
         names = {index: self.grid.period(index) for index in rows["due"].unique()}
         return rows.with_columns(period=pl.col("due").replace_strict(names, return_dtype=pl.String)).drop("due")
 
 
-def known_lines(purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods: int) -> tuple[Ledger, list[Problem]]:
+def known_lines(
+    purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods: int, stale_after: int | None
+) -> tuple[Ledger, list[Problem]]:
     """Drops the lines placed from `as_of` on, and blanks what only happened to the others from then on."""
     timed = purchases.with_columns(_on_grid(purchases[name], grid).alias(time) for name, time in _TIMES.items())
     now = grid.index(as_of) if as_of else _end_of_export(timed)
@@ -69,14 +76,24 @@ def known_lines(purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods:
         pl.when(arrived).then(pl.col("delivered_date", "delivered", "rejected")),
         pl.when(is_counted).then(pl.col("received", "outstanding")),
         price=pl.when(pl.col("price") > 0).then("price"),
+        free=(pl.col("price") == 0).fill_null(False),
     )
     # A line is short only once it is due, or closed.
     is_settled = (pl.col("due") < now) | (pl.col("outstanding") == 0)
     lines = lines.with_columns(filled=pl.when(is_settled).then((pl.col("received") / pl.col("quantity")).clip(0, 1)))
     # Without any dates of delivery, all that is known of service is how much came.
     says_enough = (pl.col("filled") == 0) | (timed["delivered"].count() == 0)
-    lines = lines.with_columns(undated_share=pl.when(says_enough).then("filled"))
-    ledger = Ledger(lines, grid, now, _window(lines, now, periods, grid.period(now)))
+    lines = lines.with_columns(overdue=(pl.col("due") < now) & _is_awaited())
+    # Without `as_of`, the file may have been exported before a line of its last period fell due.
+    was_due = pl.col("due_date") <= pl.max_horizontal("order_date", "delivered_date").max() if not as_of else True
+    never_came = pl.col("overdue") & pl.col("delivered").is_null() & was_due
+    lines = lines.with_columns(
+        undated_share=pl.when(says_enough & pl.col("filled").is_not_null())
+        .then("filled")
+        .when(never_came)
+        .then(pl.col("filled").fill_null(0))
+    )
+    ledger = Ledger(lines, grid, now, _window(lines, now, periods, grid.period(now)), stale_after)
     start, undated = grid.period(now), pl.col("ordered").is_null()
     return ledger, [
         *([] if as_of else [_planning_from(start)]),
@@ -86,6 +103,14 @@ def known_lines(purchases: pl.DataFrame, grid: Grid, as_of: str | None, periods:
         *counted(timed, pl.col("due") < ledger.window.start, f"Lines older than the {periods:,} periods of history"),
         *_stale_warning(ledger),
     ]
+
+
+def _is_awaited() -> pl.Expr:
+    """An empty date of delivery tells only in a file that has one for most lines up to its last delivery."""
+    came, due = pl.col("delivered").is_not_null(), pl.col("due_date")
+    keeps_dates = came.filter(due <= due.filter(came).max()).mean() >= 0.5
+    nothing_came = ~came & pl.coalesce(pl.col("received") == 0, keeps_dates, False)
+    return pl.coalesce(pl.col("outstanding") > 0, nothing_came)
 
 
 def _on_grid(dates: pl.Series, grid: Grid) -> pl.Series:

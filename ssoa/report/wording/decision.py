@@ -86,9 +86,10 @@ def orders_in_full(run: Run) -> pl.DataFrame:
     """The orders with their details: a row for each site, where the case has sites."""
     line = ["supplier", "item", "period"]
     orders = run["orders"].join(run["order_details"], on=line, how="left", maintain_order="left")
+    orders = orders.with_columns(remark=pl.when("needs_quote").then(pl.lit("Needs a quote")))
     if run["site_orders"].is_empty():
         return orders
-    details = orders.select(*run["order_details"].columns, whole="quantity")
+    details = orders.select(*run["order_details"].columns, "remark", whole="quantity")
     parts = run["site_orders"].join(details, on=line, maintain_order="left")
     quoted = pl.col("quoted_quantity") * pl.col("quantity") / pl.col("whole")
     return parts.with_columns(quoted.round_sig_figs(12)).drop("whole")

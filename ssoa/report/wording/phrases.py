@@ -45,8 +45,9 @@ DETAILS = {
     "quoted_price": "Quoted price",
     "quoted_currency": "Quoted currency",
     "order_numbers": "Open orders",
+    "remark": "Remark",
 }
-"""The headings of `order_details`."""
+"""The headings of `order_details`, and of what else is said of an order."""
 
 
 def number(value: float | None, *, signed: bool = False) -> str:

@@ -21,6 +21,7 @@ _BARS: Mapping[str, tuple[tuple[str | None, str], str]] = {
     "max_lead_time": (("items", "max_lead_time"), "its lead time is above the item's max_lead_time"),
     "min_quality": (("items", "min_quality"), "its quality is below the item's min_quality"),
     "lead_time": (("offers", "lead_time"), "it cannot arrive in time"),
+    "stale_after": ((None, "purchases.stale_after"), "it needs a quote, and a current source can serve"),
 }
 
 
@@ -40,6 +41,7 @@ def with_bars(lines: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Dat
         "max_lead_time": pl.col("lead_time") > pl.col("max_lead_time"),
         "min_quality": pl.col("quality") < pl.col("min_quality"),
         "lead_time": (pl.col("order_by") < today) & (pl.col("lead_time") > 0),
+        "stale_after": pl.col("fallback") == 0 if "fallback" in lines.columns else pl.lit(False),
     }
     first = pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in bars.items())
     lines = lines.join(awards, on=PAIR, how="left", maintain_order="left")
