@@ -94,7 +94,14 @@ def words_of(per: str | None) -> frozenset[str]:
 
 def rule_scopes(rules: Sequence[Rule], lines: Sequence[Line]) -> list[Scope]:
     by_item = grouped(lines, lambda line: line.item.name) if rules else {}
-    return [scope for rule in rules for scope in _scopes(rule, by_item.get(rule.item, []) if rule.item else lines)]
+    by_category = grouped(lines, lambda line: line.item["category"]) if rules else {}
+
+    def within_reach(rule: Rule) -> Sequence[Line]:
+        return (
+            by_item.get(rule.item, []) if rule.item else by_category.get(rule.category, []) if rule.category else lines
+        )
+
+    return [scope for rule in rules for scope in _scopes(rule, within_reach(rule))]
 
 
 def _scopes(rule: Rule, lines: Sequence[Line]) -> Iterator[Scope]:

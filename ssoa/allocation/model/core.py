@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pyomo.core as pyo
 
@@ -59,6 +59,15 @@ class Family:
     """Constraints without it are definitions, which no buyer could relax."""
 
 
+class Piece(NamedTuple):
+    """Units that are ordered only if a switch is on."""
+
+    key: Key
+    units: Expression
+    switch: Expression
+    most: float
+
+
 class OrderModel:
     """With `explaining`, it is built to find out why no plan exists.
 
@@ -82,6 +91,8 @@ class OrderModel:
         self.spend = {line: line.offer.price * quantity for line, quantity in self.quantity.items()}
         """At the list price, unless a term sets another."""
         self.used: dict[Key, Expression] = {}
+        self.pieces: dict[Line, list[Piece]] = {}
+        """For a line whose order falls into one of several ranges, each of those."""
         self.unmet: dict[Requirement, Expression] = {}
         self.excess: dict[Requirement, Expression] = {}
         """Stock above the least that the item has anyway."""

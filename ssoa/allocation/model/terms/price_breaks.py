@@ -8,7 +8,7 @@ import polars as pl
 from ssoa.allocation.data.records import ROUNDING_NOISE, Line, Place
 from ssoa.allocation.model.breaks import forgone, just_below, steps, with_breaks
 from ssoa.allocation.model.ceilings import Cause, Ceilings
-from ssoa.allocation.model.core import OrderModel, Term
+from ssoa.allocation.model.core import OrderModel, Piece, Term
 from ssoa.allocation.wording import amount, each_row, mixed_choices
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
@@ -47,6 +47,7 @@ def add_price_breaks(model: OrderModel) -> None:
     )
     for line, own in tiers.items():
         model.spend[line] = sum(tier.base * chosen[tier] + tier.price * units[tier] for tier in own)
+        model.pieces[line] = [Piece(tier, units[tier], chosen[tier], tier.most) for tier in own]
 
 
 def _tiers(model: OrderModel, line: Line, incremental: bool) -> Iterator[Tier]:

@@ -13,6 +13,7 @@ from ssoa.allocation.model.ceilings import Cause, Ceilings
 from ssoa.allocation.model.core import Expression, OrderModel, Term
 from ssoa.allocation.model.limits import Limit, at
 from ssoa.allocation.model.spending import units_worth
+from ssoa.allocation.model.terms.switches import only_if, switch_of_exactly
 from ssoa.allocation.splits import ALMOST_ONE, exact_splits
 from ssoa.allocation.wording import amount, percent, place
 
@@ -103,18 +104,14 @@ def _most_suppliers(
     """q ≤ ceiling × awarded, and Σ awarded ≤ max: any order at all counts."""
     caps = {scope: math.floor(scope.rule.most) for scope in scopes if scope.rule.most is not None}
     candidates = {scope: found for scope, most in caps.items() if len(found := _candidates(model, scope)) > most}
-    awarded = model.switches(
-        "awarded", (_Award(scope, supplier) for scope in candidates for supplier in candidates[scope])
-    )
+    lines = {_Award(scope, supplier): own for scope, found in candidates.items() for supplier, own in found.items()}
+    existing = {award: on for award, own in lines.items() if (on := switch_of_exactly(model, own)) is not None}
+    added = model.switches("awarded", (award for award in lines if award not in existing))
     model.require(
         "only_if_awarded",
-        {
-            _Award(scope, line): model.units[line] <= model.ceiling[line.order] * awarded[_Award(scope, supplier)]
-            for scope, found in candidates.items()
-            for supplier, own in found.items()
-            for line in own
-        },
+        {_Award(award.scope, line): only_if(model, line, on) for award, on in added.items() for line in lines[award]},
     )
+    awarded = existing | added
     return {
         scope: sum(awarded[_Award(scope, s)] for s in found) <= caps[scope] + over.get(scope, 0)
         for scope, found in candidates.items()

@@ -1,6 +1,9 @@
 """Whether a line, a supplier's period or a supplier has any order, for the terms that ask."""
 
-from ssoa.allocation.model.core import OrderModel, Term
+from collections.abc import Sequence
+
+from ssoa.allocation.data.records import Line, SupplierPeriod
+from ssoa.allocation.model.core import Expression, OrderModel, Term
 
 
 def add_switches(model: OrderModel) -> None:
@@ -19,6 +22,25 @@ def add_switches(model: OrderModel) -> None:
     contracted = {key: on <= suppliers[key.supplier] for key, on in periods.items() if key.supplier in suppliers}
     model.require("order_needs_contract", contracted)
     model.used.update([*lines.items(), *periods.items(), *suppliers.items()])
+
+
+def only_if(model: OrderModel, line: Line, switch: Expression) -> Expression:
+    """No order on this line unless the switch is on. Its own switch makes a far tighter link than its ceiling."""
+    if line in model.used:
+        return model.used[line] <= switch
+    return model.units[line] <= model.ceiling[line.order] * switch
+
+
+def switch_of_exactly(model: OrderModel, lines: Sequence[Line]) -> Expression | None:
+    """The switch that stands for these lines of one supplier and no others, if the model has one."""
+    first = lines[0]
+    if any(line.part_of for line in lines):
+        return None
+    if len(lines) == 1 and first in model.used:
+        return model.used[first]
+    periods = (SupplierPeriod(first.supplier, period) for period in model.sourcing.periods)
+    count = sum(len(model.lines_by_supplier_period.get(key, ())) for key in periods)
+    return model.used.get(first.supplier) if len(lines) == count else None
 
 
 TERM = Term(add_switches)
