@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import polars as pl
+
 from ssoa.dictionary import Column, Table
 
 Expectation = dict[str, Any]
@@ -10,6 +12,17 @@ Expectation = dict[str, Any]
 
 def suite_for(table: Table) -> list[Expectation]:
     return [expectation for column in table.columns for expectation in _for_column(column)]
+
+
+def looks_sound(table: Table, rows: pl.DataFrame) -> bool:
+    """Whether the suite can be expected to pass. Work may start on that, but nothing is published on it."""
+    return not any(
+        (column.must_be_filled and cells.has_nulls())
+        or (column.choices and not cells.is_in(column.choices).all())
+        or (column.is_numeric and not column.limits.hold_for(cells).all())
+        for column in table.columns
+        for cells in [rows[column.name]]
+    )
 
 
 def _for_column(column: Column) -> Iterator[Expectation]:

@@ -27,7 +27,7 @@ from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.stages import stages_for
 from ssoa.tasks.step import StageResult, Step, Workspace, sources_of, step_for
-from ssoa.tasks.validate import refuse_errors, validate_step
+from ssoa.tasks.validate import await_verdict, refuse_errors, validate_step
 
 
 @dataclass(frozen=True)
@@ -174,6 +174,7 @@ def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
         workspace = Workspace(case, Cache(out / CACHE), request.force, is_the_plan=request.what_if is None)
         pipeline = Pipeline(workspace, out, record, runner or Direct())
         pipeline.compute()
+        await_verdict(workspace, record.results[0])
         for observer in observers():
             observer.stage_started(record, "publish")
         return pipeline.runner.publish(lambda: publish(record, case.settings, out), record.results[1:])

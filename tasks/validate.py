@@ -1,10 +1,14 @@
 """The gate: the expectation suites, the checks across tables, and each later stage's own checks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from ssoa.beside import checker
 from ssoa.case import validate
-from ssoa.dictionary import Tables
+from ssoa.case.validation.relations import check_relations
+from ssoa.dictionary import INPUTS, Tables
 from ssoa.errors import Problem, errors_among, stop_at_errors
+from ssoa.expectations.suites import looks_sound
 from ssoa.settings import Settings
 from ssoa.tasks import terms
 from ssoa.tasks.stage import Outcome, Stage
@@ -29,7 +33,7 @@ def refuse_errors(problems: Sequence[Problem]) -> None:
 
 def _find_problems(workspace: Workspace, ingested: StageResult, stages: Sequence[Stage]) -> Outcome:
     tables = {name: table.load() for name, table in ingested.tables.items()}
-    found = list(_gate(workspace, ingested, tables).problems)
+    found = _first_findings(workspace, ingested, tables)
     damaged = {problem.table for problem in (*ingested.problems, *found) if problem.severity == "error"}
     sound = {name: rows for name, rows in tables.items() if name not in damaged}
     if terms.STAGE in stages and damaged.isdisjoint(terms.STAGE.reads):
@@ -48,13 +52,33 @@ def _find_problems(workspace: Workspace, ingested: StageResult, stages: Sequence
     return Outcome({}, ", ".join(counts) or "no problems", found)
 
 
-def _gate(workspace: Workspace, ingested: StageResult, tables: Tables) -> StageResult:
+def _first_findings(workspace: Workspace, ingested: StageResult, tables: Tables) -> list[Problem]:
+    """Tables that look sound go on while the suites run beside the stages. `await_verdict` then has the last word."""
+    gate, beside = _gate(workspace, ingested), checker.get()
+    is_plain = not (workspace.case.suites or errors_among(ingested.problems))
+    is_sound = is_plain and all(looks_sound(INPUTS[name], rows) for name, rows in tables.items())
+    if beside and is_sound and gate.look_up(workspace)[0] is None:
+        beside.ask({name: table.path for name, table in ingested.tables.items()})
+        return check_relations(tables, [])
+    return list(gate.run(workspace).problems)
+
+
+def await_verdict(workspace: Workspace, ingested: StageResult) -> None:
+    """Nothing is published before the suites have passed."""
+    is_pending = (beside := checker.get()) and beside.is_asked
+    refuse_errors(_gate(workspace, ingested).run(workspace if is_pending else replace(workspace, force=False)).problems)
+
+
+def _gate(workspace: Workspace, ingested: StageResult) -> Step:
     """Cached apart, because it depends on no setting and Great Expectations takes seconds to load."""
 
     def check() -> Outcome:
+        tables = {name: table.load() for name, table in ingested.tables.items()}
+        if (beside := checker.get()) and (verdict := beside.verdict()) is not None:
+            return Outcome({}, "", verdict + check_relations(tables, []))
         return Outcome({}, "", validate(workspace.case, tables, already=ingested.problems))
 
-    return Step("expectations", {"the files": ingested.cache_key}, {}, check).run(workspace)
+    return Step("expectations", {"the files": ingested.cache_key}, {}, check)
 
 
 def _nothing_to_do(given: Sequence[str]) -> Problem:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ssoa.allocation.destinations import opening_by_site
 from ssoa.demand import Outlook, published_outlooks, stratified, stream
-from ssoa.demand.sites import as_series, series_name
 from ssoa.dictionary import Tables
+from ssoa.dictionary.series import as_series, series_name
 from ssoa.periods import in_order
 from ssoa.settings import Settings
 

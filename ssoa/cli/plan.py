@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ssoa.beside import checking_beside
 from ssoa.cli import options
 from ssoa.cli.terminal import console, errors, plain, show_problems
 
@@ -26,17 +27,18 @@ def run(
     confined: options.Confined = False,
 ) -> None:
     """Plan a case, publish the results, and print the recommendation."""
-    from ssoa.flows.pipeline import run_pipeline
-    from ssoa.report import print_summary
+    with checking_beside(at_once=force or not (out or (case.parent if case.is_file() else case) / "results").exists()):
+        from ssoa.flows.pipeline import run_pipeline
+        from ssoa.report import print_summary
 
-    request = options.request(case, out, sets, what_if, as_of, force, confined)
-    with working(request, direct, dask):
-        if direct:
-            finished = run_pipeline(request)
-        else:
-            from ssoa.flows.plan import run_flow
+        request = options.request(case, out, sets, what_if, as_of, force, confined)
+        with working(request, direct, dask):
+            if direct:
+                finished = run_pipeline(request)
+            else:
+                from ssoa.flows.plan import run_flow
 
-            finished = run_flow(request)
+                finished = run_flow(request)
     print_summary(finished, console)
 
 

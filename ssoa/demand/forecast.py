@@ -11,10 +11,10 @@ from ssoa.demand.history import fit_history
 from ssoa.demand.horizon import horizon_of
 from ssoa.demand.outlook import Outlook
 from ssoa.demand.publish import fits_table, forecast_table, samples_table, scenarios_table
-from ssoa.demand.sites import counted_series
 from ssoa.demand.streams import Floats
 from ssoa.demand.wording import about_items
 from ssoa.dictionary import Tables
+from ssoa.dictionary.series import counted_series
 from ssoa.errors import InputError, Problem
 from ssoa.outcome import Outcome
 from ssoa.settings import Settings

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa import periods
-from ssoa.demand.sites import by_series
+from ssoa.dictionary.series import by_series
 from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Json, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import ranked, split_by

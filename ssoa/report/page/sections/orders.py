@@ -7,7 +7,7 @@ from functools import partial
 import polars as pl
 
 from ssoa import periods
-from ssoa.demand.sites import by_series
+from ssoa.dictionary.series import by_series
 from ssoa.report.page.blocks import Block, Fold, Section, Table
 from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked, values_of
 from ssoa.report.wording import phrases
