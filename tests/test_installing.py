@@ -13,23 +13,28 @@ from tests.support import ROOT
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")]
 
 
-def built_wheel(folder):
-    subprocess.run(["git", "clone", "--quiet", ROOT, folder / "clone"], check=True)
-    # By way of the source distribution, so that it is shown to be whole too.
-    subprocess.run([sys.executable, "-m", "build", "--outdir", folder / "dist", folder / "clone"], check=True)
-    return str(next((folder / "dist").glob("*.whl")))
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """Without links, as Git on Windows makes it: each is a small text file."""
+    folder = tmp_path_factory.mktemp("installing") / "clone"
+    subprocess.run(["git", "clone", "--quiet", "--config", "core.symlinks=false", ROOT, folder], check=True)
+    assert (folder / "ssoa" / "flows").is_file()
+    return folder
 
 
-def git_url(folder):
-    return f"git+{ROOT.as_uri()}"
+@pytest.fixture(scope="module")
+def sources(clone):
+    # The wheel is built from the source distribution, so that one is shown to be whole too.
+    subprocess.run([sys.executable, "-m", "build", "--outdir", clone.parent / "dist", clone], check=True)
+    built = {kind: next(clone.parent.glob(f"dist/*{end}")) for kind, end in (("wheel", ".whl"), ("sdist", ".tar.gz"))}
+    return built | {"git": f"git+{ROOT.as_uri()}"}
 
 
-@pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_new_then_run_works(tmp_path, source):
+@pytest.mark.xdist_group("installing")
+@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
+def test_the_showcase_runs(tmp_path, sources, source):
     site, work = tmp_path / "site", tmp_path / "work"
-    subprocess.run(
-        [sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, source(tmp_path)], check=True
-    )
+    subprocess.run([sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, sources[source]], check=True)
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"bin", "ssoa"}
     for folder in ("ssoa", "flows", "tasks", "expectations", "data"):
         tracked = subprocess.check_output(["git", "ls-tree", "-r", "--name-only", "HEAD", folder], cwd=ROOT, text=True)
@@ -44,6 +49,8 @@ def test_new_then_run_works(tmp_path, source):
     )
     assert where.startswith(str(site))
     ssoa = shutil.which("ssoa", path=site / "bin")
-    for words in (["new", "mine", "--example", "steel-plates"], ["run", "mine", "--direct"]):
+    for words in (["new", "mine"], ["run", "mine", "--direct"]):
         subprocess.run([ssoa, *words], cwd=work, env=env, check=True)
-    assert query(work / "mine" / "results", "SELECT sum(quantity) FROM orders") == [(3 * 7400,)]
+    assert query(work / "mine" / "results", "SELECT count(DISTINCT item), count(DISTINCT site) FROM site_orders") == [
+        (15, 2)
+    ]

@@ -67,7 +67,8 @@ def storing(what: str, where: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        in_use = "Close any program that has one of its files open. " if isinstance(error, PermissionError) else ""
         raise StorageError(
-            f"Could not write {what} in {where}: {error.strerror or error}. Earlier results are unchanged. "
+            f"Could not write {what} in {where}: {error.strerror or error}. Earlier results are unchanged. {in_use}"
             "Check the folder's free space and permissions, or choose another with --out."
         ) from error

@@ -4,13 +4,14 @@ import hashlib
 import json
 from functools import cache
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 
 import polars as pl
 
 # Their versions can change a result, or which of several equally good plans is found.
 _DECISIVE_LIBRARIES = ("highspy", "pyomo", "scipy", "numpy", "polars", "great-expectations")
-_NOT_COMPUTING = ("cli", "data", "report")
+_NOT_COMPUTING = ("cli", "data", "report", "web")
 
 
 def hash_value(value: object) -> str:
@@ -31,9 +32,13 @@ def hash_frame(frame: pl.DataFrame) -> str:
 def hash_code() -> str:
     """Changes with any source file that a stage might call, and with the solver's version."""
     package = Path(__file__).parent.parent
-    parts = [part for part in package.iterdir() if part.name not in _NOT_COMPUTING]
-    files = [file for part in parts for file in (part.rglob("*") if part.is_dir() else [part])]
+    # In an editable install, the folders that lie beside the package are found only through their modules.
+    moved = {name: Path(str(files(f"ssoa.{name}"))) for name in ("flows", "tasks", "expectations")}
+    parts = {part.name: part for part in package.iterdir() if part.name not in _NOT_COMPUTING} | moved
     sources = {
-        file.relative_to(package).as_posix(): hash_file(file) for file in files if file.suffix in (".py", ".json")
+        (name / file.relative_to(part)).as_posix(): hash_file(file)
+        for name, part in parts.items()
+        for file in (part.rglob("*") if part.is_dir() else [part])
+        if file.suffix in (".py", ".json")
     }
     return hash_value([sources, [version(library) for library in _DECISIVE_LIBRARIES]])

@@ -2,8 +2,10 @@
 
 A reader blocks a writer in DuckDB, so the file is never written in place: it is copied, the copy gets the new run,
 and a rename puts it in the old one's place. Connected readers keep the state that they opened.
+Windows replaces no file that is open, so there they must close it first.
 """
 
+import os
 import shutil
 import time
 from collections.abc import Iterator
@@ -21,6 +23,7 @@ from ssoa.store.files import replacing, storing, unfinished_name, write_parquet
 from ssoa.store.names import DATABASE, LOCK, UNFINISHED, WAITING
 from ssoa.store.schema import bring_up_to_date, stored_name
 
+REPLACES_OPEN_FILES = os.name != "nt"
 _RECORD_TABLES = ("runs", "stage_runs", "lineage", "problems")
 
 
@@ -89,6 +92,8 @@ def publishing(out: Path) -> Iterator[Draft]:
             raise OSError(str(error)) from error
         finally:
             log_of(copy).unlink(missing_ok=True)
+        if not REPLACES_OPEN_FILES:
+            guard.close()
     for folder in waiting:
         shutil.rmtree(folder)
 
