@@ -15,7 +15,7 @@ from ssoa.tasks.prefect_runner import PrefectRunner
 
 def _run_name() -> str:
     given = flow_run.get_parameters()
-    return f"{case_label(given['case'])}, backtest {given['first']} to {given['last']}"
+    return f"{case_label(given)}, backtest {given['first']} to {given['last']}"
 
 
 @flow(name="ssoa-backtest", flow_run_name=_run_name, persist_result=False)

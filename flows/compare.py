@@ -12,7 +12,7 @@ from ssoa.store.run import Run
 
 
 def _run_name() -> str:
-    return f"{case_label(flow_run.get_parameters()['case'])}, what-ifs"
+    return f"{case_label(flow_run.get_parameters())}, what-ifs"
 
 
 @flow(name="ssoa-compare", flow_run_name=_run_name, persist_result=False)

@@ -29,7 +29,7 @@ def _scheduled_month(case: str, overrides: dict[str, Any] | None, confined: bool
 def _run_name() -> str:
     given = flow_run.get_parameters()
     month = _scheduled_month(given["case"], given["overrides"], given["confined"])
-    return f"{case_label(given['case'])}, as of {month}"
+    return f"{case_label(given)}, as of {month}"
 
 
 @flow(name="ssoa-monthly", flow_run_name=_run_name, persist_result=False)

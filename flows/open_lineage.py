@@ -4,7 +4,7 @@ import json
 import os
 import uuid
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -41,8 +41,7 @@ class LineageEvents:
 
     def stage_finished(self, record: Record, result: StageResult) -> None:
         self._running = None
-        written = {name: table.content_hash for name, table in result.tables.items() if table.rows}
-        datasets = {"inputs": _datasets(record, result.inputs), "outputs": _datasets(record, written)}
+        datasets = {"inputs": _datasets(record, result.inputs), "outputs": _datasets(record, _written([result]))}
         self._events.append(_stage_event("COMPLETE", record, result.stage) | datasets)
 
     def run_ended(self, record: Record, failure: BaseException | None) -> None:
@@ -50,11 +49,14 @@ class LineageEvents:
             return
         ending = "COMPLETE" if failure is None else "FAIL"
         why = {} if failure is None else {"errorMessage": _error_facet(failure)}
+        files = [{"namespace": "file", "name": path.as_posix(), "facets": {}} for path in record.published]
         if self._running:
-            self._events.append(_stage_event(ending, record, self._running, why))
+            published = {"inputs": _datasets(record, _written(record.results)), "outputs": files} if files else {}
+            self._events.append(_stage_event(ending, record, self._running, why) | published)
         start = _event("START", _job(record), record.uuid, {}) | {"eventTime": record.started_at.isoformat()}
         end = _event(ending, _job(record), record.uuid, why)
         end["inputs"] = _datasets(record, record.case.fingerprint if record.case else {})
+        end["outputs"] = files
         events = [start, *self._events, end]
         if not self._sent(events):
             with suppress(OSError), (self._out / EVENTS_FILE).open("ab", buffering=0) as file:
@@ -67,6 +69,10 @@ class LineageEvents:
         except Exception as error:  # each transport has errors of its own
             warnings.warn(f"OpenLineage events could not be sent, and went to {EVENTS_FILE}: {error}", stacklevel=1)
             return False
+
+
+def _written(results: Iterable[StageResult]) -> dict[str, str]:
+    return {name: table.content_hash for result in results for name, table in result.tables.items() if table.rows}
 
 
 def _job(record: Record) -> str:

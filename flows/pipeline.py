@@ -12,6 +12,7 @@ from ssoa.case import Case, open_case
 from ssoa.errors import InputError, SsoaError, StorageError
 from ssoa.flows.observers import observed_by, observers
 from ssoa.flows.open_lineage import LineageEvents
+from ssoa.paths import local_path
 from ssoa.store.cache import Cache
 from ssoa.store.files import storing
 from ssoa.store.hashing import hash_code, hash_value
@@ -53,7 +54,7 @@ class Request:
         confined: bool = False,
     ) -> "Request":
         """From paths as they were typed."""
-        out = Path(out).expanduser().absolute() if out else None
+        out = local_path(out).expanduser().absolute() if out else None
         return cls(Path(case).expanduser().absolute(), out, overrides or {}, what_if, force, confined)
 
     @property
@@ -74,6 +75,14 @@ class Request:
         with storing("the results", out):
             refuse_links(out)
         return out
+
+    @cached_property
+    def name(self) -> str:
+        """The case's name, or that of its folder if its settings cannot be read."""
+        try:
+            return self.open().name
+        except SsoaError:  # the pipeline meets the same fault, and records it
+            return self.case.absolute().stem
 
     def open(self) -> Case:
         return open_case(self.case, self.overrides, self.what_if, confined=self.confined)

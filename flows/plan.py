@@ -1,7 +1,7 @@
 """The Prefect flow that plans a case."""
 
 import re
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any, TypedDict
 
 from prefect import flow
@@ -12,6 +12,7 @@ from ssoa.errors import SsoaError
 from ssoa.flows.events import announce_changes, announce_failure
 from ssoa.flows.pipeline import Request, run_pipeline
 from ssoa.report import as_markdown
+from ssoa.store.hashing import hash_value
 from ssoa.store.run import Run
 from ssoa.tasks.prefect_runner import PrefectRunner
 
@@ -25,15 +26,16 @@ class FlowArguments(TypedDict):
     confined: bool
 
 
-def case_label(case: str) -> str:
-    """The case's name without braces, which Prefect would read as a template in a run's name."""
-    return re.sub(r"[{}]", "", Path(case).stem)
+def case_label(parameters: Mapping[str, Any]) -> str:
+    """The name of a flow's case without braces, which Prefect would read as a template in a run's name."""
+    request = Request.of(parameters["case"], None, parameters["overrides"], confined=parameters["confined"])
+    return re.sub(r"[{}]", "", request.name)
 
 
 def _run_name() -> str:
     given = flow_run.get_parameters()
     as_of = (given["overrides"] or {}).get("as_of")
-    parts = [case_label(given["case"]), as_of and f"as of {as_of}", given["what_if"] and f"what if {given['what_if']}"]
+    parts = [case_label(given), as_of and f"as of {as_of}", given["what_if"] and f"what if {given['what_if']}"]
     return ", ".join(part for part in parts if part)
 
 
@@ -64,7 +66,7 @@ def run_as_tasks(request: Request) -> Run:
     try:
         run = run_pipeline(request, PrefectRunner())
     except Exception as failure:
-        announce_failure(request, request.case.absolute().stem, failure)
+        announce_failure(request, request.name, failure)
         if not isinstance(failure, SsoaError):
             raise
         # An indented block shows users' text as it is.
@@ -73,10 +75,16 @@ def run_as_tasks(request: Request) -> Run:
         raise
     for topic, markdown in as_markdown(run).items():
         _attach(request, topic, markdown)
-    announce_changes(request, request.case.absolute().stem, run)
+    announce_changes(request, request.name, run)
     return run
 
 
 def _attach(request: Request, topic: str, markdown: str) -> None:
-    key = re.sub(r"[^a-z0-9]+", "-", f"{request.case.absolute().stem} {request.what_if or ''} {topic}".lower())
-    create_markdown_artifact(markdown, key=key.strip("-"), description=topic.capitalize())
+    create_markdown_artifact(markdown, key=_artifact_key(request, topic), description=topic.capitalize())
+
+
+def _artifact_key(request: Request, topic: str) -> str:
+    """A key takes only a to z and digits, so names in other letters are told apart by a hash."""
+    name = f"{request.name} {request.what_if or ''}"
+    mark = "" if name.isascii() else hash_value(name)[:6]
+    return re.sub(r"[^a-z0-9]+", "-", f"{name} {mark} {topic}".lower()).strip("-")

@@ -39,13 +39,13 @@ class Prepared:
 
 
 def list_problems(request: Request) -> list[Problem]:
-    with _dry(request) as pipeline:
+    with dry_pipeline(request) as pipeline:
         pipeline.read_and_validate()
         return pipeline.record.problems()
 
 
 def forecast_stages(request: Request) -> list[Forecast]:
-    with _dry(request) as pipeline:
+    with dry_pipeline(request) as pipeline:
         stages = pipeline.read_and_validate()
         refuse_errors(pipeline.record.problems())
         forecasts = [Forecast(result.stage, not result.cached, result.reason) for result in pipeline.record.results]
@@ -60,7 +60,7 @@ def forecast_stages(request: Request) -> list[Forecast]:
 
 @contextmanager
 def prepared_for_allocation(request: Request) -> Iterator[Prepared]:
-    with _dry(request) as pipeline:
+    with dry_pipeline(request) as pipeline:
         pipeline.compute(until=allocation.STAGE)
         yield Prepared(pipeline.workspace.case, load_tables(pipeline.record.results), pipeline.record)
 
@@ -87,7 +87,7 @@ def _forecast(pipeline: Pipeline, stage: Stage, pending: list[Stage]) -> Forecas
 
 
 @contextmanager
-def _dry(request: Request) -> Iterator[Pipeline]:
+def dry_pipeline(request: Request) -> Iterator[Pipeline]:
     """A pipeline that reads the case's cache, and writes to one that is thrown away."""
     case, out = request.open(), request.out_folder
     record = Record(case.name, request.what_if, case)

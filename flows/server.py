@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 from ssoa.errors import InputError
 from ssoa.progress import report_progress
@@ -58,6 +58,19 @@ def settings_files() -> list[str]:
 def without_password(url: str) -> str:
     parts = urlsplit(url)
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+
+
+def ui_address(api_url: str) -> str:
+    """Where the new UI is. Prefect 3.9 serves it under /v2 beside the old one, so the server is asked."""
+    import httpx
+    from prefect.settings import get_current_settings
+
+    root = without_password(get_current_settings().ui_url or api_url).removesuffix("/api").rstrip("/")
+    try:
+        path = httpx.get(f"{root}/ui-settings", timeout=_ANSWER_SECONDS).json()["v2_base_url"]
+    except (httpx.HTTPError, ValueError, LookupError, TypeError):
+        return root
+    return urljoin(root, path or "").rstrip("/")
 
 
 def _require_answer(url: str) -> None:

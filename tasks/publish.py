@@ -14,7 +14,7 @@ from ssoa.store.comparison import comparison
 from ssoa.store.documents import move_in
 from ssoa.store.files import scratch_in
 from ssoa.store.history import History
-from ssoa.store.names import SET_ASIDE, WHAT_IFS, distinct_name
+from ssoa.store.names import DATABASE, SET_ASIDE, WHAT_IFS, distinct_name
 from ssoa.store.run import Run
 from ssoa.store.schema import PUBLISHED, input_name
 from ssoa.store.succession import reason_to_set_aside
@@ -51,6 +51,7 @@ def publish(record: Record, settings: Settings, out: Path) -> Run:
                 f"Run {run_id} is in the database, but the report or the workbook in {out} is still the old one: "
                 f"{error.strerror or error}. Check the folder's free space and permissions, then run again."
             ) from error
+    record.published = (out / DATABASE, *files)
     return replace(run, files=files, kept_edits=kept)
 
 

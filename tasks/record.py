@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
+from pathlib import Path
 
 import polars as pl
 
@@ -30,6 +31,8 @@ class Record:
     previous: Previous | None = None
     set_aside: Problem | None = None
     """Why it leaves the current plan in place."""
+    published: tuple[Path, ...] = ()
+    """The database and the documents, once they are in place."""
     results: list[StageResult] = field(default_factory=list)
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     uuid: str = field(default_factory=lambda: str(uuid.uuid4()))

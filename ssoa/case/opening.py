@@ -84,7 +84,7 @@ def open_case(
     warned = [problem.file for problem in problems if problem.file and "[" not in problem.file]
     named = dict.fromkeys([*warned, *boundary.outside.values()], hashlib.sha256().hexdigest())
     return Case(
-        name=path.name if path.is_dir() else path.stem,
+        name=settings.name or (path.name if path.is_dir() else path.stem),
         path=path,
         settings=settings,
         what_if=what_if,

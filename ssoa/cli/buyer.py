@@ -8,6 +8,7 @@ import typer
 from ssoa.cli import options
 from ssoa.cli.terminal import console, plain, show_passages, show_problems
 from ssoa.errors import InputError
+from ssoa.paths import local_path
 
 
 def check(
@@ -40,7 +41,9 @@ def check(
 
 def export(
     case: options.Case,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Its ending, .lp or .mps, chooses the format.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", callback=local_path, help="Its ending, .lp or .mps, chooses the format.")
+    ],
     objective: Annotated[
         str, typer.Option(metavar="NAME", help="The objective to write. `value` is value for money.")
     ] = "cost",

@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ssoa.paths import local_path
+
 if TYPE_CHECKING:
     from ssoa.flows.pipeline import Request
 
 LAST_RUN = 1_000_000_000
 
 Case = Annotated[Path, typer.Argument(metavar="CASE", help="A case folder, or one workbook.", show_default=False)]
-NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", show_default=False)]
+NewFolder = Annotated[
+    Path, typer.Argument(metavar="DIR", callback=local_path, help="A new or empty folder.", show_default=False)
+]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where the results are kept. Default: `results` in the case.")
 ]

@@ -78,27 +78,18 @@ def serve(
     confined: options.Confined = False,
 ) -> None:
     """Re-plan on the case's schedule until stopped, and start the Prefect UI if no server is set."""
-    from ssoa.flows.server import prefect_server, without_password
+    from ssoa.flows.schedule_check import check_for_schedule
+    from ssoa.flows.server import prefect_server, ui_address
 
     request = options.request(case, out, sets, confined=confined)
     opened = request.open()
-    show_problems(opened.notices, console)
+    show_problems(check_for_schedule(request, opened), console)
     console.print("Starting Prefect ...")
     # Prefect's runner would also import modules from the working folder.
     with _out_of_the_case() if request.works_within_case else nullcontext(), prefect_server(ui_port=port) as url:
         from ssoa.flows.serving import serve_schedule
 
-        replan = opened.settings.replan
-        serve_schedule(
-            request,
-            opened,
-            when_ready=lambda: console.print(
-                plain(
-                    f"Serving {opened.name} on the schedule {replan.cron} ({replan.timezone}). Ctrl-C stops it.\n"
-                    f"Watch or start runs at {without_password(url).removesuffix('/api')}/deployments"
-                )
-            ),
-        )
+        serve_schedule(request, opened, ui_address(url), say=lambda line: console.print(plain(line)))
 
 
 @contextmanager

@@ -20,6 +20,12 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class Settings(Strict):
+    name: str | None = Field(
+        default=None,
+        pattern=r"^\S([^\r\n]*\S)?$",
+        max_length=100,
+        description="The case's name in Prefect, lineage and the report. By default, its folder's or workbook's.",
+    )
     seed: int = Field(default=0, ge=0, description="Seeds every random draw.")
     as_of: str | None = Field(default=None, description="The first period of the horizon. `--as-of` sets it.")
     currency: str | None = Field(default=None, description="The currency of the results, and of money that names none.")

@@ -31,6 +31,16 @@ def test_a_run_and_each_stage_start_and_complete(tmp_path):
     )
 
 
+def test_events_carry_the_cases_name_and_lead_from_its_tables_to_the_published_files(tmp_path):
+    run = ssoa.run(bolts(tmp_path), overrides={"name": "north"})
+    *_, publish, end = events = events_in(run.out / "openlineage.jsonl")
+    assert {job.partition(".")[0] for job, _ in story(events)} == {"north"} == set(run["runs"]["case_name"])
+    assert "north/orders" in [dataset["name"] for dataset in publish["inputs"]]
+    files = {("file", (run.out / name).as_posix()) for name in ("ssoa.duckdb", "report.html", "orders.xlsx")}
+    for event in (publish, end):
+        assert {(dataset["namespace"], dataset["name"]) for dataset in event["outputs"]} == files
+
+
 def test_a_failed_run_ends_in_a_fail_event_with_the_cause(tmp_path):
     case = bolts(tmp_path)
     edit(case / "offers.csv", "bolt,10", "bolt,-10")

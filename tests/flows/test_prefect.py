@@ -12,8 +12,11 @@ from contextlib import closing, contextmanager
 
 import httpx
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.cases import BOLTS, BOLTS_COST, WHAT_IFS, bolts, command, command_line, edit, query
+from tests.report.test_browser import CHROMIUM
+from tests.report.test_browser import QUIET as QUIET_BROWSER
 from tests.support import ROOT
 
 STAGES = ["ingest", "validate", "scoring", "demand", "allocation", "recommendation", "publish"]
@@ -43,9 +46,8 @@ def serving(case, home):
         command_line("serve", case, "--port", 0), stdout=subprocess.PIPE, text=True, env=env
     ) as process:
         try:
-            process.url = next(
-                found[0] for line in process.stdout if (found := re.search(r"http://127.0.0.1:\d+", line))
-            )
+            link = next(found for line in process.stdout if (found := re.search(r"(http://127.0.0.1:\d+)\S*", line)))
+            process.link, process.url = link[0], link[1]
             yield process
         finally:
             process.send_signal(signal.SIGINT)
@@ -53,8 +55,8 @@ def serving(case, home):
 
 
 class Server:
-    def __init__(self, url, case):
-        self.url, self.api, self.case = url, f"{url}/api", case
+    def __init__(self, process, case):
+        self.process, self.url, self.api, self.case = process, process.url, f"{process.url}/api", case
 
     def post(self, path, **body):
         return httpx.post(f"{self.api}/{path}", json=body, timeout=60).raise_for_status().json()
@@ -103,7 +105,7 @@ def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
     case = past_case(folder, "Pacific/Auckland")
     with serving(case, folder / "prefect") as process:
-        yield Server(process.url, case)
+        yield Server(process, case)
 
 
 def test_the_default_run_uses_a_temporary_server_quietly_and_loses_no_task_record(tmp_path):
@@ -197,6 +199,35 @@ class TestOnAServer:
         run = server.finished(server.schedule(deployment, "2024-01-31T17:00:00Z"))
         assert (run["name"], run["state_type"]) == ("bolts, as of 2024-02", "COMPLETED")
         assert query(server.case / "results", "SELECT min(period) FROM orders") == [("2024-02",)]
+
+    def test_serve_prints_each_run_with_a_link_into_the_new_ui(self, server):
+        deployment = server.deployment("bolts")
+        failed, planned = (server.schedule(deployment, f"2024-{month}-05T00:00:00Z") for month in ("06", "03"))
+        said = {}
+        while not {failed, planned} <= set(said):
+            line = server.process.stdout.readline().strip()
+            said[line.rpartition("/")[2]] = line
+        assert re.search("as of 2024-06: failed.*last period of demand is 2024-03", said[failed])
+        assert "as of 2024-03: completed" in said[planned]
+        if not CHROMIUM:
+            pytest.skip("needs chromium on PATH")
+        with sync_playwright() as playwright:
+            page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET_BROWSER).new_page()
+            page.set_default_timeout(120_000)
+            page.goto(server.process.link)
+            page.get_by_text("bolts, as of 2024-03").first.wait_for()
+            page.goto(said[planned].rpartition(" ")[2] + "?tab=Artifacts")
+            page.get_by_text("bolts-recommendation").first.click()
+            page.get_by_text("Buy from 2 suppliers").first.wait_for()
+
+    def test_a_name_tells_two_cases_apart(self, server, tmp_path):
+        case = bolts(tmp_path)
+        for name in ("plant 北", "plant 南"):
+            assert command("run", case, "--set", f"name={name}", PREFECT_API_URL=server.api).returncode == 0
+        runs = server.flow_runs("plant ")
+        assert [run["name"] for run in runs] == ["plant 北", "plant 南"]
+        found = server.post("artifacts/filter", artifacts={"flow_run_id": {"any_": [run["id"] for run in runs]}})
+        assert len({artifact["key"] for artifact in found}) == len(found) > 2
 
     def test_the_ui_is_served_and_other_sites_may_not_call_the_api(self, server):
         assert "<html" in httpx.get(server.url, follow_redirects=True).text

@@ -179,3 +179,32 @@ def test_a_condition_that_no_row_meets_is_noted(tmp_path):
     arguments = "{column: price, row_condition: supplier == 'Borgg'}"
     (problem,) = problems_of(tmp_path, "expect_column_values_to_be_null", arguments)
     assert (problem.severity, problem.line) == ("note", 2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "lines"),
+    [
+        ("values_to_be_between", "column: due_date, min_value: 2020-01-01", [3]),
+        ("values_to_be_between", "column: due_date, min_value: '1900-01-01', max_value: 2026-11-02", [2]),
+        ("values_to_be_between", "column: due_date, max_value: 2026-11-03", []),
+        ("values_to_be_between", "column: delivered_date, min_value: 2026-11-04T00:00:00", [2]),
+        ("values_to_be_between", "column: order_date, min_value: 2020-01-01", []),
+        ("values_to_be_in_set", "column: due_date, value_set: [2026-11-03]", [3]),
+        (
+            "pair_values_a_to_be_greater_than_b",
+            "column_A: delivered_date, column_B: due_date, ignore_row_if: either_value_is_missing",
+            [2],
+        ),
+        ("min_to_be_between", "column: due_date, min_value: 2020-01-01", [None]),
+        ("max_to_be_between", "column: due_date, min_value: 2020-01-01", []),
+        ("unique_value_count_to_be_between", "column: due_date, min_value: 2", []),
+    ],
+)
+def test_a_suite_can_compare_dates(tmp_path, kind, arguments, lines):
+    purchases = "supplier,item,quantity,due_date,delivered_date\nA,nut,5,2026-11-03,2026-11-01\nA,nut,5,1926-12-03,\n"
+    (write_case(tmp_path, purchases=purchases) / "expectations").mkdir()
+    suite = f"expectations:\n- type: expect_column_{kind}\n  kwargs: {{{arguments}}}"
+    (tmp_path / "expectations" / "purchases.yaml").write_text(suite)
+    case = open_case(tmp_path)
+    errors = [problem for problem in validate(case, read_tables(case).tables) if problem.severity == "error"]
+    assert [(problem.file, problem.line) for problem in errors] == [("purchases.csv", line) for line in lines]

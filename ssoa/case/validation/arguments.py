@@ -32,6 +32,8 @@ def typed_arguments(given: Mapping[str, Any], table: Table, parameters: Mapping[
                 return [(_member(a, first), _member(b, second)) for a, b in value]
             case "partition_object", {"values": list(values)}:
                 return _numbers(value) | {"values": typed("value_set", values)}
+            case "min_value" | "max_value", str() if own == pl.Date and _numbers(value) == value:
+                return as_cell(value, own)
             case "json_schema", _:
                 return _json_schema(value)
         return value if name.startswith(_TEXTS) else _numbers(value)
