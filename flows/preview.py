@@ -12,7 +12,7 @@ from ssoa.errors import Problem
 from ssoa.flows.pipeline import Pipeline, Request, naming_lines
 from ssoa.store.cache import Cache
 from ssoa.store.names import CACHE
-from ssoa.tasks import allocation
+from ssoa.tasks import allocation, demand, history
 from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.step import DERIVED, VALID, Workspace, load_tables, step_for
@@ -62,6 +62,17 @@ def forecast_stages(request: Request) -> list[Forecast]:
 def prepared_for_allocation(request: Request) -> Iterator[Prepared]:
     with dry_pipeline(request) as pipeline:
         pipeline.compute(until=allocation.STAGE)
+        yield Prepared(pipeline.workspace.case, load_tables(pipeline.record.results), pipeline.record)
+
+
+@contextmanager
+def with_demand(request: Request) -> Iterator[Prepared]:
+    """A case's inputs and its demand, which need no offers."""
+    with _dry(request) as pipeline:
+        stages = pipeline.read_and_validate()
+        refuse_errors([problem for problem in pipeline.record.problems() if not problem.rules_out_any_plan])
+        for stage in (stage for stage in stages if stage in (history.STAGE, demand.STAGE)):
+            pipeline.run_stage(stage)
         yield Prepared(pipeline.workspace.case, load_tables(pipeline.record.results), pipeline.record)
 
 

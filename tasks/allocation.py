@@ -11,6 +11,8 @@ from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
 from ssoa.tasks.stage import Outcome, Stage
 
+_LATER = ("adopt", "price_to_win", "weight_ranges")
+
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.allocation.api import find_plans
@@ -20,8 +22,9 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:
     from ssoa.allocation import find_problems
+    from ssoa.tender.outliers import outlier_warnings
 
-    return find_problems(tables, settings)
+    return [*find_problems(tables, settings), *outlier_warnings(tables)]
 
 
 STAGE = Stage(
@@ -29,7 +32,7 @@ STAGE = Stage(
     reads=PLANNED_FROM,
     writes=tuple(table.name for table in (*SOLVED, SUPPLIER_PRESENCE, PLAN_SITE_ORDERS)),
     settings=(
-        *(f"allocation.{name}" for name in AllocationSettings.model_fields if name != "adopt"),
+        *(f"allocation.{name}" for name in AllocationSettings.model_fields if name not in _LATER),
         "as_of",
         "calendar",
         "seed",
@@ -42,5 +45,5 @@ STAGE = Stage(
     applies=lambda given, settings: settings.allocation.enabled and "demand_forecast" in given and "offers" in given,
     compute=_compute,
     check=_check,
-    check_reads=("purchases", "demand_history", "stock", "previous_plan"),
+    check_reads=("bid_history", "purchases", "demand_history", "stock", "previous_plan"),
 )

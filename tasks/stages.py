@@ -10,7 +10,7 @@ from ssoa.tasks.step import DERIVED
 
 _NAMES = (
     "history terms scoring risk demand buffers selection ledger incumbents fallbacks allocation recommendation "
-    "details actions simulation pricing portfolio network"
+    "details actions simulation pricing bids price_to_win weight_ranges portfolio network"
 )
 STAGES: tuple[Stage, ...] = tuple(import_module(f"ssoa.tasks.{name}").STAGE for name in _NAMES.split())
 

@@ -11,6 +11,8 @@ STATE = ".state"
 """What the row's status says: a `State`."""
 IS_TIER = ".is_tier"
 """Whether an offer's quantity was written as a tier, like `100+`."""
+ROUND, CELL, DECLINED = ".round", ".cell", ".declined"
+"""Of a row from a tender's sheets: its round, the cell of its price, and whether it says that there is no bid."""
 
 
 def currency_of(column: str) -> str:

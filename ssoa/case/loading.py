@@ -15,7 +15,7 @@ from ssoa.case.formats.delimited import read_delimited
 from ssoa.case.formats.encoding import find_encoding
 from ssoa.case.formats.grid import FrameGrid, Grid, UnreadableError
 from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook, is_workbook
-from ssoa.case.layout.header import count_named, find_header
+from ssoa.case.layout.header import Header, count_named, find_header
 from ssoa.case.layout.headings import KnownNames
 from ssoa.case.patterns import supplier_in
 from ssoa.case.sources import Source
@@ -32,7 +32,19 @@ def load_table(
     data: bytes, source: Source, table: Table, settings: Settings, earlier: Tables
 ) -> tuple[pl.DataFrame, list[Problem]]:
     """The table's draft, and its problems. One that cannot be read at all has no rows."""
-    stated = _without_ignored(settings.tables.get(table.name, TableSource()))
+    stated = settings.tables.get(table.name, TableSource())
+    listed = earlier["suppliers"]["supplier"].drop_nulls() if "suppliers" in earlier else ()
+    name = source.sheet if source.sheet and source.sheet != stated.sheet else Path(source.file).stem
+    owner = supplier_in(name, list(listed)) if source.is_one_of_many else ""
+    frame, _, problems = load_source(data, source, table, stated, settings, earlier, owner)
+    return frame, problems
+
+
+def load_source(
+    data: bytes, source: Source, table: Table, stated: TableSource, settings: Settings, earlier: Tables, owner: str
+) -> tuple[pl.DataFrame, Header | None, list[Problem]]:
+    """The same with its header. `owner` is the supplier of a sheet of prices that names none."""
+    stated, header = _without_ignored(stated), None
     dialect = Dialect(
         stated.over(settings.reading),
         setting=f"tables.{table.name}" if table.name in INPUTS else "reading",
@@ -41,9 +53,6 @@ def load_table(
     if settings.calendar.lead_times == "working_days":
         table = replace(table, columns=tuple(map(in_working_days, table.columns)))
     problems: list[Problem] = []
-    listed = earlier["suppliers"]["supplier"].drop_nulls() if "suppliers" in earlier else ()
-    name = source.sheet if source.sheet and source.sheet != stated.sheet else Path(source.file).stem
-    owner = supplier_in(name, list(listed)) if source.is_one_of_many else ""
     try:
         grid, source, problems = open_grid(data, source, table, stated, dialect)
         header = find_header(grid.top, table, stated, _known(earlier), owner)
@@ -53,7 +62,7 @@ def load_table(
         frame = frame.with_columns(source_file=pl.lit(str(source)))
     except UnreadableError as error:
         frame, found = empty_table(table), list(error.problems)
-    return frame, [replace(problem, table=table.name, file=str(source)) for problem in problems + found]
+    return frame, header, [replace(problem, table=table.name, file=str(source)) for problem in problems + found]
 
 
 def _without_ignored(stated: TableSource) -> TableSource:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ssoa.case.bids.rounds import BidFile, find_bids
 from ssoa.case.boundary import SUITES, Boundary
 from ssoa.case.configuration.document import Document, read_settings_sheet, read_yaml
 from ssoa.case.configuration.resolving import Origins, resolve
@@ -48,6 +49,8 @@ class Case:
     """Warnings and notes about its files."""
     outside: tuple[str, ...] = ()
     """The files outside the case that it reads."""
+    bids: tuple[BidFile, ...] = ()
+    """The sheets that bidders have returned, the earliest round first."""
 
     def locate_setting(self, dotted: str) -> tuple[str, int] | None:
         return self.origins.locate(dotted)
@@ -72,6 +75,8 @@ def open_case(
         workbook = None if is_export and path.is_dir() else workbook
         with _reading(workbook):
             sources, problems = find_sources(snapshot, workbook, settings.tables, settings.reading)
+        bids, about_bids = find_bids(snapshot, settings.tender, sources.get("offers", ()))
+        problems += about_bids
         suites = sorted(snapshot.folder.glob(f"{SUITES}/*"))
         suite_files = tuple(snapshot.take(file) for file in suites if file.suffix.lower() in _SUITE_SUFFIXES)
     except OSError as error:
@@ -95,6 +100,7 @@ def open_case(
         origins=origins,
         notices=tuple(problems),
         outside=tuple(boundary.outside.values()),
+        bids=bids,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ssoa.case.bids.sheet import load_bid
 from ssoa.case.editing import edit_tables
 from ssoa.case.loading import load_table
 from ssoa.case.opening import Case
@@ -21,6 +22,8 @@ READING_SETTINGS = (
     "scoring.rating_scale",
     "calendar.lead_times",
     "allocation.cost_of_capital",
+    "tender.sheets",
+    "tender.set_aside",
 )
 """What reading depends on besides the files. The chosen what-if's edits are among `edits`."""
 
@@ -62,6 +65,10 @@ def _as_written(case: Case) -> Reading:
         parts = [load_table(case.contents[s.file], s, INPUTS[name], case.settings, tables) for s in case.sources[name]]
         tables[name] = pl.concat([draft for draft, _ in parts], how="diagonal")
         problems += _once_a_table([problem for _, found in parts for problem in found], len(parts))
+    if bids := [load_bid(case.contents[bid.file], bid, case.settings, tables) for bid in case.bids]:
+        own = [tables["offers"]] if "offers" in tables else []
+        tables["offers"] = pl.concat([*own, *(draft for draft, _ in bids)], how="diagonal")
+        problems += [problem for _, found in bids for problem in found]
     if not tables:
         message = f"The case has no tables. Name each file or sheet after its table: {quoted(INPUTS, 5)}."
         problems.append(Problem(message, file=case.path.name))

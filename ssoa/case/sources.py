@@ -22,7 +22,7 @@ from ssoa.wording import closest, heading_key, quoted
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 OTHER_WORKBOOK_SUFFIXES = (".xls", ".ods")
 WHOLE_CASE = "case.xlsx"
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOK_SUFFIXES, *OTHER_WORKBOOK_SUFFIXES)
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOK_SUFFIXES, *OTHER_WORKBOOK_SUFFIXES)
 _OTHER_DATA_SUFFIXES = (".xlsb", ".numbers", ".json", ".gz", ".zip")
 _NO_TABLES = ("settings", "orders")
 _TABLE_OF_KEY = {heading_key(name): name for name in INPUTS}
@@ -79,7 +79,7 @@ def read_file(path: Path, name: str) -> bytes:
 def data_files(folder: Path) -> list[Path]:
     """Without hidden files, and the lock files that spreadsheet programs leave beside an open workbook."""
     files = (path for path in folder.iterdir() if not path.is_dir() and not path.name.startswith((".", "~$")))
-    return sorted(path for path in files if path.suffix.lower() in (*_TABLE_SUFFIXES, *_OTHER_DATA_SUFFIXES))
+    return sorted(path for path in files if path.suffix.lower() in (*TABLE_SUFFIXES, *_OTHER_DATA_SUFFIXES))
 
 
 def table_named(name: str) -> str | None:
@@ -136,7 +136,7 @@ def _files(folder: Path) -> dict[Source, str]:
 
 
 def _is_readable(source: Source) -> bool:
-    return source.sheet is not None or source.file.lower().endswith(_TABLE_SUFFIXES)
+    return source.sheet is not None or source.file.lower().endswith(TABLE_SUFFIXES)
 
 
 def _queried(table: str, stated: TableSource, snapshot: Snapshot, reading: Conventions) -> Source:
@@ -203,7 +203,7 @@ def _at(path: str, sheet: str | None, snapshot: Snapshot, problems: list[Problem
 def _take_all(given: str, files: list[Path], snapshot: Snapshot, problems: list[Problem]) -> list[str]:
     names, size = [], 0
     for file in files:
-        if file.suffix.lower() not in _TABLE_SUFFIXES:
+        if file.suffix.lower() not in TABLE_SUFFIXES:
             severity: Literal["error", "warning"] = (
                 "error" if file.suffix.lower() in _OTHER_DATA_SUFFIXES else "warning"
             )

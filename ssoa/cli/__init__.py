@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ssoa.cli import approval, buyer, examples, history, inspect, plan
+from ssoa.cli import approval, buyer, examples, history, inspect, plan, tender
 from ssoa.cli.terminal import show_failure
 from ssoa.errors import SsoaError
 
@@ -34,6 +34,7 @@ for _command in (
     inspect.prune,
 ):
     app.command()(_command)
+app.add_typer(tender.app, name="tender")
 
 
 def _print_version(asked: bool) -> None:

@@ -81,10 +81,12 @@ def _from_files(folder: Path, paths: list[Path]) -> None:
 
 
 def _as_files(example: Path, folder: Path) -> Path:
-    for file in example.iterdir():
+    for file in [*example.iterdir(), *example.glob("bids/*/*")]:
         if file.is_file():
+            copy = folder / file.relative_to(example)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             # Not a copy with its permissions: an installed file may be read-only.
-            (folder / file.name).write_bytes(file.read_bytes())
+            copy.write_bytes(file.read_bytes())
     return folder
 
 

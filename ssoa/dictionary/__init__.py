@@ -17,6 +17,7 @@ from ssoa.dictionary import (
     sites,
     sourcing,
     stock,
+    tender,
     value,
 )
 from ssoa.dictionary.schema import SOURCE_COLUMNS, Column, Rows, Table, Tables, fills_any
@@ -33,6 +34,7 @@ _TOPICS = (
     portfolio,
     selection,
     network,
+    tender,
     stock,
     ordering,
     runs,

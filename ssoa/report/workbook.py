@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 from xlsxwriter import Workbook
 
+from ssoa.report.bid_lists import bid_lists
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
 from ssoa.report.wording.decision import (
@@ -66,6 +67,8 @@ def write_workbook(run: Run, decision: Decision, path: Path) -> None:
                     _Column(_heading(key), rows[key], style) for key, style in formats.items() if rows[key].count()
                 ]
                 _write_list(_Sheet(book, name), columns)
+        for name, listed in bid_lists(run):
+            _write_list(_Sheet(book, name), [_Column(*column) for column in listed])
     path.write_bytes(content.getvalue())
 
 
@@ -81,7 +84,7 @@ class _Sheet:
     def paragraph(self, text: str, **font: object) -> None:
         style = self._book.add_format({"text_wrap": True, "valign": "top", **font})
         self.cells.merge_range(self.row, 0, self.row, len(_SUMMARY_WIDTHS) - 1, "", style)
-        self._text(self.row, 0, text, style)
+        write_text(self.cells, self.row, 0, text, style)
         # Excel does not fit a merged row to its text.
         self.cells.set_row(self.row, _LINE_HEIGHT * (1 + len(text) // (sum(_SUMMARY_WIDTHS) - 10)) + 3)
         self.row += 1
@@ -90,23 +93,24 @@ class _Sheet:
         for at, column in enumerate(columns):
             align = "left" if column.number_format == _TEXT else "right"
             heading = {"bold": True, "font_color": "white", "bg_color": "#17324d", "align": align}
-            self._text(self.row, at, column.heading, self._book.add_format(heading))
+            write_text(self.cells, self.row, at, column.heading, self._book.add_format(heading))
             style = self._book.add_format({"num_format": column.number_format})
             for row, value in enumerate(column.cells, self.row + 1):
                 if isinstance(value, str):
-                    self._text(row, at, value, style)
+                    write_text(self.cells, row, at, value, style)
                 elif isinstance(value, date):
                     self.cells.write_datetime(row, at, value, style)
                 elif value is not None:
                     self.cells.write_number(row, at, value, style)
         self.row += len(columns[0].cells) + 2
 
-    def _text(self, row: int, column: int, text: str, style: Any) -> None:
-        """Never a formula, a link or a number."""
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this through as XML
-            self.cells.write_rich_string(row, column, text[0], text[1], text[2:], style)
-        else:
-            self.cells.write_string(row, column, text, style)
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Never a formula, a link or a number."""
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this through as XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _write_summary(sheet: _Sheet, run: Run, decision: Decision) -> None:

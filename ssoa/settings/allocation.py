@@ -56,6 +56,12 @@ class AllocationSettings(Section):
     alternatives_within: float = Field(
         default=0.01, ge=0, le=1, description="How much worse than the recommended plan those may be."
     )
+    price_to_win: bool | None = Field(
+        default=None, description="Work out what each losing bid needs to get a share. Empty: where there are rounds."
+    )
+    weight_ranges: bool | None = Field(
+        default=None, description="Work out how far each weight can move before the award changes. Empty: likewise."
+    )
     adopt: int | None = Field(
         default=None, ge=1, le=1_000_000, description="The number of a plan to recommend instead."
     )

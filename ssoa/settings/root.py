@@ -15,6 +15,7 @@ from ssoa.settings.portfolio import PortfolioSettings
 from ssoa.settings.scoring import RiskSettings, ScoringSettings
 from ssoa.settings.selection import SelectionSettings
 from ssoa.settings.sources import Conventions, Edit, TableSource, WhatIf
+from ssoa.settings.tender import TenderSettings
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -39,6 +40,7 @@ class Settings(Strict):
     allocation: AllocationSettings = AllocationSettings()
     calendar: CalendarSettings = CalendarSettings()
     replan: ReplanSettings = ReplanSettings()
+    tender: TenderSettings = TenderSettings()
     selection: SelectionSettings = SelectionSettings(enabled=False)
     portfolio: PortfolioSettings = PortfolioSettings(enabled=False)
     network: NetworkSettings = NetworkSettings()

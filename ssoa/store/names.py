@@ -10,13 +10,14 @@ CACHE = "cache"
 WHAT_IFS = "what-if"
 SET_ASIDE = "set-aside"
 APPROVED = "approved"
+TENDER = "tender"
 WORKBOOK_HASH = ".orders.sha256"
 LOCK = ".publish.lock"
 WAITING = ".unrecorded"
 UNFINISHED = ".unfinished-"
 
 OUR_NAMES = (
-    *(EVENTS_FILE, CACHE, WHAT_IFS, SET_ASIDE, APPROVED, WORKBOOK_HASH, LOCK, WAITING),
+    *(EVENTS_FILE, CACHE, WHAT_IFS, SET_ASIDE, APPROVED, TENDER, WORKBOOK_HASH, LOCK, WAITING),
     *(name.replace(".", "*.") for name in (REPORT, WORKBOOK)),
     *(f"{name}*" for name in (DATABASE, UNFINISHED)),
 )

@@ -167,7 +167,9 @@ def test_any_jumble_of_cells_gives_a_table_or_an_error_with_its_file(table, data
 
 @pytest.mark.parametrize("form", ["tsv", "parquet", "query"])
 def test_every_table_of_the_examples_reads_back_in_each_format(tmp_path, form):
-    examples = [read_tables(open_case(file)).tables for file in sorted(ROOT.glob("data/*/case.yaml"))]
+    # The showcase comes last, because its packages and rates go only with its own offers.
+    files = sorted(ROOT.glob("data/*/case.yaml"), key=lambda file: (file.parent.name == "showcase", file))
+    examples = [read_tables(open_case(file)).tables for file in files]
     tables = {name: frame.drop(SOURCE_COLUMNS) for example in examples for name, frame in example.items()}
     for name, frame in tables.items():
         if form == "tsv":

@@ -72,9 +72,11 @@ def public_names():
 
 def _commands():
     root = typer.main.get_command(app)
-    for name, command in {"ssoa": root, **root.commands}.items():
+    groups = {name: getattr(command, "commands", {}) for name, command in root.commands.items()}
+    within = {f"{group} {name}": command for group, commands in groups.items() for name, command in commands.items()}
+    for name, command in {"ssoa": root, **root.commands, **within}.items():
         yield f"command {name}", {}
-        types = get_type_hints(inspect.unwrap(command.callback))
+        types = get_type_hints(inspect.unwrap(command.callback)) if command.callback else {}
         arguments = [given for given in command.params if given.param_type_name == "argument"]
         for given in command.params:
             shapes = sorted(shape for shape, _ in _shapes(types[given.name]))

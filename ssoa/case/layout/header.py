@@ -16,6 +16,7 @@ from ssoa.case.layout.mapping import PRICES, Mapper
 from ssoa.case.layout.margins import stated_in
 from ssoa.case.layout.wide import FORMS, Candidate, Wide
 from ssoa.dictionary import Column, Table
+from ssoa.dictionary.tender import BID_SHEET
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 from ssoa.wording import closest, heading_key, listed, quoted
@@ -94,7 +95,8 @@ def find_header(top: Sequence[Row], table: Table, source: TableSource, known: Kn
         raise UnreadableError.because(f"This is empty. Give it a header with {quoted(required(table))}, or remove it.")
     row = likeliest_row(top, table, source)
     above, sample = [other for other in top if other.line < row.line], [other for other in top if other.line > row.line]
-    if table.name == "offers" and not ({"supplier", "price"} & source.columns.keys() or source.across):
+    may_be_a_tabulation = table.name == "offers" and table is not BID_SHEET
+    if may_be_a_tabulation and not ({"supplier", "price"} & source.columns.keys() or source.across):
         row = with_bidders_as_headings(row, above[-1] if above else None)
     constants: dict[str, tuple[int | None, str]] = {**stated_in(above, table)}
     constants |= {name: (None, value) for name, value in source.fill.items()}

@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ssoa.report.page.blocks import Section
 from ssoa.report.page.sections import (
+    bids,
     demand,
     emissions,
     month,
@@ -52,6 +53,7 @@ def sections_of(run: Run) -> list[Section]:
             *month.actions_section(run),
             plans.section(run, decision),
             *savings.section(run),
+            *bids.section(run),
             orders.section(run, decision),
             *month.stock_section(run),
             *emissions.section(run, decision),
