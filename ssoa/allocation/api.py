@@ -1,6 +1,6 @@
 """The ways in. Each takes whatever tables a case has, in any order, with or without their source columns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from ssoa.allocation.analyses.shortfalls import find_shortfalls
 from ssoa.allocation.destinations import at_their_sites, shared_out, undirected_problems
 from ssoa.allocation.emissions import emissions
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
+from ssoa.allocation.evaluator.term import TermOutcome
 from ssoa.allocation.input_checks import require_plannable
 from ssoa.allocation.notices.crumbs import crumb_notices
 from ssoa.allocation.notices.front import front_notices, front_summary
@@ -43,6 +44,8 @@ class Review:
     """The objective by which the two are equally sustainable."""
     best_value: tuple[Audit, float] | None = None
     """Where the case names no objectives: the best value for money, and what its gain in score is worth."""
+    outcomes: Sequence[TermOutcome] = ()
+    """What the buyer's orders make of rebates, packages, soft rules and the like."""
 
     @property
     def saving(self) -> float | None:
@@ -112,10 +115,12 @@ def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> R
         limits[score] = max(own.figures[score], limits.get(score, own.figures[score]))
     matched, tables = settings.with_allocation(limits=limits), complete_tables(tables)
     deadline = Deadline.after(settings.allocation.time_limit)
-    optimum = new_planner(tables, matched).cheapest(deadline)
+    planner = new_planner(tables, matched)
+    optimum = planner.cheapest(deadline)
     if not optimum and (shortfalls := find_shortfalls(tables, settings, deadline.share(0.4))) is not None:
         return review_orders({**tables, "shortfalls": shortfalls}, settings, orders)
-    review = Review(own, optimum.audit if optimum else None, not optimum and deadline.passed)
+    outcomes = planner.evaluator.outcomes(own.in_detail)
+    review = Review(own, optimum.audit if optimum else None, not optimum and deadline.passed, outcomes=outcomes)
     if score not in own.figures:
         return review
     best = None if settings.allocation.objectives else _best_value(tables, settings, own, deadline)

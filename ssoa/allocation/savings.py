@@ -13,7 +13,9 @@ _NEW, _SHARE, _QUANTITY = pl.col("new"), pl.col("share"), pl.col("quantity")
 # A bid may move freight out of its price, and that is no saving.
 _FREIGHT = pl.col("freight").fill_null(0)
 _LANDED = _FREIGHT + pl.col("carriage")
-_DELIVERED = pl.col("new_spend") + _NEW * _LANDED
+# Nor is a lower price that brings duty with it. The old price counts at today's rate.
+_WITH_DUTY = 1 + pl.col("duty_rate").fill_null(0)
+_DELIVERED = pl.col("new_spend") * _WITH_DUTY + _NEW * _LANDED
 _BASELINES = {"baseline_price": "baseline_price", "purchases": "old_price"}
 
 
@@ -72,8 +74,12 @@ def _last_years_mix(purchases: pl.DataFrame, start: date | None) -> pl.DataFrame
     return (
         known.filter(due >= due.max().dt.month_start().dt.offset_by("-11mo"))
         .group_by("item", "supplier", maintain_order=True)
-        .agg(_QUANTITY.sum(), old_price=(_QUANTITY.dot("price") + _FREIGHT.sum()) / _QUANTITY.sum())
-        .select("item", "supplier", "old_price", share=_QUANTITY / _QUANTITY.sum().over("item"))
+        .agg(
+            _QUANTITY.sum(),
+            old_price=(_QUANTITY.dot("price") + _FREIGHT.sum()) / _QUANTITY.sum(),
+            old_goods=_QUANTITY.dot("price") / _QUANTITY.sum(),
+        )
+        .select("item", "supplier", "old_price", "old_goods", share=_QUANTITY / _QUANTITY.sum().over("item"))
     )
 
 
@@ -84,12 +90,14 @@ def _at_old_mix(mix: pl.DataFrame, chosen: Recommendation, tables: Tables) -> pl
     today = offered.group_by("item", "supplier").agg(
         pl.col("co2").filter(pl.col("co2_source") != "worst_known").mean(),
         pl.col("spend_score").filter("scored").mean(),
-        price_today=(_DELIVERED.sum() / _NEW.sum()).fill_nan((pl.col("price") + _LANDED).mean()),
+        price_today=(_DELIVERED.sum() / _NEW.sum()).fill_nan((pl.col("price") * _WITH_DUTY + _LANDED).mean()),
+        duty_rate=pl.col("duty_rate").fill_null(0).mean(),
     )
     usual = offered.filter("scored").group_by("supplier").agg(usual_score=pl.mean("spend_score"))
     score = pl.coalesce("spend_score", "sustainability", pl.col("score") / scale.divisor, "usual_score")
     return (
         mix.join(today, on=["item", "supplier"], how="left", maintain_order="left")
+        .with_columns(pl.col("old_price") + pl.col("old_goods") * (_WITH_DUTY - 1))
         .join(usual, on="supplier", how="left", maintain_order="left")
         .join(tables["items"].select("item", item_co2="co2"), on="item", how="left", maintain_order="left")
         .join(

@@ -11,6 +11,7 @@ from ssoa.dictionary.allocation import PLANNED_FROM
 from ssoa.errors import InputError
 from ssoa.history.changes import RowChanges, setting_changes
 from ssoa.history.past_run import Passage, PastRun
+from ssoa.history.why_terms import changed_terms
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, first_rows, grid
 from ssoa.store.comparison import headline_figures
@@ -62,6 +63,7 @@ def describe_changes(old: PastRun, new: PastRun, *, every: bool = False) -> list
         Passage(f"From {old.label} to {new.label}", _spend(old, new)),
         Passage("Inputs", inputs or ["The inputs and settings are the same."]),
         Passage("Scores and figures", _figures(old, new)),
+        changed_terms(old, new),
         Passage("Orders", _orders(old, new, every)),
     ]
     return [passage for passage in passages if passage.content]

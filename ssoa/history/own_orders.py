@@ -8,13 +8,15 @@ from ssoa.allocation import Review
 from ssoa.errors import Problem
 from ssoa.history.past_run import Passage
 from ssoa.report.wording import phrases
-from ssoa.report.wording.grid import grid
+from ssoa.report.wording.grid import Grid, grid
+
+_MOST_OUTCOMES = 20
 
 
 def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage]:
     own = review.own
     # Sound orders may beat a plan that is only proved within the gap, and that one is then no optimum.
-    audits = [own, review.optimum] if review.optimum and review.saving != 0 else [own]
+    audits = [own, review.optimum] if review.optimum and (review.saving != 0 or _steered_gain(review)) else [own]
     components = dict.fromkeys(name for audit in audits for name, cost in audit.costs.items() if cost)
     rows = [
         [phrases.component(name), *(phrases.money(audit.costs.get(name, 0)) for audit in audits)] for name in components
@@ -26,6 +28,10 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
         ]
         for name in own.figures
         if name != "sustainability" or review.score == name
+    ]
+    rows += [
+        [f"{phrases.component(name)} (not paid)", *(phrases.money(audit.steering.get(name, 0)) for audit in audits)]
+        for name in dict.fromkeys(name for audit in audits for name, size in audit.steering.items() if size)
     ]
     if already := float(own.orders.select((pl.col("unit_price") * pl.col("committed")).sum()).item()):
         rows.append(["Of the cost, already ordered", phrases.money(already), *[""] * (len(audits) - 1)])
@@ -43,7 +49,22 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
             f"They break {phrases.counted(len(breaches), 'limit') if breaches else 'no limit'}",
             [f"- {breach}" for breach in breaches],
         ),
+        *([Passage("What they make of the terms", _outcomes(review))] if review.outcomes else []),
     ]
+
+
+def _outcomes(review: Review) -> list[str | Grid]:
+    largest = sorted(review.outcomes, key=lambda outcome: -abs(outcome.amount))
+    rest = [f"And {len(largest) - _MOST_OUTCOMES:,} smaller ones."] if len(largest) > _MOST_OUTCOMES else []
+    return [*(f"- {outcome.description}" for outcome in largest[:_MOST_OUTCOMES]), *rest]
+
+
+def _steered_gain(review: Review) -> float:
+    """How much better the optimum is with the amounts that steer."""
+    if review.optimum is None or not review.own.steering:
+        return 0.0
+    own, best = (audit.figures["cost"] + sum(audit.steering.values()) for audit in (review.own, review.optimum))
+    return max(round(own - best, 2), 0.0)
 
 
 def _better_value(review: Review) -> list[str]:
@@ -70,4 +91,7 @@ def _saving(review: Review) -> str:
         return f"The cheapest plan{same} saves {phrases.money(review.saving)} ({share})."
     if review.own.breaches and round(review.saving, 2) < 0:
         return f"The cheapest plan{same} that keeps every limit costs {phrases.money(-review.saving)} more."
-    return f"No cheaper plan{same} was found."
+    if review.optimum and (gain := _steered_gain(review)):
+        extra = phrases.money(review.optimum.figures["cost"] - review.own.figures["cost"])
+        return f"The best plan{same} costs {extra} more, but is {phrases.money(gain)} better with what is not paid."
+    return f"No {'better' if review.own.steering else 'cheaper'} plan{same} was found."

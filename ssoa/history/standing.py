@@ -19,14 +19,20 @@ def mean_terms(run: PastRun) -> pl.DataFrame:
             height = (pl.col("score") - summary["worst_score"]) / (summary["best_score"] - summary["worst_score"])
             worth = settings["score_premium"] * pl.col("reference_price") * height
     carbon = settings.get("carbon_price", 0) * pl.col("co2").fill_null(0)
+    # Only the periods with an order show the discounts that the plan earns.
+    each, units = pl.col("effective_price"), pl.col("quantity")
+    landed = (each.dot(units) / units.sum()).fill_nan(each.mean())
+    steered = run["landed_costs"].remove("paid").group_by("supplier", "item").agg(steered=pl.sum("per_unit"))
     return (
         run["offer_terms"]
+        .join(steered, on=["supplier", "item"], how="left", maintain_order="left")
         .group_by("supplier", "item")
         .agg(
-            pl.col("price", "effective_price", "score", *_PER_UNIT).mean(),
+            pl.col("price", "score", *_PER_UNIT).mean(),
+            landed.alias("effective_price"),
             pl.col("quantity").sum(),
             pl.col("barred").first(),
-            net=(pl.col("effective_price") + carbon - worth).mean(),
+            net=landed + (pl.col("steered").fill_null(0) + carbon - worth).mean(),
             usable=pl.col("barred").is_null().any(),
         )
         .sort("quantity", "price", "supplier", descending=[True, False, False])

@@ -9,6 +9,7 @@ from ssoa.errors import InputError
 from ssoa.history.past_run import Passage, PastRun, cell, lines_of
 from ssoa.history.standing import mean_terms, ranks, yardsticks
 from ssoa.history.why_score import score_passage
+from ssoa.history.why_terms import landed_passage, terms_of_item
 from ssoa.report.wording import phrases
 from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, grid
@@ -35,6 +36,8 @@ def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
         Passage(title, [*_verdict(run, supplier, item), *_other_analyses(run, supplier, item)]),
         Passage("The offer", _offer(run, own, supplier, item)),
         Passage("Beside the other offers", [*_rivals(run, item), *_carriage(run, item)]),
+        landed_passage(run, item),
+        terms_of_item(run, item),
         score_passage(run, supplier, own),
         Passage("Limits that bind", _limits(run, supplier, item)),
     ]
@@ -200,11 +203,11 @@ def _rivals(run: PastRun, item: str) -> list[str | Grid]:
         for terms in mean_terms(run).filter(item=item).iter_rows(named=True)
     ]
     note = (
-        "Landed is the price with discounts, freight, handling and transport, before fixed costs. "
-        "Prices are means over periods."
+        "Landed is the price with discounts and all that is paid on a unit, before fixed costs. "
+        "It is the mean of the orders, or else of the periods."
     )
     if any(row[5] != phrases.MISSING for row in rows):
-        note += " Net is that less what the score is worth, and with any carbon price."
+        note += " Net is that less what the score is worth, and with any other amount that steers."
     return (
         [grid(("Supplier", "Offer", "Price", "Landed", "Score", "Net", "Risk", "Units"), rows, 2, note)] if rows else []
     )

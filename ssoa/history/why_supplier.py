@@ -6,6 +6,7 @@ from ssoa.history.past_run import Passage, PastRun
 from ssoa.history.standing import mean_terms, ranks, yardsticks
 from ssoa.history.why import known_supplier
 from ssoa.history.why_score import score_passage
+from ssoa.history.why_terms import terms_of_supplier
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, grid
 
@@ -16,6 +17,7 @@ def explain_supplier(run: PastRun, supplier: str) -> list[Passage]:
     passages = [
         Passage(f"{supplier} in {run.label}", _verdict(run, supplier)),
         Passage("By item", _by_item(run, supplier)),
+        terms_of_supplier(run, supplier),
         score_passage(run, supplier, run.input("offers").filter(supplier=supplier)),
         Passage("Its limits that bind", run["binding_limits"].filter(supplier=supplier)["description"].to_list()),
     ]

@@ -25,6 +25,7 @@ from ssoa.report.wording.decision import (
 from ssoa.report.wording.grid import first_rows
 from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.problems import messages
+from ssoa.report.wording.terms import by_weight
 from ssoa.store.run import Run
 
 SHEET_ROWS = 1_048_575
@@ -69,6 +70,9 @@ def write_workbook(run: Run, decision: Decision, path: Path) -> None:
                 _write_list(_Sheet(book, name), columns)
         for name, listed in bid_lists(run):
             _write_list(_Sheet(book, name), [_Column(*column) for column in listed])
+        if len(told := by_weight(run["term_outcomes"]).head(SHEET_ROWS)):
+            columns = [_Column("Supplier", told["supplier"]), _Column("Amount", told["amount"], _CENTS)]
+            _write_list(_Sheet(book, "Terms"), [*columns, _Column("Outcome", told["description"])])
     path.write_bytes(content.getvalue())
 
 

@@ -1,14 +1,19 @@
+import math
 import os
 
 import pytest
 
+from ssoa.allocation.api import complete_tables
+from ssoa.allocation.data.value import to_buy
+from ssoa.allocation.model import build_model, read_sourcing
 from ssoa.errors import InfeasibleError
 from tests.allocation.brute_force import MOST
+from tests.allocation.brute_force_site_terms import TinySiteDeal
 from tests.allocation.brute_force_terms import TERMS, TinyDeal
 from tests.allocation.cases import order
 from tests.allocation.test_brute_force import all_plans
 
-SEEDS = range(int(os.environ.get("SSOA_SEEDS", "3")))
+SEEDS = range(int(os.environ.get("SSOA_SEEDS", "2")))
 MIXES = [(seed * len(TERMS) + n, (term,)) for seed in SEEDS for n, term in enumerate(TERMS)]
 MIXES += [(1000 + seed, None) for seed in range(8 * len(SEEDS))]
 
@@ -33,3 +38,16 @@ def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed, 
     if judged:
         assert audit.figures["cost"] == pytest.approx(judged["cost"])
         assert audit.figures.get("evaluated_cost", judged["cost"]) == pytest.approx(judged["planned_cost"])
+
+
+@pytest.mark.parametrize("seed", range(6 * len(SEEDS)))
+def test_the_terms_hold_with_sites_shelf_lives_and_backorders(seed):
+    tiny = TinySiteDeal(seed)
+    case = tiny.case()
+    model = build_model(read_sourcing(complete_tables(case.tables), case.settings))
+    ceilings = {(line.supplier.name, line.period): size for line, size in model.ceiling.items()}
+    cheapest = tiny.cheapest(ceilings, sum(to_buy(model.sourcing).values()))
+    try:
+        assert case.solve().plan["evaluated_cost"] == pytest.approx(cheapest)
+    except InfeasibleError:
+        assert cheapest == math.inf

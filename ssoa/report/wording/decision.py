@@ -11,6 +11,7 @@ from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, Row, grid
 from ssoa.report.wording.phrases import counted, money, number, percent, ratio
+from ssoa.report.wording.terms import conditions
 from ssoa.report.wording.value import new_orders, savings_of, score_gain, worth_of_score
 from ssoa.store.run import Run
 from ssoa.wording import listed
@@ -165,7 +166,13 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
     if not savings and not summary["committed_spend"]:
         return f"{what}, at a total cost of {cost}.", ""
     other = plan["cost"] - summary["new_spend"] - summary["committed_spend"] - (rush := rush_cost(run, plan))
-    parts = {"already ordered": summary["committed_spend"], "expected for rush orders": rush, "of other costs": other}
+    other += (rebates := -_component(run, plan, "rebate"))
+    parts = {
+        "already ordered": summary["committed_spend"],
+        "expected for rush orders": rush,
+        "of other costs": other,
+        "back in rebates": rebates,
+    }
     besides = [
         f"{money(size, among=plan['cost'])} {words}" for words, size in parts.items() if size >= phrases.HALF_A_CENT
     ]
@@ -176,7 +183,11 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
 
 
 def rush_cost(run: Run, plan: Row) -> float:
-    return float(run["plan_costs"].filter(plan=plan["plan"], component="rush")["cost"].sum())
+    return _component(run, plan, "rush")
+
+
+def _component(run: Run, plan: Row, name: str) -> float:
+    return float(run["plan_costs"].filter(plan=plan["plan"], component=name)["cost"].sum())
 
 
 def shown_measures(decision: Decision) -> list[str]:
@@ -206,6 +217,7 @@ def _reason(run: Run, plan: Row, cheapest: Row) -> str:
     ):
         amounts = [f"{phrases.component(name).lower()} {money(size)}" for name, size in steering]
         sentences.append(f"Counted in the choice, but not paid: {listed(amounts, len(amounts))}.")
+    sentences += filter(None, [conditions(run["term_outcomes"])])
     if chosen := run.settings.allocation.within_selection:
         sentences.append(f"Every plan here, the cheapest too, buys only from shortlist {chosen}.")
     return " ".join(sentences)

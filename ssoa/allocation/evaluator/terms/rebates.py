@@ -89,7 +89,7 @@ def _lost(lines: pl.DataFrame, tables: Tables, futures: Futures) -> Floats:
 def _outcomes(plan: Priced, tables: Tables, _: Settings) -> Iterator[TermOutcome]:
     tiers = _tiers(tables)
     for row in _earned(_spends(_covered(plan.lines, tiers)), tiers).iter_rows(named=True):
-        met, bound = row["bound"] is not None, row["next"] if row["bound"] is None else row["bound"]
+        met, bound = row["rebate"] > 0, row["next"] if row["bound"] is None else row["bound"]
         about = {name: row[name] for name in _SCHEME}
         yield TermOutcome("rebates", "rate", about, _in_words(row), met, -row["rebate"], row["spend"], bound)
 

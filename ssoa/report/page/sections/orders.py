@@ -9,6 +9,7 @@ import polars as pl
 from ssoa import periods
 from ssoa.dictionary.series import by_series
 from ssoa.report.page.blocks import Block, Fold, Section, Table
+from ssoa.report.page.sections.terms import term_blocks
 from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked, values_of
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
@@ -50,6 +51,7 @@ def section(run: Run, decision: Decision) -> Section:
             [order_lines(orders_in_full(run), MOST_LINES, "site_orders" if run["site_orders"].height else "orders")],
         ),
         *([Table("What changed since the last plan", changes.largest, changes.summary)] if changes else []),
+        *term_blocks(run, decision),
         _rules(run, decision),
         _capacity(run, suppliers, columns),
         *_shortages(run, decision),
