@@ -23,6 +23,8 @@ class WildDeal(WildCase):
         kinds = {pair: {"kind": choice([None, "incremental"]), "per": choice([None, "horizon"])} for pair in self.pairs}
         for row in self.rows["price_breaks"]:
             row |= kinds[row["supplier"], row["item"]]
+        for row in self.rows["open_orders"]:
+            row |= self._some(0.6, price=self._size(14))
         for rule in self.rows["rules"]:
             rule |= self._some(0.6, penalty=self._money(4)) | self._some(0.15, country="FR")
         self.rows["rebates"] = [
