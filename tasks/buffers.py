@@ -15,9 +15,9 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 # It is no part of the demand stage, so that a new price does not make every item be forecast again.
 STAGE = Stage(
     name="buffers",
-    reads=("items", "offers", "freight", "demand_forecast", "demand_fits", "demand_samples"),
+    reads=("items", "offers", "derived_offers", "freight", "demand_forecast", "demand_fits", "demand_samples"),
     writes=("safety_stocks",),
-    settings=("allocation.deliver_by",),
+    settings=("allocation.deliver_by", "calendar.lead_times"),
     applies=lambda given, settings: {"items.service_level", "demand_forecast"} <= given,
     compute=_compute,
 )

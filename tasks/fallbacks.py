@@ -22,7 +22,14 @@ def _applies(given: Set[str], settings: Settings) -> bool:
 
 
 # Objectives and the like have no bearing on which source can serve.
-_BEARING = ("as_of", "calendar", "allocation.deliver_by", "allocation.whole_units", "allocation.carry_stock")
+_BEARING = (
+    "as_of",
+    "calendar",
+    "replan.frozen_periods",
+    "allocation.deliver_by",
+    "allocation.whole_units",
+    "allocation.carry_stock",
+)
 
 STAGE = Stage(
     name="fallbacks",

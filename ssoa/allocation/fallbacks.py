@@ -8,7 +8,7 @@ import polars as pl
 from ssoa.allocation.api import complete_tables
 from ssoa.allocation.data.rules import words_of
 from ssoa.allocation.evaluator import Evaluator
-from ssoa.allocation.evaluator.lines import HAIR
+from ssoa.allocation.evaluator.lines import HAIR, POINT
 from ssoa.dictionary import Tables
 from ssoa.outcome import Outcome
 from ssoa.settings import Settings
@@ -35,7 +35,7 @@ def limit_fallbacks(tables: Tables, settings: Settings) -> Outcome:
     least = pl.max_horizontal(pl.col("lacking") + pl.col("buffer"), "min_order")
     enough = pl.min_horizontal(least, _STRETCH * pl.col("most_bought")).ceil() + pl.col("order_multiple").fill_null(0)
     limits = (
-        idle.join(_lacking(evaluator.shipments, current), on=_CELL)
+        idle.join(_lacking(_uncovered(evaluator, settings), current), on=_CELL)
         .join(evaluator.items.select("item", buffer="safety_stock"), on="item")
         .select("supplier", *_CELL, most=pl.when(pl.col("lacking") > HAIR).then(enough).otherwise(0))
         .sort("supplier", *_CELL)
@@ -44,7 +44,23 @@ def limit_fallbacks(tables: Tables, settings: Settings) -> Outcome:
     return Outcome({"fallbacks": limits}, f"{counted(held_back, 'offer')} kept for where no current one can serve")
 
 
-def _lacking(shipments: pl.DataFrame, current: pl.DataFrame) -> pl.DataFrame:
+def _uncovered(evaluator: Evaluator, settings: Settings) -> pl.DataFrame:
+    """For each item, site and period, the demand that the opening stock and committed orders leave."""
+    cells = (
+        evaluator.shipments.group_by(*POINT, "period", "when")
+        .agg(pl.first("demand"), pl.sum("committed"))
+        .join(evaluator.points.select(*POINT, "initial_stock", "shelf_life"), on=POINT, nulls_equal=True)
+        .sort("when")
+    )
+    net, keeps = (
+        pl.col("demand") - pl.col("committed"),
+        pl.col("shelf_life").is_null() & settings.allocation.carry_stock,
+    )
+    so_far = (pl.when(keeps).then(net).otherwise(net.clip(0)).cum_sum() - pl.col("initial_stock")).clip(0).cum_max()
+    return cells.select(*POINT, "period", demand=(so_far - so_far.shift(fill_value=0)).over(POINT))
+
+
+def _lacking(cells: pl.DataFrame, current: pl.DataFrame) -> pl.DataFrame:
     """The demand that the current offers cannot deliver. A capacity that is shared is shared out by demand."""
 
     def part(capacity: str, *sharing: str) -> pl.Expr:
@@ -52,7 +68,6 @@ def _lacking(shipments: pl.DataFrame, current: pl.DataFrame) -> pl.DataFrame:
 
     room = pl.min_horizontal(part("room", "supplier", *_CELL), part("supplier_capacity", "supplier", "period"))
     served = current.with_columns(served=room).group_by(*_CELL, "site").agg(pl.sum("served"))
-    cells = shipments.unique([*_CELL, "site"]).select(*_CELL, "site", "demand")
     lacking = (pl.col("demand") - pl.col("served").fill_null(0)).clip(0)
     return (
         cells.join(served, on=[*_CELL, "site"], how="left", nulls_equal=True).group_by(_CELL).agg(lacking=lacking.sum())

@@ -15,6 +15,7 @@ from ssoa.dictionary import INPUTS, Column, Table
 from ssoa.errors import InputError
 from ssoa.settings.sources import WhatIf
 
+_FILLED_IN = ("quoted_", "receipt", "last_paid", "most_bought")
 _SHEET_ROWS = 1_048_575
 _OF_FILES = ("tables", "reading")
 """Settings about the folder's files, which the workbook replaces."""
@@ -76,7 +77,7 @@ def _write_sheet(book: Any, table: Table, frame: pl.DataFrame) -> None:
     # Names and periods are formatted as text, so that 007 and 2027-05 stay as they are typed.
     formats = {"text": "@", "period": "@", "date": "yyyy-mm-dd"}
     # What reading fills in is not for people to fill.
-    shown = (c for c in table.columns if not c.name.startswith(("quoted_", "receipt")) or frame[c.name].count())
+    shown = (c for c in table.columns if not c.name.startswith(_FILLED_IN) or frame[c.name].count())
     for position, column in enumerate(shown):
         values = frame[column.name]
         longest = values.cast(pl.String).str.len_chars().fill_null(0).to_list()
@@ -92,6 +93,8 @@ def _write_sheet(book: Any, table: Table, frame: pl.DataFrame) -> None:
             if column.is_numeric
             else sheet.write_datetime
             if column.kind == "date"
+            else sheet.write_boolean
+            if column.kind == "flag"
             else sheet.write_string
         )
         for row, value in enumerate(values, 1):

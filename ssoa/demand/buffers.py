@@ -19,6 +19,9 @@ from ssoa.periods import first_day, in_order
 from ssoa.settings import Settings
 from ssoa.wording import counted
 
+_WORKING_SHARE = 5 / 7
+_MUCH_HIGHER = 1.5
+
 
 def set_buffers(tables: Tables, settings: Settings) -> Outcome:
     """What is ordered now must last until the next plan's order arrives: the lead time, and one period more."""
@@ -26,16 +29,25 @@ def set_buffers(tables: Tables, settings: Settings) -> Outcome:
     forecast = tables["demand_forecast"].join(levels, on="item", how="semi")
     outlooks = published_outlooks({**tables, "demand_forecast": forecast})
     days = _days_a_period(in_order(tables["demand_forecast"]["period"].unique()))
+    if settings.calendar.lead_times == "working_days" and tables["derived_offers"].is_empty():
+        days *= _WORKING_SHARE
     # A delivery that may come at the end of its period has that period to travel in.
     grace = int(settings.allocation.deliver_by == "end")
     growths = dict(tables["demand_fits"].select("item", pl.col("error_growth").fill_null(0)).iter_rows())
-    lead_times, rows = _lead_times(tables), []
+    lead_times, rows, outgrown = _lead_times(tables), [], []
     for item, level in levels.join(forecast, on="item", how="semi").iter_rows():
         periods = 1 + max(math.ceil((lead_times.get(item) or 0) / days) - grace, 0)
         row = {"item": item, "service_level": level, "lead_time": lead_times.get(item), "periods": periods}
         rows.append(row | _buffer(outlooks[item], growths[item], periods, level))
+        outgrown += [item] if _peaks_later(outlooks[item], periods) else []
     buffers = SAFETY_STOCKS.frame(rows).sort("item")
     problems = [
+        *about_items(
+            sorted(outgrown),
+            "The safety stock is set for the first periods, and is too small for the higher demand that follows",
+            "warning",
+            "Plan again before then, or type a larger safety_stock.",
+        ),
         *about_items(
             buffers.filter(pl.col("demand") > 0, deviation=0)["item"].to_list(),
             "Demand is taken as certain, so the service level sets no safety stock",
@@ -60,6 +72,8 @@ def _lead_times(tables: Tables) -> dict[str, float | None]:
     """The longest that the plan may choose, so that the service level holds whoever gets the order."""
     offers = screened(with_standing_terms(tables["offers"]), tables["items"])
     usable = offers.filter(pl.col("barred_by").is_null(), pl.col("capacity").fill_null(1) > 0)
+    is_current = ~pl.col("needs_quote").fill_null(False)
+    usable = usable.filter(is_current | ~is_current.any().over("item"))
     return dict(usable.group_by("item").agg(pl.col("lead_time").max()).iter_rows())
 
 
@@ -72,6 +86,12 @@ def _buffer(outlook: Outlook, growth: float, periods: int, level: float) -> dict
     demand, none = float(means.sum()), zero ** np.count_nonzero(means)
     buffer = max(_quantile(level, demand, variance, none) - demand, 0) if variance else 0.0
     return {"demand": demand, "deviation": math.sqrt(variance), "safety_stock": round(buffer, 6)}
+
+
+def _peaks_later(outlook: Outlook, periods: int) -> bool:
+    uncertain = (outlook.mean * outlook.varies)[outlook.varies.argmax() :]
+    totals = np.convolve(uncertain, np.ones(min(periods, len(uncertain))), "valid")
+    return bool(totals.max() > _MUCH_HIGHER * totals[0])
 
 
 def _variance_of_sum(deviations: Floats, growth: float) -> float:

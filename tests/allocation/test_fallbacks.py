@@ -7,6 +7,7 @@ from tests.support import write_case
 
 OFFERS = "supplier,item,price,lead_time,on_time_rate,capacity,needs_quote\nOld,A,5,0,1,,yes\nNow,A,10,{},0.8,{},\n"
 DEMAND = "item,period,quantity\nA,2027-01,100\nA,2027-02,100\n"
+COMING = "supplier,item,period,quantity\nNow,A,2027-01,70\n"
 RULE = "rule,measure,supplier,per,min,max\nR,"
 
 
@@ -20,6 +21,7 @@ def bought(run):
         ({}, 0),
         ({"case": "allocation: {objectives: {late: 1}}"}, 0),
         ({"offers": OFFERS.format(20, ""), "items": "item,holding_cost\nA,0\n"}, 100),
+        ({"offers": OFFERS.format(20, ""), "items": "item,holding_cost\nA,0\n", "open_orders": COMING}, 30),
         ({"offers": OFFERS.format(0, 70)}, 60),
         ({"suppliers": "supplier,capacity\nNow,90\nOld,\n"}, 20),
         ({"items": "item,max_price\nA,8\n"}, 200),
@@ -28,7 +30,19 @@ def bought(run):
         ({"rules": RULE + "share,,supplier,,60%\n"}, 120),
         ({"rules": RULE + "suppliers,,,,5\n"}, 0),
     ],
-    ids=["idle", "for lateness", "slow", "capacity", "supplier's", "screen", "two", "ban", "shares", "idle rule"],
+    ids=[
+        "idle",
+        "for lateness",
+        "slow",
+        "on order",
+        "capacity",
+        "supplier's",
+        "screen",
+        "two",
+        "ban",
+        "shares",
+        "idle rule",
+    ],
 )
 def test_an_offer_that_needs_a_quote_serves_only_where_no_other_can(tmp_path, files, from_old):
     case = write_case(tmp_path, **{"offers": OFFERS.format(0, ""), "demand": DEMAND, **files})
@@ -53,3 +67,19 @@ def test_a_shop_that_tops_up_at_a_high_price_is_not_sent_the_whole_demand(tmp_pa
     )
     run = ssoa.run(write_case(tmp_path, purchases=purchases, demand=DEMAND), overrides={"as_of": "2027-01"})
     assert run["orders"]["supplier", "quantity", "needs_quote"].rows() == [("Shop", 6, True)]
+
+
+def test_stock_that_bridges_the_lead_time_leaves_nothing_to_the_idle_source(tmp_path):
+    items = "item,holding_cost,initial_stock\nA,0,100\n"
+    case = write_case(tmp_path, offers=OFFERS.format(20, ""), demand=DEMAND, items=items)
+    assert bought(ssoa.run(case, overrides={"as_of": "2027-01"})) == {"Now": 100}
+
+
+def test_a_site_that_no_current_source_reaches_is_served_by_the_idle_one(tmp_path):
+    case = write_case(
+        tmp_path,
+        offers=OFFERS.format(0, ""),
+        demand="item,site,period,quantity\nA,North,2027-01,100\nA,South,2027-01,40\n",
+        freight="supplier,site,cost\nNow,North,0\nOld,North,0\nOld,South,0\n",
+    )
+    assert bought(ssoa.run(case)) == {"Now": 100, "Old": 40}

@@ -43,6 +43,22 @@ def test_an_offer_that_is_barred_sets_no_lead_time():
     assert row["lead_time"] == 20
 
 
+def test_an_offer_that_needs_a_quote_sets_the_lead_time_only_if_it_is_alone():
+    written, idle = forecast(MONTHS)[0], {"lead_time": 200, "needs_quote": True}
+    assert [buffers(written, *offers)[0]["lead_time"] for offers in ([idle, {"lead_time": 20}], [idle])] == [20, 200]
+
+
+def test_working_days_take_longer():
+    row, _ = buffers(forecast(MONTHS)[0], {"lead_time": 30}, calendar={"lead_times": "working_days"})
+    assert row["periods"] == 3
+
+
+@pytest.mark.parametrize(("later", "warnings"), [(120, 0), (400, 1)])
+def test_a_buffer_that_later_demand_outgrows_draws_a_warning(later, warnings):
+    _, problems = buffers(forecast(given_demand(cv=0.3, A=[0, 100, later]))[0], {"lead_time": 0})
+    assert len(problems) == warnings
+
+
 def test_certain_demand_gets_no_buffer_and_a_warning():
     row, [problem] = buffers(forecast(given_demand(A=[5]))[0])
     assert (row["safety_stock"], problem.severity) == (0, "warning")
