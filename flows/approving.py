@@ -47,7 +47,12 @@ def approve(
         stop_at_errors(problems, "The orders cannot be read.")
         own, warnings = OwnOrders(orders.name, lines), [each for each in problems if each.severity == "warning"]
     approval = approve_plan(out, Choice(run, (by or "").strip() or _login(), note, plan, own, next_run))
-    return replace(approval, warnings=tuple(warnings))
+    if own and approval["approvals"]["plan"].item():
+        message = (
+            f"The column Quantity in {own.file} is as in the plan, so the plan was approved. No other column counts."
+        )
+        warnings.append(Problem(message, "warning"))
+    return replace(approval, warnings=(*warnings, *approval.warnings))
 
 
 def _login() -> str:

@@ -88,6 +88,7 @@ ORDER_BOOK = Table(
         Column("source", "text", "What tells of it.", choices=("purchases", "open_orders", "approved", "planned")),
         Column("state", "text", "Where it stands.", choices=("delivered", "assumed", "overdue", "open")),
         Column("delivered_on", "date", "The day that it came, by `purchases`."),
+        _units("unplanned", "The part of a delivery that the previous plan did not expect."),
     ),
 )
 
@@ -96,6 +97,12 @@ VALID_OPEN_ORDERS = replace(
     name="valid_open_orders",
     meaning="The orders due in the horizon: `open_orders`, and approved orders that no export shows yet.",
     applied=(),
+)
+
+VALID_PREVIOUS_ORDERS = replace(
+    PREVIOUS_ORDERS,
+    name="valid_previous_orders",
+    meaning="`previous_orders`, less the placed orders that an export has since moved or cut.",
 )
 
 PREVIOUS_STOCK = replace(OPENING_STOCK, name="previous_stock", meaning="The `opening_stock` of the previous plan.")
@@ -109,6 +116,9 @@ PREVIOUS_DEMAND = Table(
     key=("item", "site", "period"),
 )
 
+EXPECTED = pl.when((pl.col("quantity") - pl.col("mean")).abs() <= 1).then("quantity").otherwise("mean").alias("demand")
+"""Of `demand_forecast`: the mean, rounded as the plan rounded it. A fraction more would lead to orders of one unit."""
+
 
 def opening_stock(tables: Tables) -> pl.DataFrame:
     """The ledger's result, or `items.initial_stock` in a case that needs no ledger."""
@@ -117,7 +127,7 @@ def opening_stock(tables: Tables) -> pl.DataFrame:
     return OPENING_STOCK.frame(tables["items"].select("item", quantity="initial_stock").drop_nulls())
 
 
-LEDGER = (OPENING_STOCK, STOCK_LEDGER, ORDER_BOOK, VALID_OPEN_ORDERS)
+LEDGER = (OPENING_STOCK, STOCK_LEDGER, ORDER_BOOK, VALID_OPEN_ORDERS, VALID_PREVIOUS_ORDERS)
 CARRIED_OVER = (PREVIOUS_STOCK, PREVIOUS_BOOK, PREVIOUS_DEMAND)
 
 INPUTS = (STOCK, PREVIOUS_PLAN)

@@ -35,14 +35,14 @@ def restore_case(run: PastRun, folder: Path) -> list[Problem]:
 
 def _inherited(run: PastRun) -> Tables:
     """What the run had from earlier months, as input tables: the previous plan, the stock and the open orders."""
-    plan, opening = {"previous_plan": run["previous_orders"]}, run["opening_stock"]
-    if opening.is_empty():
-        return plan
+    if (opening := run["opening_stock"]).is_empty():  # a run of the first release
+        return {"previous_plan": run["previous_orders"]}
     planned = opening.filter(pl.col("item").is_in([*run["demand_forecast"]["item"], *run["orders"]["item"]]))
     coming = run["order_book"].filter(pl.col("state").is_in(["open", "overdue"]))
-    return plan | {
+    return {
+        "previous_plan": run["valid_previous_orders"],
         "stock": planned.select("item", "site", quantity=pl.col("quantity") - pl.col("overdue")),
-        "open_orders": coming.drop("source", "state", "delivered_on"),
+        "open_orders": coming.select(INPUTS["open_orders"].schema.names()),
     }
 
 

@@ -8,12 +8,14 @@ from ssoa.allocation.destinations import at_their_sites
 from ssoa.dictionary import Tables
 from ssoa.dictionary.stock import OPENING_STOCK, STOCK_LEDGER, VALID_OPEN_ORDERS
 from ssoa.ledger.counts import Place, latest_counts
+from ssoa.ledger.exports import came_in_first_period
 from ssoa.ledger.notices import ledger_notices, summary
-from ssoa.ledger.order_book import came_in_first_period, order_book
+from ssoa.ledger.order_book import as_it_stands, order_book
 from ssoa.ledger.rolling import Roller, Row
 from ssoa.ledger.timeline import Timeline
 from ssoa.ledger.usage import Usage
 from ssoa.outcome import Outcome
+from ssoa.periods import position
 from ssoa.settings import Settings
 
 _WITH_SITES = ("stock", "items", "purchases", "open_orders", "previous_stock", "previous_book", "previous_orders")
@@ -24,7 +26,8 @@ def keep_ledger(tables: Tables, settings: Settings) -> Outcome:
     if not settings.replan.roll_stock:
         tables = {**tables, "previous_stock": tables["previous_stock"].clear()}
     timeline = Timeline.of(tables)
-    book, counts = order_book(tables, timeline), latest_counts(tables, timeline)
+    counts = latest_counts(tables, timeline)
+    book = order_book(tables, timeline, min({count.period for count in counts.values()}, key=position))
     orders: defaultdict[Place, list[Row]] = defaultdict(list)
     arrivals = pl.concat([book.remove(state="open", source="open_orders"), came_in_first_period(tables, timeline)])
     for order in arrivals.iter_rows(named=True):
@@ -39,7 +42,10 @@ def keep_ledger(tables: Tables, settings: Settings) -> Outcome:
             "item", "site", maintain_order=True
         ),
         "order_book": _since_the_counts(book, opening, timeline),
-        "valid_open_orders": VALID_OPEN_ORDERS.frame(book.filter(state="open").drop("source", "state", "delivered_on")),
+        "valid_open_orders": VALID_OPEN_ORDERS.frame(
+            book.filter(state="open").select(VALID_OPEN_ORDERS.schema.names())
+        ),
+        "valid_previous_orders": as_it_stands(tables, book, timeline),
     }
     return Outcome(written, summary(opening), [*ledger_notices(tables, written, timeline)])
 

@@ -25,6 +25,7 @@ class Order:
     source: Literal["purchases", "open_orders", "approved", "planned"]
     state: Literal["delivered", "assumed", "overdue", "open"]
     delivered_on: date | None
+    unplanned: float | None
 
 
 @dataclass(slots=True)
@@ -61,9 +62,11 @@ def match_orders(
         for one, other in _open_pairs(these, those):
             if belong(one, other):
                 units = min(one.left, other.left)
-                one.left, other.left = one.left - units, other.left - units
+                one.left, other.left = one.left - units if other.order.quantity else 0.0, other.left - units
                 one.is_found = other.is_found = True
                 other.order.price = other.order.price or one.order.price
+    for other in (each for each in theirs if each.order.unplanned):
+        other.order.unplanned = other.left
     return ours
 
 

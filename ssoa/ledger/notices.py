@@ -7,7 +7,9 @@ import polars as pl
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
 from ssoa.ledger.counts import later_counts
+from ssoa.ledger.exports import covered_periods
 from ssoa.ledger.timeline import Timeline
+from ssoa.periods import position
 from ssoa.wording import counted, listed
 
 
@@ -30,7 +32,7 @@ def ledger_notices(tables: Tables, written: Tables, timeline: Timeline) -> Itera
     if len(overdue := book.filter(pl.col("quantity") > 0, state="overdue")):
         message = f"Open orders due before {timeline.start} are overdue, and count as still coming: {_orders(overdue)}."
         yield _at(overdue, "open_orders", "period", f"{message} Remove those that have come.")
-    if len(unseen := _not_exported(tables, book)):
+    if len(unseen := _not_exported(tables, book, timeline)):
         message = f"Approved orders that no export shows count as placed: {_orders(unseen)}."
         yield Problem(f"{message} If one was not placed, list it in `open_orders` with the quantity 0.", "warning")
     if len(strays := _not_at_a_site(book, opening)):
@@ -41,10 +43,12 @@ def ledger_notices(tables: Tables, written: Tables, timeline: Timeline) -> Itera
         yield Problem(f"{message} `stock_ledger` shows how. A count in `stock` replaces it.", "note")
 
 
-def _not_exported(tables: Tables, book: pl.DataFrame) -> pl.DataFrame:
+def _not_exported(tables: Tables, book: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     """Only where the case has an export in which they are to be expected."""
     has_export = tables["open_orders"].height or tables["purchases"].height
-    is_expected = (pl.col("state") == "open") | bool(tables["purchases"].height)
+    covered = covered_periods(tables["purchases"], timeline)
+    shown = [period for period in book["period"].unique() if position(period) in covered]
+    is_expected = (pl.col("state") == "open") | pl.col("period").is_in(shown)
     return book.filter(is_expected & bool(has_export), source="approved")
 
 

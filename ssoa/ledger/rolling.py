@@ -31,7 +31,7 @@ class Roller:
         for index in range(first, self.timeline.now):
             period, delivered, assumed = self.timeline.periods[index], came["delivered"][index], came["assumed"][index]
             share = 1 - self._passed(count) if index == first else 1.0
-            demand = self.usage.demand(place, period, delivered + assumed + came["counted"][index])
+            demand = self.usage.demand(place, period, came["unplanned"][index])
             late = sum(units for due, units in overdue if due <= index)
             movement = shelf.pass_period(delivered + assumed, demand.units * share, late)
             is_projected |= assumed > 0 or (share > 0 and (demand.source != "actual" or share < 1))
@@ -59,7 +59,7 @@ class Roller:
     def _arrivals(
         self, count: Count, orders: Sequence[Row]
     ) -> tuple[Mapping[str, Mapping[int, float]], list[tuple[int, float]]]:
-        """By period: what was `delivered` or `assumed` after the count or `counted` in it, and what is overdue."""
+        """By period, the units `counted`, or `delivered`, `assumed` and `unplanned` since; and what is overdue."""
         came: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         overdue, first, passed = [], self.timeline.index(count.period), self._passed(count)
         for order in orders:
@@ -72,6 +72,7 @@ class Roller:
             day = order["delivered_on"] or self._due(index)
             is_counted = index == first and passed and day and count.day and day <= count.day
             came["counted" if is_counted else order["state"]][index] += order["quantity"]
+            came["unplanned"][index] += 0.0 if is_counted else order["unplanned"] or 0.0
         return came, overdue
 
     def _due(self, index: int) -> date | None:

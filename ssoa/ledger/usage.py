@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from ssoa.dictionary import Tables
+from ssoa.dictionary.stock import EXPECTED
 from ssoa.ledger.counts import Place
 from ssoa.ledger.timeline import Timeline
 from ssoa.periods import in_order, position
@@ -33,10 +34,11 @@ class Usage:
         before = tables["previous_demand"].remove(demand_source="unknown")
         self._before = {row[:3]: Demand(*row[3:]) for row in before.iter_rows()}
         self._planned_span = _span(tables["previous_orders"])
-        self._planned = _cells(tables["previous_orders"], "quantity")
-        self._forecast = _cells(tables["demand_forecast"].filter(period=timeline.start), "mean")
+        self._forecast = _cells(
+            tables["demand_forecast"].filter(period=timeline.start).with_columns(EXPECTED), "demand"
+        )
 
-    def demand(self, place: Place, period: str, delivered: float) -> Demand:
+    def demand(self, place: Place, period: str, unplanned: float) -> Demand:
         cell, at = (*place, period), position(period)
         if period == self._start:
             return Demand(self._forecast.get(cell) or 0.0, "forecast")
@@ -49,7 +51,6 @@ class Usage:
         before = self._before.get(cell)
         if self._is_derived and (before is None or at in self._planned_span):
             # Where demand is what was bought, whatever was bought beyond the plan was needed.
-            unplanned = max(delivered - (self._planned.get(cell) or 0.0), 0.0)
             return Demand((before.units if before else 0.0) + unplanned, "forecast")
         if before:
             return before

@@ -46,11 +46,14 @@ def _value(order: Row) -> float | None:
 
 def _place(orders: pl.DataFrame, plan: CheckedPlan) -> Iterator[Row]:
     today = first_day(plan.settings.as_of) if plan.settings.as_of else None
+    unquoted = set(plan.orders.filter("needs_quote").select("supplier", "item").iter_rows())
     for order in orders.sort("order_by", "supplier", "item", "site", "period").iter_rows(named=True):
         day = order["order_by"]
         detail = f"Order by {phrases.period(str(day))}." if day else "Order now."
         if day and today and day < today:
             detail = f"Order at once: the day for it was {phrases.period(str(day))}."
+        if (order["supplier"], order["item"]) in unquoted:
+            detail += " Get a quote first: the price is an estimate."
         yield action("place", order, order["spend"], detail)
 
 

@@ -1,6 +1,7 @@
 """Approving one plan of one run."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -24,6 +25,7 @@ from ssoa.store.files import scratch_in
 from ssoa.store.history import reading
 from ssoa.store.names import APPROVED, distinct_name
 from ssoa.store.warehouse import locked, publishing
+from ssoa.wording import listed
 
 _DESCRIBING = ("items", "descriptions", "exchange_rates")
 
@@ -69,7 +71,7 @@ def approve_plan(out: Path, choice: Choice) -> Approval:
         with publishing(out) as draft:
             draft.add_tables(choice.run_id, tables)
         files = _move_in(drafts, out / APPROVED / distinct_name(plan.evaluator.periods[0]), file_names(earlier))
-    return Approval(tables, files)
+    return Approval(tables, files, tuple(_on_estimates(plan, tables["purchase_orders"])))
 
 
 def _checked(run: PastRun, choice: Choice) -> tuple[CheckedPlan, int | None]:
@@ -132,6 +134,12 @@ def _tables(
     }
     approval = max(history.approvals()["approval"], default=0) + 1
     return {name: RESULTS[name].frame(rows.with_columns(approval=approval)) for name, rows in tables.items()}
+
+
+def _on_estimates(plan: CheckedPlan, lines: pl.DataFrame) -> Iterator[Problem]:
+    unquoted = lines.join(plan.orders.filter("needs_quote"), on=["supplier", "item"], how="semi")
+    if numbers := sorted(set(unquoted["order_number"])):
+        yield Problem(f"Get a quote before sending {listed(numbers, 12)}: some prices there are estimates.", "warning")
 
 
 def _move_in(drafts: list[Path], folder: Path, outdated: set[str]) -> tuple[Path, ...]:

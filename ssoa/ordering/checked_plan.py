@@ -36,7 +36,7 @@ class CheckedPlan:
         units = pl.when(is_counted(tables, settings.allocation)).then((units - HAIR).ceil().abs()).otherwise(units)
         rows = (
             priced.shipments.filter(pl.col("quantity") > 0)
-            .select(*SHIPMENT, "quantity", "spend", "order_by", "lead_time", due_date="due")
+            .select(*SHIPMENT, "quantity", "spend", "order_by", "needs_quote", due_date="due")
             .join(prices, on=LINE, maintain_order="left")
             .join(placed, on=SHIPMENT, how="left", nulls_equal=True, maintain_order="left")
             .with_columns(unit_price=(pl.col("spend") / pl.col("quantity")).round_sig_figs(12), already_ordered=units)

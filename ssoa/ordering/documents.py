@@ -32,7 +32,9 @@ def write_documents(tables: Tables, buyer: str, folder: Path) -> list[Path]:
     return [
         *written,
         _write_list(tables["purchase_orders"].select(**_FOR_IMPORT), folder / "purchase_orders.csv"),
-        _write_list(tables["approved_actions"].drop("approval"), folder / "actions.csv"),
+        _write_list(
+            tables["approved_actions"].drop("approval").with_columns(pl.col("amount").round(2)), folder / "actions.csv"
+        ),
     ]
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from ssoa.dictionary import RESULTS, Tables
+from ssoa.dictionary.stock import EXPECTED
 from ssoa.periods import in_order
 from ssoa.store.history import History
 from ssoa.store.succession import Previous
@@ -20,7 +21,7 @@ def carried_over(history: History, previous: Previous) -> Tables:
         )
     else:
         orders = by_site if (by_site := table("site_orders")).height else table("orders")
-    ahead = forecast.select("item", "site", "period", demand="mean", demand_source=pl.lit("forecast"))
+    ahead = forecast.select("item", "site", "period", EXPECTED, demand_source=pl.lit("forecast"))
     opening = table("opening_stock")
     return {
         "previous_orders": as_previous_orders(orders, forecast),

@@ -1,8 +1,10 @@
 import pytest
 
 import ssoa
+from benchmarks.backtest import SERVICE_LEVEL, steady
 from ssoa.flows.pipeline import Request
 from ssoa.flows.replay import replay_months
+from ssoa.history.backtest import unmet_by_cause
 from tests.cases import query
 from tests.support import SHARED, write_case
 
@@ -86,3 +88,19 @@ def test_weeks_are_refused(tmp_path):
     (case / "demand_history.csv").write_text("item,period,quantity\nbolt,2025-06-02,25\nbolt,2025-06-09,25\n")
     with pytest.raises(ssoa.InputError, match="needs months"):
         replayed(case, "planned", "spend")
+
+
+def test_unmet_demand_is_told_by_its_cause_and_the_policy_orders_whole_lots(tmp_path):
+    case = steady_case(tmp_path, {"2025-11": 900}, lead_time=20)
+    with (case / "purchases.csv").open("a") as purchases:
+        purchases.write("Dear,nut,7,2025-11-20,1,2025-11-02\n")
+    outcome, tables = replay_months(Request(case), "2025-10", "2025-11")
+    assert list(unmet_by_cause(outcome.filter(side="planned")).values()) == [100, 800, 7]
+    assert tables["backtest_reorder_point"].filter(item="bolt")["bought"].to_list() == [0, 200]
+
+
+@pytest.mark.slow
+def test_a_service_level_is_reached_with_less_stock_than_a_reorder_point_needs(tmp_path):
+    plans, policy = steady(tmp_path, seed=1)
+    assert plans["service"] == pytest.approx(SERVICE_LEVEL, abs=0.02)
+    assert plans["stock"] < policy["stock"]

@@ -169,3 +169,40 @@ def test_a_shelf_agrees_with_following_each_unit(months, opening, backorders, li
         units = [came for came in units[paid + served :] if month - came + 1 < life]
         moved = shelf.pass_period(delivered, demand)
         assert moved.closing == len(units) - owed == moved.opening + delivered - moved.used - moved.written_off
+
+
+def test_a_freeze_does_not_repeat_an_approved_order_that_has_slipped():
+    outcome = after_february(approved("2027-03", 300), open_orders=[order("2027-04", 300)])
+    assert outcome.tables["valid_previous_orders"]["quantity"].sum() == 0
+
+
+def test_an_order_of_no_units_withdraws_one_that_was_due():
+    assert start(after_february(approved("2027-02", 400), open_orders=[order("2027-02", 0)]))[0] == 0
+
+
+def test_an_overdue_order_that_has_left_the_export_came_after_the_count():
+    late = order("2027-01", 400, source="open_orders", state="overdue")
+    assert start(after_february(previous_book=[late]))[0] == 350
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        {"purchases": [line("2027-04-20", 5, price=7)]},
+        {
+            "previous_orders": [order("2027-04", 5, unit_price=7)],
+            "previous_book": [order("2027-04", 5, source="open_orders", state="open")],
+        },
+    ],
+)
+def test_an_open_order_without_a_price_has_the_one_that_is_known(rows):
+    assert kept(open_orders=[order("2027-04", 5)], **rows).tables["valid_open_orders"]["price"].to_list() == [7]
+
+
+def test_where_demand_is_what_was_bought_only_planned_deliveries_add_to_stock():
+    late = order("2027-01", 400, source="open_orders", state="overdue")
+    lines = [line("2027-01-20", 400, "2027-02-03"), line("2027-02-20", 900, "2027-02-21", supplier="Birch")]
+    history = [bolts("2027-01", 400), bolts("2027-02", 900)]
+    forecast = [{"item": "Bolt", "period": "2027-02", "demand": 100, "demand_source": "forecast"}]
+    derived = {"demand": [], "demand_history": history, "derived_demand_history": history, "previous_demand": forecast}
+    assert start(after_february(previous_book=[late], purchases=lines, **derived))[0] == 350

@@ -77,3 +77,12 @@ def test_a_restored_case_gives_its_run_again(tmp_path, cli, approves):
     assert run["plan_changes"].height
     for table in ("orders", "plan_costs", "plan_changes", "plan_stock"):
         assert again[table].equals(run[table])
+
+
+@pytest.mark.parametrize(
+    "periods", [("7", "8", "9"), ("2027-01-04", "2027-01-11", "2027-01-18"), ("2027-01", "2027-04", "2027-07")]
+)
+def test_stock_rolls_through_periods_of_any_kind(tmp_path, periods):
+    case = bolts(tmp_path, "".join(f"Bolt,{period},100\n" for period in periods), stock="item,quantity\nBolt,230\n")
+    ssoa.run(case, overrides={"as_of": periods[0]})
+    assert ssoa.run(case, overrides={"as_of": periods[2]})["orders"]["quantity"].to_list() == [70]

@@ -83,7 +83,7 @@ def known_lines(
     lines = lines.with_columns(filled=pl.when(is_settled).then((pl.col("received") / pl.col("quantity")).clip(0, 1)))
     # Without any dates of delivery, all that is known of service is how much came.
     says_enough = (pl.col("filled") == 0) | (timed["delivered"].count() == 0)
-    lines = lines.with_columns(overdue=(pl.col("due") < now) & _is_awaited())
+    lines = lines.with_columns(overdue=(pl.col("due") < now) & is_awaited())
     # Without `as_of`, the file may have been exported before a line of its last period fell due.
     was_due = pl.col("due_date") <= pl.max_horizontal("order_date", "delivered_date").max() if not as_of else True
     never_came = pl.col("overdue") & pl.col("delivered").is_null() & was_due
@@ -105,7 +105,7 @@ def known_lines(
     ]
 
 
-def _is_awaited() -> pl.Expr:
+def is_awaited() -> pl.Expr:
     """An empty date of delivery tells only in a file that has one for most lines up to its last delivery."""
     came, due = pl.col("delivered").is_not_null(), pl.col("due_date")
     keeps_dates = came.filter(due <= due.filter(came).max()).mean() >= 0.5
