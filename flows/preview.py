@@ -68,7 +68,7 @@ def prepared_for_allocation(request: Request) -> Iterator[Prepared]:
 @contextmanager
 def with_demand(request: Request) -> Iterator[Prepared]:
     """A case's inputs and its demand, which need no offers."""
-    with _dry(request) as pipeline:
+    with dry_pipeline(request) as pipeline:
         stages = pipeline.read_and_validate()
         refuse_errors([problem for problem in pipeline.record.problems() if not problem.rules_out_any_plan])
         for stage in (stage for stage in stages if stage in (history.STAGE, demand.STAGE)):
