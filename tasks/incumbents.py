@@ -9,7 +9,7 @@ from ssoa.wording import counted
 def _compute(tables: Tables, settings: Settings) -> Outcome:
     from ssoa.allocation.incumbents import find_incumbents
 
-    found = find_incumbents(tables, settings)
+    found = find_incumbents(tables, settings.replan.frozen_periods)
     return Outcome({"incumbents": found}, f"{counted(found['item'].n_unique(), 'item')} with a supplier today")
 
 

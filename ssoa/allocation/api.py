@@ -11,6 +11,7 @@ from ssoa.allocation.destinations import at_their_sites, shared_out, undirected_
 from ssoa.allocation.emissions import emissions
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.evaluator.term import TermOutcome
+from ssoa.allocation.incumbents import find_incumbents
 from ssoa.allocation.input_checks import require_plannable
 from ssoa.allocation.notices.crumbs import crumb_notices
 from ssoa.allocation.notices.front import front_notices, front_summary
@@ -67,8 +68,7 @@ def find_plans(tables: Tables, settings: Settings) -> Outcome:
 
 def recommend_plan(tables: Tables, settings: Settings) -> Outcome:
     """`tables` are those that the plans were made from, with those of `find_plans`."""
-    purchases = TABLES["purchases"].frame(tables.get("purchases", pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
-    tables = {**tables, **complete_tables(tables), "purchases": purchases}
+    tables = {**tables, **complete_tables(tables), "purchases": _purchases(tables)}
     chosen = recommend(tables, settings)
     written = recommended_tables(chosen, reason_for(chosen, tables, settings.allocation), tables)
     written |= {"savings": savings(chosen, tables, settings), "emissions": emissions(chosen)}
@@ -83,6 +83,10 @@ def allocate(tables: Tables, settings: Settings) -> Outcome:
     return Outcome(
         {**found.tables, **chosen.tables}, f"{found.summary}; {chosen.summary}", [*found.problems, *chosen.problems]
     )
+
+
+def _purchases(tables: Tables) -> pl.DataFrame:
+    return TABLES["purchases"].frame(tables.get("purchases", pl.DataFrame()).drop(SOURCE_COLUMNS, strict=False))
 
 
 def _framed(tables: Mapping[str, Rows]) -> Tables:
@@ -179,6 +183,8 @@ def complete_tables(tables: Tables) -> Tables:
         in_planned_periods(complete["open_orders"], demand["period"].unique()), demand
     )
     complete["previous_orders"] = shared_out(at_their_sites(complete["previous_orders"], demand), demand)
+    if "incumbents" not in tables and complete["suppliers"]["switching_cost"].count():
+        complete["incumbents"] = find_incumbents({**complete, "purchases": _purchases(tables)})
     typed = complete["suppliers"].select("supplier", total="risk").drop_nulls()
     if complete["supplier_risk"].is_empty() and len(typed):
         complete["supplier_risk"] = typed.with_columns(normalized=normalized_risk(typed["total"].to_numpy()))

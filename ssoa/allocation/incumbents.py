@@ -4,12 +4,11 @@ import polars as pl
 
 from ssoa.dictionary import Tables
 from ssoa.periods import first_day, in_order
-from ssoa.settings import Settings
 
 _PAIR = ["supplier", "item"]
 
 
-def find_incumbents(tables: Tables, settings: Settings) -> pl.DataFrame:
+def find_incumbents(tables: Tables, frozen_periods: int = 0) -> pl.DataFrame:
     """An offer's own mark wins. Otherwise any order counts that was placed lately, or is still to come."""
     periods, previous = in_order(tables["demand_forecast"]["period"]), tables["previous_orders"]
     start = first_day(periods[0]) if periods else None
@@ -17,7 +16,7 @@ def find_incumbents(tables: Tables, settings: Settings) -> pl.DataFrame:
     bought = tables["purchases"].filter(pl.col("quantity") > 0, day < start if start else True)
     # The previous plan's orders from here on are only intentions, unless they are frozen.
     timeline = in_order([*previous["period"], *periods])
-    placed = timeline[: timeline.index(periods[0]) + settings.replan.frozen_periods] if periods else []
+    placed = timeline[: timeline.index(periods[0]) + frozen_periods] if periods else []
     sources = {
         "purchases": bought.filter(day > day.max().dt.offset_by("-1y")),
         "open_orders": tables["open_orders"].filter(pl.col("quantity") > 0),

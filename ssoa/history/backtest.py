@@ -116,7 +116,11 @@ def _assumptions(inputs: Tables) -> list[str]:
             "Demand is what was really bought, so the real fill rate is 100% by definition. "
             "The real buyers may have known of needs that the history does not show."
         )
-    if today := [name for name in ("offers", "demand", "price_breaks", "rules", "suppliers") if inputs[name].height]:
+    if today := [
+        name
+        for name in ("offers", "demand", "price_breaks", "rebates", "packages", "rules", "suppliers")
+        if inputs[name].height
+    ]:
         lines.append(f"The case's {listed(today, 5)} count as known then, as they stand today.")
     if unpriced := inputs["purchases"].filter(pl.col("price").fill_null(0) == 0).height:
         lines.append(f"Real lines without a price ({unpriced:,} in the file) count at their item's mean price.")

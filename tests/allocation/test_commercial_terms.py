@@ -11,7 +11,7 @@ from ssoa.dictionary import TABLES
 from ssoa.errors import InfeasibleError
 from tests.allocation.cases import MONTHS, Case, offer, order, rule
 from tests.allocation.stochastic.cases import newsvendor, recommended, run
-from tests.support import settings, tables
+from tests.support import tables
 
 BOTH = {"A": [100], "B": [100]}
 CROSSED = [offer("S1", 10), offer("S1", 10.4, "B"), offer("S2", 10.2), offer("S2", 10, "B")]
@@ -128,6 +128,13 @@ def test_a_soft_rule_is_bent_and_told_or_kept_and_priced(penalty, kept, cost):
     assert (review.own.breaches, [each.amount for each in review.outcomes]) == ((), [20 * penalty])
 
 
+@pytest.mark.parametrize(("cost", "supplier", "paid"), [(99, "S1", 1099), (101, "S2", 1100)])
+def test_an_item_moves_only_if_that_saves_more_than_switching_costs(cost, supplier, paid):
+    suppliers = {name: {"switching_cost": cost} for name in ("S1", "S2")}
+    solved = Case([50, 50], [offer("S1", 10), offer("S2", 11, incumbent=1)], suppliers=suppliers).solve()
+    assert (solved.by_supplier, solved.cost) == ({supplier: 100}, paid)
+
+
 def test_incumbents_come_from_marks_and_from_orders_that_were_placed():
     days = {"old": date(2025, 3, 1), "bought": date(2026, 11, 1), "unmarked": date(2026, 11, 1)}
     given = tables(
@@ -137,7 +144,7 @@ def test_incumbents_come_from_marks_and_from_orders_that_were_placed():
         previous_orders=[order("placed", 1, "2026-12"), order("frozen", 1, "2027-01"), order("planned", 1, "2027-02")],
         demand_forecast=[{"item": "A", "period": month, "quantity": 1} for month in MONTHS],
     )
-    found = find_incumbents(given, settings(replan={"frozen_periods": 1}))
+    found = find_incumbents(given, frozen_periods=1)
     assert set(found["supplier"]) == {"marked", "bought", "open", "placed", "frozen"}
 
 

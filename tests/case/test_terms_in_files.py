@@ -78,8 +78,8 @@ def test_a_penalty_is_converted_unless_it_is_on_money(tmp_path):
 def test_lead_times_are_converted_to_the_days_that_the_calendar_counts(tmp_path):
     offers = "supplier,item,price,lead_time\nA,Bolt,1,2 weeks\nB,Bolt,1,5 working days\nC,Bolt,1,6\n"
     assert rows(read(tmp_path, offers=offers), "offers", "lead_time") == [14, 7, 6]
-    working = read(tmp_path, offers=offers, case="calendar: {lead_times: working_days}")
-    assert rows(working, "offers", "lead_time") == [10, 5, 6]
+    case = "calendar: {lead_times: working_days}\nedits: [{set: offers.lead_time, to: 3 weeks, where: {supplier: C}}]"
+    assert rows(read(tmp_path, offers=offers, case=case), "offers", "lead_time") == [10, 5, 15]
 
 
 def test_a_country_without_known_holidays_is_refused(tmp_path):

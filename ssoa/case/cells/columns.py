@@ -42,6 +42,7 @@ class Dialect:
     """Where in the settings this table's conventions go."""
     rating_scale: tuple[float, float] = (0, 1)
     counts_from_1904: bool = False
+    working_days: bool = False
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,11 @@ def edit_derived(derived: Tables, given: Tables, settings: Settings) -> dict[str
 
 def _dialect(settings: Settings) -> Dialect:
     """Figures in settings have a decimal point, whatever the files have."""
-    return Dialect(Conventions(decimal="point"), rating_scale=settings.scoring.rating_scale)
+    return Dialect(
+        Conventions(decimal="point"),
+        rating_scale=settings.scoring.rating_scale,
+        working_days=settings.calendar.lead_times == "working_days",
+    )
 
 
 def _leaves_breaks(edit: Edit, editor: Editor) -> bool:

@@ -7,6 +7,7 @@ import polars as pl
 import polars.selectors as cs
 
 from ssoa.case.cells.columns import Dialect, parse_columns
+from ssoa.case.cells.marks import in_working_days
 from ssoa.case.editing.targets import GROUPINGS, EditError, Target, columns_for, targets_of
 from ssoa.case.formats.grid import cell
 from ssoa.case.names import is_one_of
@@ -114,6 +115,7 @@ class Editor:
         """Read as a cell of the column would be. A name that the case has gets the case's spelling."""
         if column.kind == "text" and text:
             text = next(iter(self._names(column.name).filter(is_one_of(pl.col("name"), [text]))["name"]), text)
+        column = in_working_days(column) if self.dialect.working_days else column
         cells = pl.select(cell(pl.lit(text))).to_series()
         parsed = parse_columns({column.name: cells}, {column.name: column}, self.dialect)[column.name]
         if fault := parsed.faults[0]:

@@ -21,8 +21,6 @@ _COMPONENTS = {
     "rebate": "Rebates",
     "switching": "Switching suppliers",
     "penalty": "Rules that are bent",
-    "payment_terms": "Payment terms",
-    "price_adjustment": "Price adjustments",
     "order": "Ordering",
     "contract": "Contracts",
     "holding": "Holding stock",
@@ -121,7 +119,7 @@ def heading(name: str) -> str:
 
 def component(name: str) -> str:
     """A part of a plan's or a design's cost."""
-    return _COMPONENTS.get(name, name.capitalize())
+    return _COMPONENTS.get(name, name.replace("_", " ").capitalize())
 
 
 def amount(name: str, value: float | None, *, signed: bool = False) -> str:
