@@ -23,7 +23,7 @@ def pages() -> dict[str, str]:
             "Input tables",
             "Columns in bold are required. An empty optional cell means no limit, or no such cost. "
             "Columns in italics are applied in reading and not kept. "
-            "[Input files](../inputs.md) says how files are found and read.",
+            "[Input files](../buyer/inputs.md) says how files are found and read.",
             *(_table(table, is_input=True) for table in INPUTS.values()),
         ),
         "headings.md": _page(
@@ -34,7 +34,7 @@ def pages() -> dict[str, str]:
         ),
         "results.md": _page(
             "Result tables",
-            "Each is a view in `main` and a table in `history`: see [Querying results](../querying.md). "
+            "Each is a view in `main` and a table in `history`: see [Querying results](../analyst/querying.md). "
             "Each input table is there too, as `input_<table>`, with `source_file` and `source_line`.",
             *(_table(table, is_input=False) for table in RESULTS.values()),
         ),

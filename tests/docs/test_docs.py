@@ -39,7 +39,7 @@ def test_the_reference_is_what_make_docs_writes():
 
 def test_every_command_is_in_the_manual():
     listed = set(
-        re.findall(r"^\| `ssoa (\w+)", (ROOT / "docs" / "commands.md").read_text(encoding="utf-8"), re.MULTILINE)
+        re.findall(r"^\| `ssoa (\w+)", (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8"), re.MULTILINE)
     )
     groups = {group.name for group in app.registered_groups}
     assert listed == {command.callback.__name__ for command in app.registered_commands} | groups
