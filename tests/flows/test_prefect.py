@@ -218,7 +218,7 @@ class TestOnAServer:
             page.get_by_text("bolts, as of 2024-03").first.wait_for()
             page.goto(said[planned].rpartition(" ")[2] + "?tab=Artifacts")
             page.get_by_text("bolts-recommendation").first.click()
-            page.get_by_text("Buy from 2 suppliers").first.wait_for()
+            page.get_by_role("cell", name="Green").wait_for()
 
     def test_a_name_tells_two_cases_apart(self, server, tmp_path):
         case = bolts(tmp_path)
