@@ -79,6 +79,11 @@ class Server:
         found = self.post("artifacts/filter", artifacts={"flow_run_id": {"any_": [flow_run["id"]]}})
         return {artifact["description"]: artifact["data"] for artifact in found}
 
+    def events(self, case):
+        wanted = {"resource": {"id": [f"ssoa.case.{case}"]}}
+        found = eventually(lambda: self.post("events/filter", filter=wanted)["events"])
+        return [(event["event"], event["payload"].get("as_of")) for event in found]
+
     def deployment(self, name):
         return httpx.get(f"{self.api}/deployments/name/ssoa-monthly/{name}").raise_for_status().json()
 
@@ -142,15 +147,17 @@ class TestOnAServer:
 
         first, second, third = server.flow_runs("watched")
         assert first["name"] == "watched, as of 2027-01"
-        tasks = server.tasks(second, len(STAGES))
-        assert [task["state_name"] for task in tasks.values()] == ["Cached"] * 6 + ["Completed"]
+        tasks = server.tasks(second, len([*STAGES, "ledger", "actions"]))
+        assert [task["state_name"] for task in tasks.values()] == ["Cached"] * 8 + ["Completed"]
         names = {task["id"]: name for name, task in tasks.items()}
         assert {names[edge["id"]] for edge in tasks["allocation"]["task_inputs"]["after"]} == {
             "validate",
             "scoring",
             "demand",
+            "ledger",
         }
-        assert set(server.artifacts(third)) == {"Validation", "Recommendation", "Changes"}
+        assert set(server.artifacts(third)) == {"Validation", "Recommendation", "Changes", "Actions"}
+        assert server.events("watched") == [("ssoa.plan.changed", "2027-02")]
 
     def test_bad_input_is_not_retried_and_is_shown(self, server, tmp_path):
         case = bolts(tmp_path).rename(tmp_path / "faulty")
@@ -161,6 +168,7 @@ class TestOnAServer:
         (flow_run,) = server.flow_runs("faulty")
         assert (flow_run["state_type"], flow_run["run_count"]) == ("FAILED", 1)
         assert re.search(r"\n {4}.*offers.csv, line 2.*<b>ten", server.artifacts(flow_run)["Validation"])
+        assert server.events("faulty") == [("ssoa.plan.failed", None)]
 
     def test_infeasibility_is_not_retried(self, server, tmp_path):
         case = bolts(tmp_path).rename(tmp_path / "tight")
