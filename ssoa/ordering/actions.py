@@ -59,7 +59,7 @@ def _place(orders: pl.DataFrame, plan: CheckedPlan) -> Iterator[Row]:
 
 def _chase(overdue: pl.DataFrame) -> Iterator[Row]:
     for order in overdue.iter_rows(named=True):
-        yield action("chase", order, _value(order), f"Overdue since {phrases.period(order['period'])}.")
+        yield action("chase", order, _value(order), "It is overdue, and the plan counts on it.")
 
 
 def _not_needed(coming: pl.DataFrame, plan: CheckedPlan) -> Iterator[Row]:

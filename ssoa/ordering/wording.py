@@ -6,39 +6,35 @@ from ssoa.dictionary import Tables
 from ssoa.history.past_run import Passage
 from ssoa.ordering.standing import Standing
 from ssoa.report.wording import phrases
-from ssoa.report.wording.actions import actions_grid, actions_summary
-from ssoa.report.wording.grid import first_rows, grid
+from ssoa.report.wording.actions import action_lines, actions_summary
+from ssoa.report.wording.grid import Grid, first_rows, grid
 from ssoa.store.history import Row
 
 _ROWS = 15
 
 
 def describe_approval(tables: Tables) -> list[Passage]:
-    approval, lines = tables["approvals"].row(0, named=True), tables["purchase_orders"]
+    approval = tables["approvals"].row(0, named=True)
+    passages = [Passage(_approved(approval), _to_send(tables["purchase_orders"], phrases.period(approval["next_run"])))]
+    if len(others := tables["approved_actions"].remove(action="place")):
+        lines = [*action_lines(others, _ROWS), first_rows(_ROWS, others.height, "approved_actions")]
+        passages.append(Passage(f"Besides: {actions_summary(others)}", [*filter(None, lines)]))
+    return passages
+
+
+def _to_send(lines: pl.DataFrame, next_run: str) -> list[str | Grid]:
+    if lines.is_empty():
+        return [f"No order has to go out before {next_run}."]
     orders = lines.group_by("order_number", "revision", "supplier", maintain_order=True).agg(pl.len(), pl.sum("spend"))
-    total, next_run = float(lines["spend"].sum()), phrases.period(approval["next_run"])
+    total = float(lines["spend"].sum())
     rows = [
-        [
-            number + (f", revision {revision}" if revision > 1 else ""),
-            supplier,
-            str(count),
-            phrases.money(spend, among=total),
-        ]
+        [number + f", revision {revision}" * (revision > 1), supplier, str(count), phrases.money(spend, among=total)]
         for number, revision, supplier, count, spend in orders.head(_ROWS).iter_rows()
     ]
-    due = (
-        f"{phrases.counted(orders.height, 'purchase order')} for {phrases.money(total)} must go out before {next_run}."
-    )
-    placing = [
-        due,
+    return [
+        f"{phrases.counted(orders.height, 'purchase order')} for {phrases.money(total)} must go out before {next_run}.",
         grid(["Order", "Supplier", "Lines", "Spend"], rows, 2, first_rows(len(rows), orders.height, "purchase_orders")),
     ]
-    passages = [Passage(_approved(approval), placing if rows else [f"No order has to go out before {next_run}."])]  # type: ignore[arg-type]
-    if len(others := tables["approved_actions"].remove(action="place")):
-        passages.append(
-            Passage(f"Besides: {actions_summary(others)}", [actions_grid(others, _ROWS, "approved_actions")])
-        )
-    return passages
 
 
 def describe_standing(standing: Standing) -> list[str]:

@@ -12,14 +12,15 @@ def actions(demand, offers, open_orders=(), **rows):
     return STAGE.run({**case.tables, **case.solve().tables, "order_book": book}, case.settings).tables["actions"]
 
 
-def test_an_overdue_order_is_chased_and_not_bought_again(tmp_path):
+def test_an_overdue_order_is_chased_and_not_bought_again(tmp_path, cli):
     run = month(bolts(tmp_path, open_orders="supplier,item,period,quantity,PO number\nBirch,Bolt,2026-12,60,4711\n"), 1)
     assert run["actions"]["action", "supplier", "quantity", "order_number"].rows() == [
         ("place", "Alder", 40, None),
         ("chase", "Birch", 60, "4711"),
     ]
+    assert "Chase: 60 of Bolt from Birch in Dec 2026 (4711)." in cli("approve", run.out.parent)[1]
     assert "4711" in as_markdown(run)["actions"]
-    assert "Overdue since" in run.files[0].read_text(encoding="utf-8")
+    assert "It is overdue" in run.files[0].read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -25,8 +25,8 @@ def actions_summary(actions: pl.DataFrame) -> str:
     return ", ".join(parts) or "nothing to do before the next run"
 
 
-def actions_grid(actions: pl.DataFrame, most: int, table: str = "actions") -> Grid:
-    shown = actions.sort(pl.col("action").cast(pl.Enum(list(_KINDS))), maintain_order=True).head(most)
+def actions_grid(actions: pl.DataFrame, most: int) -> Grid:
+    shown = _most_urgent(actions, most)
     rows = [
         [
             _KINDS[row["action"]][0],
@@ -40,4 +40,23 @@ def actions_grid(actions: pl.DataFrame, most: int, table: str = "actions") -> Gr
         for row in shown.iter_rows(named=True)
     ]
     headings = ["Action", "Supplier", "Item", "Site", "Period", "Order", "Advice", "Units", "Amount"]
-    return grid(headings, rows, 7, first_rows(len(rows), actions.height, table))
+    return grid(headings, rows, 7, first_rows(len(rows), actions.height, "actions"))
+
+
+def action_lines(actions: pl.DataFrame, most: int) -> list[str]:
+    """For a terminal, which is too narrow for the grid."""
+    lines = []
+    for row in _most_urgent(actions, most).iter_rows(named=True):
+        parts = (
+            f"{phrases.number(row['quantity'])} of {row['item']}",
+            row["site"] and f"at {row['site']}",
+            row["action"] != "short" and f"from {row['supplier']}",
+            f"in {phrases.period(row['period'])}",
+            row["order_number"] and f"({row['order_number']})",
+        )
+        lines.append(f"- {_KINDS[row['action']][0]}: {' '.join(filter(None, parts))}. {row['detail']}")
+    return lines
+
+
+def _most_urgent(actions: pl.DataFrame, most: int) -> pl.DataFrame:
+    return actions.sort(pl.col("action").cast(pl.Enum(list(_KINDS))), maintain_order=True).head(most)
