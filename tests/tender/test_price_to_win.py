@@ -11,6 +11,7 @@ from ssoa.settings.tender import TenderSettings
 from ssoa.tender.margins import price_to_win
 from ssoa.tender.margins.price_to_win import prices_to_win
 from ssoa.tender.margins.scope import OutOfTimeError
+from ssoa.tender.margins.shortcuts import Shortcuts
 from tests.allocation.brute_force import TinyCase
 from tests.allocation.cases import Case, offer, rule
 
@@ -133,11 +134,23 @@ def test_that_holds_under_any_terms(seed):
         assert_thresholds(case, 5)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_proving_many_bids_at_once_changes_no_value(seed, monkeypatch):
+    draw = random.Random(seed)
+    suppliers = {name: {"contract_cost": draw.uniform(0, 60), "sustainability": draw.random()} for name in "STUV"}
+    offers = [offer(name, draw.uniform(9.7, 10.3), item) for name in suppliers for item in "ABCDE"]
+    case = Case({item: [50] for item in "ABCDE"}, offers, allocation=VALUE, suppliers=suppliers)
+    together = needs(case)
+    monkeypatch.setattr(Shortcuts, "confirmed_together", lambda *_: ())
+    assert together == {pair: pytest.approx(row) for pair, row in needs(case).items()}
+
+
 def test_a_value_that_was_not_proved_says_so(monkeypatch):
     def too_late(*_):
         raise OutOfTimeError
 
-    monkeypatch.setattr("ssoa.tender.margins.shortcuts.Shortcuts.with_all_free", too_late)
+    for proof in ("with_all_free", "confirmed_together"):
+        monkeypatch.setattr(Shortcuts, proof, too_late)
     case = tender(0, **KINDS["coupled"][0])
     found = prices_to_win({**case.tables, **case.solve().tables}, case.settings)
     assert set(found.tables["price_to_win"]["price_basis"]) == {"estimate"}

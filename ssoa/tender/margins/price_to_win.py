@@ -75,9 +75,7 @@ class _Study:
             for name in (("price", "score") if losing["score"].count() else ("price",))
             for pair, bid in self._bids.items()
         }
-        prices, scores = (
-            {pair: self._bids[pair][name] for (own, pair) in self._open() if own == name} for name in _LADDERS
-        )
+        prices, scores = ({pair: self._bids[pair][name] for pair in self._open(name)} for name in _LADDERS)
         levers = (price_lever(prices), score_lever(scores, self._best_score))
         self._levers = {lever.name: lever for lever in levers if lever.ends}
         self._shortcuts: Shortcuts | None = None
@@ -96,14 +94,17 @@ class _Study:
             return _Answer(None, "exact", "It has the best score on the scale already.")
         return _Answer(remark=_NO_TIME)
 
-    def _open(self) -> list[tuple[str, Pair]]:
-        return [key for key, answer in self.answers.items() if not answer.is_proved]
+    def _open(self, name: str) -> list[Pair]:
+        """The closest first."""
+        unproved = {pair: found for (own, pair), found in self.answers.items() if own == name and not found.is_proved}
+        return sorted(unproved, key=lambda pair: 1.0 if (effort := unproved[pair].effort) is None else effort)
 
     def estimate(self) -> None:
         """With all other items' orders held. That is exact for an item that nothing ties to the others."""
         if not self._levers or self._settings.allocation.plan_for == "scenarios":
             return
-        levers, orders, wanted = list(self._levers.values()), self._tables["orders"], self._open()
+        levers, orders = list(self._levers.values()), self._tables["orders"]
+        wanted = [(name, pair) for name in self._levers for pair in self._open(name)]
         shortcuts = self._shortcuts = Shortcuts(self._tables, self._settings, levers, orders, self._deadline)
         for done, (name, pair) in enumerate(wanted):
             report_progress("Working out what it takes to win", done, len(wanted))
@@ -117,10 +118,15 @@ class _Study:
 
     def prove(self) -> None:
         """Prices before scores, and the bids that are closest to winning first."""
-        wanted = sorted(self._open(), key=lambda key: (key[0], self.answers[key].effort or 1.0))
-        for done, (name, pair) in enumerate(wanted):
-            report_progress("Proving what it takes to win", done, len(wanted))
-            self.answers[name, pair] = self._by_shortcut(name, pair) or self._by_trials(self._levers[name], pair)
+        for name, lever in self._levers.items():
+            if shortcuts := self._shortcuts:
+                wanted = [pair for pair in self._open(name) if shortcuts.only_moves_costs(name, pair, 0)]
+                for pair in shortcuts.confirmed_together(name, wanted):
+                    self.answers[name, pair] = self._exact(shortcuts, name, pair, self.answers[name, pair].effort)
+            wanted = self._open(name)
+            for done, pair in enumerate(wanted):
+                report_progress(f"Proving the {name}s to win", done, len(wanted))
+                self.answers[name, pair] = self._by_shortcut(name, pair) or self._by_trials(lever, pair)
 
     def _by_shortcut(self, name: str, pair: Pair) -> _Answer | None:
         if (shortcuts := self._shortcuts) and shortcuts.only_moves_costs(name, pair, 0):

@@ -1,5 +1,6 @@
 """A part of a program that is solved many times over, with other costs each time."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,6 +11,11 @@ from ssoa.errors import InfeasibleError
 from ssoa.solver import LEAN, RESOLUTION, Deadline, Indices, Mask, Program, Solver, Vector
 from ssoa.solver.blocks import components
 from ssoa.solver.program import FEASIBILITY
+from ssoa.solver.solver import Option
+
+# One item's program is solved in a few nodes, sooner than it could be presolved.
+_SMALL = 200
+_BARE: Mapping[str, Option] = {"presolve": "off", "mip_heuristic_effort": 0.0, "mip_heuristic_run_rens": False}
 
 
 class OutOfTimeError(Exception):
@@ -24,7 +30,7 @@ class Scope:
 
     @cached_property
     def _solver(self) -> Solver:
-        return Solver(self.program, LEAN)
+        return Solver(self.program, {**LEAN, **(_BARE if self.program.width <= _SMALL else {})})
 
     def best(self, cost: Vector, deadline: Deadline, known: Vector | None = None) -> Vector:
         """A proved optimum. It is `known` itself if nothing is better. The warm relaxation often settles it."""

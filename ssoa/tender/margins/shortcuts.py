@@ -1,19 +1,24 @@
 """Thresholds from the one compiled model, without building it again for each bid."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import polars as pl
 
+from ssoa.allocation.data.records import grouped
 from ssoa.dictionary import Tables
 from ssoa.errors import InfeasibleError
 from ssoa.settings import Settings
 from ssoa.solver import Deadline, Indices, Vector
 from ssoa.tender.margins.levers import Lever, Response
-from ssoa.tender.margins.scope import Scope, around, independent_parts
+from ssoa.tender.margins.scope import Scope, around, independent_parts, noise
 from ssoa.tender.margins.search import Tie, threshold
 from ssoa.tender.margins.weighed import DUST, Pair, Weighed, is_one_sum
+
+_Change = tuple[Indices, Vector]
+"""Some columns, and what is added to their costs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +75,59 @@ class Shortcuts:
 
     def with_all_free(self, lever: str, pair: Pair) -> float | None:
         """Exact where the lever `only_moves_costs`."""
-        part, near, hint = self._part(pair[1]), self._alone(pair[1]).scope.columns, self._ties.get((lever, pair))
+        tie = self._threshold(self._part(pair[1]), lever, pair, self._widened(lever, pair))
+        return tie.effort if tie else None
+
+    def confirmed_together(self, lever: str, pairs: Iterable[Pair]) -> Iterator[Pair]:
+        """Bids whose figures `with_others_held` are exact, at far fewer solves than one each.
+
+        If no plan gains when many bids are improved at once, none gains when only one is. Bids of one supplier can
+        share its contract cost, so those that fail are tried again in groups with one bid of each supplier.
+        """
+        for part, own in grouped(pairs, lambda pair: self._part(pair[1])).items():
+            changes = {pair: change for pair in own if (change := self._pure_gain(part, lever, pair)) is not None}
+            confirmed = self._without_gain(part, changes)
+            yield from confirmed
+            for group in zip_longest(*grouped(sorted(changes.keys() - confirmed), lambda pair: pair[0]).values()):
+                yield from self._without_gain(part, {pair: changes[pair] for pair in group if pair})
+
+    def _pure_gain(self, part: _Solved, lever: str, pair: Pair) -> _Change | None:
+        """None unless it makes no plan dearer, leaves the optimum as it is, and has its own plan tie with that."""
+        if (lever, pair) not in self._ties:
+            return None
+        tie, costs = self._widened(lever, pair), self._responses[lever].costs(pair, part.scope.columns)
+        if not self.only_moves_costs(lever, pair, tie.effort if tie else None):
+            return None
+        cost = costs.at(tie.effort if tie else 1.0)
+        moved = np.flatnonzero(cost != costs.present)
+        change = (cost - costs.present)[moved]
+        ties = tie is None or abs(cost @ (tie.winning - part.optimum)) <= noise(cost, part.optimum)
+        is_pure = (change < 0).all() and (part.scope.program.lower[moved] >= 0).all() and not part.optimum[moved].any()
+        return (moved, change) if ties and is_pure else None
+
+    def _without_gain(self, part: _Solved, changes: Mapping[Pair, _Change]) -> set[Pair]:
+        group = set(changes)
+        while len(group) > 1:
+            cost = self._base.aim[part.scope.columns]
+            for moved, change in map(changes.__getitem__, sorted(group)):
+                cost[moved] += change
+            if (best := part.scope.best(cost, self._deadline, part.optimum)) is part.optimum:
+                return group
+            if not (gaining := {pair for pair in group if best[changes[pair][0]].any()}):
+                break
+            group -= gaining
+        return set()
+
+    def _widened(self, lever: str, pair: Pair) -> Tie | None:
+        """The tie that was found `with_others_held`, as two plans for the whole part."""
 
         def widened(values: Vector) -> Vector:
             whole = self._values.copy()
-            whole[near] = values
-            return whole[part.scope.columns]
+            whole[self._alone(pair[1]).scope.columns] = values
+            return whole[self._part(pair[1]).scope.columns]
 
-        tie = self._threshold(part, lever, pair, hint and Tie(hint.effort, widened(hint.losing), widened(hint.winning)))
-        return tie.effort if tie else None
+        tie = self._ties.get((lever, pair))
+        return tie and Tie(tie.effort, widened(tie.losing), widened(tie.winning))
 
     def wins_at(self, lever: str, pair: Pair, effort: float) -> bool:
         """For a lever that `is_trusted`, and that moves rows too."""
@@ -119,7 +168,7 @@ class Shortcuts:
     def _alone(self, item: str) -> _Solved:
         if item not in self._items:
             own, tied = self._of_item[item], np.flatnonzero(np.isin(self._labels, list(self._labels_of(item))))
-            shared = np.intersect1d(tied, _shared(self._of_item))
+            shared = np.intersect1d(tied, self._of_item.get(None, own[:0]))
             is_whole = len(own) + len(shared) == len(tied)
             self._items[item] = (
                 self._part(item) if is_whole else self._solved(around(self._base.program, own, shared, self._values))
@@ -129,7 +178,3 @@ class Shortcuts:
     def _solved(self, scope: Scope, rows: Indices | None = None) -> _Solved:
         cost, known = self._base.aim[scope.columns], self._values[scope.columns]
         return _Solved(scope, rows, scope.best(cost, self._deadline, known))
-
-
-def _shared(of_item: Mapping[str | None, Indices]) -> Indices:
-    return of_item.get(None, np.zeros(0, dtype=np.intp))
