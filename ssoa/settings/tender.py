@@ -17,7 +17,7 @@ class TenderSettings(Strict):
     )
     feedback: Feedback = Field(default="rank", description="What a bidder is told of each of its bids.")
     co2_unit: str = Field(default="kg CO2e", max_length=40, description="The unit that the sheets ask emissions in.")
-    time_limit: float = Field(default=45, gt=0, description="Seconds for proving the prices to win.")
+    time_limit: float = Field(default=55, gt=0, description="Seconds for proving the prices to win.")
 
     @model_validator(mode="after")
     def _sheets_are_files(self) -> Self:

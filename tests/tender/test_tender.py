@@ -79,8 +79,8 @@ def test_the_sheets_ask_for_every_item_in_checked_cells(played):
 
 def test_a_slip_is_called_out_at_its_line(played):
     slip = played.first["bids"].drop_nulls("outlier")
-    assert slip["supplier", "item", "outlier", "cell"].rows() == [("Elm", "TAPE", "low", "E17")]
-    assert played.first["problems"].filter(severity="warning", file=slip["file"][0], line=17).height == 1
+    assert slip["supplier", "item", "outlier", "cell"].rows() == [("Elm", "CORNER", "low", "E10")]
+    assert played.first["problems"].filter(severity="warning", file=slip["file"][0], line=10).height == 1
     assert played.last["bids"]["outlier"].count() == 0
 
 
@@ -102,6 +102,7 @@ def test_feedback_gives_a_suppliers_own_rank_bid_and_weakest_criteria(played):
 def test_the_second_round_gives_the_examples_award_and_moves(played, tmp_path):
     example = ssoa.run(EXAMPLE, tmp_path, QUICK | {"allocation.price_to_win": False})
     assert played.last["orders"].equals(example["orders"])
+    assert played.last["allocation_summary"]["cost"][0] < played.first["allocation_summary"]["cost"][0]
     assert played.last["bid_moves"].filter(supplier="Birch")["withdrawn"].item() == 1
     assert (played.last["bid_moves"].remove(supplier="Elm")["change"] < 0).all()
     assert played.last["bid_items"].filter(bids=1)["item"].to_list() == ["COOL"]

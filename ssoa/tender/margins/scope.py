@@ -17,6 +17,9 @@ from ssoa.solver.solver import Option
 _SMALL = 200
 _BARE: Mapping[str, Option] = {"presolve": "off", "mip_heuristic_effort": 0.0, "mip_heuristic_run_rens": False}
 
+# Exact edge weights cost more to set up than the few steps of a warm solve save.
+_DEVEX: Mapping[str, Option] = {"simplex_dual_edge_weight_strategy": 1}
+
 
 class OutOfTimeError(Exception):
     """A solve was not proved in time."""
@@ -26,7 +29,7 @@ class Scope:
     def __init__(self, program: Program, columns: Indices) -> None:
         self.program, self.columns = program, columns
         """The part, and where its columns are in the whole."""
-        self._relaxation = Solver(program.relaxed())
+        self._relaxation = Solver(program.relaxed(), _DEVEX)
 
     @cached_property
     def _solver(self) -> Solver:

@@ -9,7 +9,7 @@ from ssoa.report.page.tables import MOST_COLUMNS, MOST_ROWS
 from ssoa.report.wording import phrases
 from ssoa.report.wording.bids import bidders, bids_in_full, lots
 from ssoa.report.wording.grid import Grid, Row, first_rows, grid
-from ssoa.report.wording.phrases import counted, number, percent, price
+from ssoa.report.wording.phrases import counted, number, percent
 from ssoa.store.run import Run
 from ssoa.wording import listed
 
@@ -59,7 +59,7 @@ def _doubts(run: Run) -> Iterator[str]:
         place = f" ({bid['file']}, cell {bid['cell']})" if bid["cell"] else ""
         size = "far below" if bid["outlier"] == "low" else "far above"
         outcome = "It wins." if bid["winner"] else "It does not win."
-        yield f"{bid['supplier']} asks {price(bid['price'])} for {bid['item']}, {size} the others{place}. {outcome}"
+        yield f"{bid['supplier']} asks {_price(bid['price'])} for {bid['item']}, {size} the others{place}. {outcome}"
     if len(odd) > _NAMED:
         yield first_rows(_NAMED, len(odd), "bids")
     if len(silent := run["bid_coverage"].filter(items=0)["supplier"]):
@@ -74,7 +74,7 @@ def _comparison(run: Run) -> Table:
     rows, shades = [], []
     for item in shown.iter_rows(named=True):
         own = [bids.get((supplier, item["item"])) for supplier in across]
-        rows.append([item["item"], *[price(item["baseline_price"])] * has_baseline, *map(_cell, own)])
+        rows.append([item["item"], *[_price(item["baseline_price"])] * has_baseline, *map(_cell, own)])
         shades.append([*[None] * has_baseline, *(_AWARDED if bid and bid["winner"] else None for bid in own)])
     is_cut = len(shown) < len(items) or len(across) < len(names)
     note = f"Shown are {len(shown)} items and {len(across)} bidders. The workbook has them all." if is_cut else ""
@@ -88,7 +88,7 @@ def _cell(bid: Row | None) -> str:
         return ""
     gap = f", {percent(bid['gap'], signed=True)}" if bid["gap"] else ""
     standing = "barred" if bid["rank"] is None else f"#{bid['rank']}{gap}"
-    return f"{'★ ' if bid['winner'] else ''}{price(bid['landed_cost'])} ({standing})"
+    return f"{'★ ' if bid['winner'] else ''}{_price(bid['landed_cost'])} ({standing})"
 
 
 def _coverage(run: Run) -> Table:
@@ -138,8 +138,8 @@ def _to_win(run: Run) -> Iterator[Block]:
         [
             bid["supplier"],
             bid["item"],
-            price(bid["price"]),
-            _marked(f"{bid['price_to_win']:,.{2 if bid['price'] >= 10 else 4}f}", bid["price_basis"]),
+            _price(bid["price"]),
+            _marked(_price(bid["price_to_win"]), bid["price_basis"]),
             percent(bid["cut"], signed=True),
             phrases.score(bid["score"]),
             _marked(phrases.score(bid["score_to_win"]), bid["score_to_win"] and bid["score_basis"]),
@@ -153,6 +153,11 @@ def _to_win(run: Run) -> Iterator[Block]:
         reasons = hopeless.head(MOST_ROWS)["supplier", "item", "price_remark"].rows()
         table = grid(["Supplier", "Item", "Why"], reasons, 3, first_rows(len(reasons), len(hopeless), "price_to_win"))
         yield Fold(f"{counted(len(hopeless), 'bid has', 'bids have')} no price to win", [Table("", table)])
+
+
+def _price(value: float | None) -> str:
+    """Bids for a cheap item differ by less than a cent."""
+    return phrases.MISSING if value is None else f"{value:,.{2 if value >= 10 else 3 if value >= 1 else 4}f}"
 
 
 def _marked(figure: str, basis: str | None) -> str:
