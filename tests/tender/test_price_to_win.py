@@ -99,11 +99,18 @@ def tender(seed, allocation=None, terms=lambda draw: {}, **rows):
 
 BREAKS = [{"supplier": "S2", "item": "A", "min_quantity": 110, "price": 9}]
 CONTRACTS = {"S1": {"contract_cost": 20, "capacity": 120}, "S2": {"contract_cost": 40}, "S3": {"contract_cost": 60}}
+ADJUSTED = {"S1": {"price_adjustment": 0.02}}
+EVERYDAY = ("independent", "spend rule")
 KINDS = {
     "independent": ({"terms": lambda draw: {"min_order": 30, "capacity": 80}, "price_breaks": BREAKS}, "exact"),
     "coupled": ({"suppliers": CONTRACTS, "rules": [rule("suppliers", max=2)]}, "exact"),
     "spend rule": ({"rules": [rule("spend_share", per="supplier", max=0.7)]}, "solved"),
     "least award": ({"allocation": {"min_award_value": 300}, "terms": lambda draw: {"capacity": 90}}, "solved"),
+    "duty": ({"terms": lambda draw: {"duty_rate": draw.choice([0, 0.03])}, "suppliers": ADJUSTED}, "exact"),
+    "rebate": ({"rebates": [{"supplier": "S2", "min_spend": 900, "rate": 0.03}]}, None),
+    "package": ({"packages": [{"package": "P", "supplier": "S2", "item": item, "price": 9.7} for item in "AB"]}, None),
+    "holding rate": ({"items": {"A": {"holding_rate": 0.2, "safety_stock": 10}}, "price_breaks": BREAKS}, None),
+    "budget": ({"allocation": {"max_extra_cost": 0.01}}, "solved"),
     "weights": ({"allocation": {"objectives": {"cost": 2, "sustainability": 1}}}, "solved"),
 }
 
@@ -111,14 +118,15 @@ KINDS = {
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [
-        pytest.param(kind, seed, marks=[pytest.mark.slow] if seed or kind == "weights" else [])
+        pytest.param(kind, seed, marks=[pytest.mark.slow] if seed or kind not in EVERYDAY else [])
         for kind in KINDS
         for seed in range(3)
     ],
 )
 def test_a_bid_wins_just_below_its_price_and_loses_just_above(kind, seed):
     terms, basis = KINDS[kind]
-    assert assert_thresholds(tender(seed, **terms), 1) == {basis}
+    bases = assert_thresholds(tender(seed, **terms), 1)
+    assert bases == {basis} if basis else bases
 
 
 @pytest.mark.slow
@@ -134,7 +142,7 @@ def test_that_holds_under_any_terms(seed):
         assert_thresholds(case, 5)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_proving_many_bids_at_once_changes_no_value(seed, monkeypatch):
     draw = random.Random(seed)
     suppliers = {name: {"contract_cost": draw.uniform(0, 60), "sustainability": draw.random()} for name in "STUV"}

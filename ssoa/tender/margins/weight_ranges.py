@@ -55,7 +55,8 @@ def weight_ranges(tables: Tables, settings: Settings) -> Outcome:
     if unfinished := sum("high" not in row for row in rows):
         message = f"There was no time to find the range of {counted(unfinished, 'weight')}."
         problems.append(Problem(message, "note", setting="tender.time_limit"))
-    return Outcome({"weight_ranges": WEIGHT_RANGES.frame(rows)}, f"{counted(len(rows), 'weight')} moved", problems)
+    summary = f"the range of {counted(len(rows) - unfinished, 'weight')}"
+    return Outcome({"weight_ranges": WEIGHT_RANGES.frame(rows)}, summary, problems)
 
 
 def _of_objectives(tables: Tables, settings: Settings) -> Iterator[_Weight]:
