@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Mask, Program, Vector
 from ssoa.solver.request import Request
 from ssoa.solver.solver import LEAN, Option, Solution, Solver, Status
@@ -17,6 +18,7 @@ _WIDE = 20
 _BEFORE_ROUNDING = 0.95
 # How far from its fractional value a quantity is looked for, when plain rounding fails.
 _REACH = 3
+_GRACE_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,9 @@ class StagedSolver:
         unsettled = program.integer & (rounded % 1 != 0)
         if not unsettled.any() and not program.broken_rows(rounded).any():
             return rounded
+        deadline = request.deadline
+        if best.values is None:  # branching may have used all the time, and this is then the only way to a solution
+            deadline = Deadline.after(max(deadline.remaining, _GRACE_SECONDS))
         # First only the failed groups' neighbours may move, then every quantity.
         entries = abs(program.matrix)
         neighbours = entries.T @ (entries @ unsettled) > 0
@@ -137,7 +142,7 @@ class StagedSolver:
             reach = np.where(program.integer, _REACH * (free & ~self._switch), np.inf)
             lower, upper = np.floor(rounded) - reach, np.ceil(rounded) + reach
             near = replace(program, lower=np.maximum(program.lower, lower), upper=np.minimum(program.upper, upper))
-            found = solve_in_parts(near, request.cost, request.tolerance(request.score(values)) / 10, request.deadline)
+            found = solve_in_parts(near, request.cost, request.tolerance(request.score(values)) / 10, deadline)
             if found is not None:
                 return found
         return None
