@@ -179,7 +179,7 @@ def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
     with observed_by(LineageEvents(out, within_case=request.works_within_case)), _recording(record, out):
         case = record.case = request.open()
         record.case_name = case.name
-        record.basis = hash_value([case.fingerprint, dict(request.overrides), hash_code()])
+        record.basis = hash_value([case.basis, dict(request.overrides), hash_code()])
         workspace = Workspace(case, Cache(out / CACHE), request.force, is_the_plan=request.what_if is None)
         pipeline = Pipeline(workspace, out, record, runner or Direct())
         pipeline.compute()

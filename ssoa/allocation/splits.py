@@ -26,7 +26,7 @@ def exact_splits(tables: Tables) -> set[str]:
             if "supplier" in per and not rule["supplier"]:
                 exact.update(rule["rule"] for count in _supplier_counts(tables, rule, per) if _is_whole(count * share))
             else:
-                orders = rule["measure"], rule["item"], rule["category"], frozenset(per - {"supplier"})
+                orders = rule["measure"], rule["item"], rule["category"], rule["period"], frozenset(per - {"supplier"})
                 together[side, *orders][rule["rule"]] = share
     return exact.union(*(shares for shares in together.values() if _is_whole(sum(shares.values()))))
 

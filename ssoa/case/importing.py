@@ -23,12 +23,18 @@ _DECIDED_BY_VALUES = ("freight",)
 """To name these under `columns` would answer a question that reading may have to ask."""
 
 
+class UnrecognisedError(InputError):
+    """The files can be read, but none looks like a table."""
+
+
 @dataclass(frozen=True)
 class NewCase:
     files: dict[str, bytes]
     """All that goes into the folder, by its path there."""
     assumed: list[str]
     missing: list[str]
+    tables: dict[str, dict[str, Any]]
+    """The setting `tables`, as it is in its case.yaml."""
 
 
 def case_from(paths: Sequence[Path], today: date) -> NewCase:
@@ -40,7 +46,7 @@ def case_from(paths: Sequence[Path], today: date) -> NewCase:
     unknown = by_table.pop("", [])
     if not by_table:
         message = "No table is recognised in this. Give it a header such as supplier, item and price."
-        raise InputError("No case was made.", [Problem(message, file=str(entry.source)) for entry in unknown])
+        raise UnrecognisedError("No case was made.", [Problem(message, file=str(entry.source)) for entry in unknown])
     files, tables, assumed = {}, {}, []
     for table, entries in by_table.items():
         tables[table], taken = _source(table, entries, found)
@@ -54,7 +60,7 @@ def case_from(paths: Sequence[Path], today: date) -> NewCase:
     assumed += [f"{entry.source} is left out: no table is recognised in it." for entry in unknown]
     text = yaml.safe_dump({"tables": tables}, sort_keys=False, allow_unicode=True, default_flow_style=False, width=120)
     comment = "# `columns` says which heading is which column. A heading listed under `ignore` is set aside.\n"
-    return NewCase(files | {"case.yaml": (comment + text).encode()}, assumed, list(_missing(tables)))
+    return NewCase(files | {"case.yaml": (comment + text).encode()}, assumed, list(missing_from(tables)), tables)
 
 
 def problems_of(folder: Path) -> list[Problem]:
@@ -116,11 +122,15 @@ def _mapping(entry: Recognised) -> dict[str, str]:
     return own if any(heading_key(heading) != heading_key(name) for name, heading in own.items()) else {}
 
 
-def _missing(sources: Mapping[str, Any]) -> Iterator[str]:
+def missing_from(sources: Mapping[str, Any], *, scores: bool = True) -> Iterator[str]:
     tables = set(sources)
     if not tables & {"offers", "purchases"}:
         yield "Prices: a table offers (supplier, item, price), or past order lines as purchases."
     if not tables & {"demand", "demand_history", "purchases"}:
         yield "Demand: a table demand (item, period, quantity), its history, or past order lines as purchases."
-    if not tables & {"suppliers", "ratings"} and "sustainability" not in sources.get("offers", {}).get("columns", {}):
+    if (
+        scores
+        and not tables & {"suppliers", "ratings"}
+        and "sustainability" not in sources.get("offers", {}).get("columns", {})
+    ):
         yield "Scores, if sustainability is to count: a table suppliers (supplier, sustainability)."

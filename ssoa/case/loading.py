@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,8 +16,9 @@ from ssoa.case.formats.delimited import read_delimited
 from ssoa.case.formats.encoding import find_encoding
 from ssoa.case.formats.grid import FrameGrid, Grid, UnreadableError
 from ssoa.case.formats.workbook import OTHER_FORMAT, Workbook, is_workbook
-from ssoa.case.layout.header import Header, count_named, find_header
+from ssoa.case.layout.header import Header, count_named, find_header, likeliest_row
 from ssoa.case.layout.headings import KnownNames
+from ssoa.case.layout.mapping import Mapper
 from ssoa.case.patterns import supplier_in
 from ssoa.case.sources import Source
 from ssoa.case.table import read_table
@@ -33,10 +35,7 @@ def load_table(
 ) -> tuple[pl.DataFrame, list[Problem]]:
     """The table's draft, and its problems. One that cannot be read at all has no rows."""
     stated = settings.tables.get(table.name, TableSource())
-    listed = earlier["suppliers"]["supplier"].drop_nulls() if "suppliers" in earlier else ()
-    name = source.sheet if source.sheet and source.sheet != stated.sheet else Path(source.file).stem
-    owner = supplier_in(name, list(listed)) if source.is_one_of_many else ""
-    frame, _, problems = load_source(data, source, table, stated, settings, earlier, owner)
+    frame, _, problems = load_source(data, source, table, stated, settings, earlier, _owner(source, stated, earlier))
     return frame, problems
 
 
@@ -63,6 +62,27 @@ def load_source(
     except UnreadableError as error:
         frame, found = empty_table(table), list(error.problems)
     return frame, header, [replace(problem, table=table.name, file=str(source)) for problem in problems + found]
+
+
+def lay_out(data: bytes, source: Source, table: Table, settings: Settings, earlier: Tables) -> tuple[Grid, Header]:
+    """Which heading is taken for which column. Where a column is missing, those that are found all the same."""
+    stated = _without_ignored(settings.tables.get(table.name, TableSource()))
+    grid = open_grid(data, source, table, stated, Dialect(stated.over(settings.reading)))[0]
+    with suppress(UnreadableError):
+        return grid, find_header(grid.top, table, stated, _known(earlier), _owner(source, stated, earlier))
+    if not grid.top:
+        raise UnreadableError.because("This is empty.")
+    row = likeliest_row(grid.top, table, stated)
+    mapper = Mapper(row, [other for other in grid.top if other.line > row.line], table, stated, _known(earlier))
+    with suppress(UnreadableError):
+        return grid, Header(row, mapper.positions(has_supplier=False))
+    return grid, Header(row, {})
+
+
+def _owner(source: Source, stated: TableSource, earlier: Tables) -> str:
+    listed = earlier["suppliers"]["supplier"].drop_nulls() if "suppliers" in earlier else ()
+    name = source.sheet if source.sheet and source.sheet != stated.sheet else Path(source.file).stem
+    return supplier_in(name, list(listed)) if source.is_one_of_many else ""
 
 
 def _without_ignored(stated: TableSource) -> TableSource:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ssoa.case.bids.rounds import BidFile, find_bids
-from ssoa.case.boundary import SUITES, Boundary
+from ssoa.case.boundary import SUITES, WORKBENCH, Boundary
+from ssoa.case.changes import CHANGES, CONFINED, WHAT_IFS, Change, is_of_changes, laid_over, read_changes
 from ssoa.case.configuration.document import Document, read_settings_sheet, read_yaml
 from ssoa.case.configuration.resolving import Origins, resolve
 from ssoa.case.formats.grid import UnreadableError
@@ -52,24 +53,40 @@ class Case:
     bids: tuple[BidFile, ...] = ()
     """The sheets that bidders have returned, the earliest round first."""
 
+    @property
+    def basis(self) -> dict[str, str]:
+        """The part of the fingerprint that the base case and all its what-ifs share."""
+        return without_what_ifs(self.fingerprint)
+
     def locate_setting(self, dotted: str) -> tuple[str, int] | None:
         return self.origins.locate(dotted)
 
 
+def without_what_ifs(fingerprint: Mapping[str, str]) -> dict[str, str]:
+    return {name: digest for name, digest in fingerprint.items() if not is_of_changes(name, [WHAT_IFS])}
+
+
 def open_case(
-    path: str | Path, overrides: Mapping[str, Any] | None = None, what_if: str | None = None, *, confined: bool = False
+    path: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    what_if: str | None = None,
+    *,
+    confined: bool = False,
+    trying: Mapping[str, bytes] | None = None,
 ) -> Case:
     """Raises `InputError` with every problem of the settings, or else with every file that cannot be found.
 
     A case that is `confined` may read nothing outside itself, by a path or through a link.
+    `trying` has files of changes, by their name in the case, that are taken in place of those on the disk.
     """
-    path = _existing(Path(path).expanduser())
+    path = existing_case(Path(path).expanduser())
     boundary = Boundary(path, confined)
-    snapshot = Snapshot(boundary)
+    snapshot = Snapshot(boundary, dict(trying or {}))
     try:
+        boundary.confined |= (boundary.workbench / CONFINED).exists()
         workbook = _workbook(path, snapshot)
         document = _document(path, snapshot, workbook)
-        settings, origins = resolve(document, overrides or {}, what_if)
+        settings, origins = resolve(laid_over(document, _changes(snapshot)), overrides or {}, what_if)
         # An export that case.yaml takes a table from is not the whole case, whatever its other sheets are called.
         is_export = any(Path(source.path or "").name == workbook for source in settings.tables.values())
         workbook = None if is_export and path.is_dir() else workbook
@@ -88,12 +105,13 @@ def open_case(
     # A file that is only warned about counts by its name.
     warned = [problem.file for problem in problems if problem.file and "[" not in problem.file]
     named = dict.fromkeys([*warned, *boundary.outside.values()], hashlib.sha256().hexdigest())
+    fingerprint = named | snapshot.hashes()
     return Case(
         name=settings.name or (path.name if path.is_dir() else path.stem),
         path=path,
         settings=settings,
         what_if=what_if,
-        fingerprint=named | snapshot.hashes(),
+        fingerprint=fingerprint if what_if else without_what_ifs(fingerprint),
         sources=sources,
         suites=suite_files,
         contents=snapshot.contents,
@@ -104,7 +122,12 @@ def open_case(
     )
 
 
-def _existing(path: Path) -> Path:
+def is_a_case(folder: Path) -> bool:
+    names = (*_SETTINGS_FILES, WHOLE_CASE, f"{WORKBENCH}/{CHANGES}")
+    return any((folder / name).exists() for name in names) or any(table_named(one.stem) for one in data_files(folder))
+
+
+def existing_case(path: Path) -> Path:
     if not path.exists():
         near = closest(path.name, [other.name for other in path.parent.glob("*")])
         advice = f"Did you mean {near!r}?" if near else "`ssoa new` makes one from an example."
@@ -140,6 +163,17 @@ def _document(path: Path, snapshot: Snapshot, workbook: str | None) -> Document:
         if book and sheet:
             return read_settings_sheet(book.grid(sheet), places[0])
         return read_yaml(snapshot.contents[snapshot.take(files[0])], places[0]) if files else Document()
+
+
+def _changes(snapshot: Snapshot) -> list[Change]:
+    folder = snapshot.boundary.workbench
+    with _reading(None):
+        names = [
+            snapshot.take(folder / name)
+            for name in (CHANGES, WHAT_IFS)
+            if f"{folder.name}/{name}" in snapshot.contents or (folder / name).exists()
+        ]
+        return [change for name in names for change in read_changes(snapshot.contents[name], name)]
 
 
 def _unread_settings(path: Path, document: Document) -> Iterator[Problem]:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from ssoa.case.bids.sheet import load_bid
+from ssoa.case.changes import is_of_changes
 from ssoa.case.editing import edit_tables
+from ssoa.case.editing.targets import CONVERSIONS, targets_of
 from ssoa.case.loading import load_table
 from ssoa.case.opening import Case
 from ssoa.case.spelling import unify_periods
@@ -40,15 +42,41 @@ class Reading:
         return frozenset(problem.table for problem in self.problems if problem.severity == "error" and problem.table)
 
 
+@dataclass
+class _Memory:
+    is_on: bool = False
+    last: tuple[object, Reading] | None = None
+
+
+_memory = _Memory()
+
+
 def read_tables(case: Case) -> Reading:
     """The case's tables with its edits made. Bad cells and bad files do not raise: they are all in `problems`."""
-    reading = _as_written(case)
-    tables, problems = reading.tables, reading.problems
+    reading = _remembered(case)
+    tables, problems = dict(reading.tables), reading.problems
     # An edit cannot be judged on a table that is partly unread.
     if case.settings.edits and not reading.damaged:
         tables, found = edit_tables(tables, case.settings, case.locate_setting, of_conversions=False)
         tables, problems = unify_periods(tables), problems + found
     return Reading(tables, [case.origins.place(problem) for problem in problems])
+
+
+def remember_readings() -> None:
+    """From now on, files are not parsed again for a case that differs only in its edits. For a process that stays."""
+    _memory.is_on = True
+
+
+def _remembered(case: Case) -> Reading:
+    if not _memory.is_on:
+        return _as_written(case)
+    early = [edit for edit in case.settings.edits if any(target.table in CONVERSIONS for target in targets_of(edit))]
+    settings = case.settings.only(name for name in READING_SETTINGS if early or name != "edits")
+    files = {name: digest for name, digest in case.fingerprint.items() if early or not is_of_changes(name)}
+    key, last = (case.path, files, settings, case.notices), _memory.last
+    if last is None or last[0] != key:
+        last = _memory.last = key, _as_written(case)
+    return last[1]
 
 
 def _once_a_table(problems: list[Problem], files: int) -> list[Problem]:

@@ -93,7 +93,7 @@ def find_sources(
     candidates = _sheets(snapshot, workbook) if workbook else _files(snapshot.folder)
     sources: dict[str, tuple[Source, ...]] = {}
     problems: list[Problem] = []
-    for table in INPUTS:
+    for table in (table for table in INPUTS if table not in stated or stated[table].enabled):
         own = [source for source, name in candidates.items() if table_named(name) == table and _is_readable(source)]
         try:
             if table in stated and stated[table].query:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ssoa.cli import approval, buyer, examples, history, inspect, plan, tender
+from ssoa.cli import approval, buyer, examples, history, inspect, plan, tender, workbench
 from ssoa.cli.terminal import show_failure
 from ssoa.errors import SsoaError
 
@@ -17,8 +17,10 @@ app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
 )
 
+app.command("open")(workbench.open_workbench)
 for _command in (
     examples.new,
+    workbench.edit,
     inspect.validate,
     plan.run,
     inspect.status,

@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
@@ -13,16 +12,14 @@ import typer
 from ssoa.cli import options
 from ssoa.cli.terminal import console, plain
 from ssoa.errors import InputError
+from ssoa.service.examples import EXAMPLES, copy_example, example_named
 
 _LISTED = 12
-_EXAMPLES = {
-    folder.name: folder for folder in sorted(Path(str(files("ssoa.data"))).iterdir()) if (folder / "case.yaml").exists()
-}
 
 
 def new(
     folder: options.NewFolder,
-    example: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(_EXAMPLES)}.")] = "showcase",
+    example: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(EXAMPLES)}.")] = "showcase",
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Write one workbook, with a note on each column.")] = False,
     own: Annotated[
         list[Path] | None,
@@ -39,10 +36,9 @@ def new(
             raise InputError("--from takes your own files, and so goes with neither --example nor --xlsx.")
         _from_files(folder, [path.expanduser() for path in (*own, *(more or ()))])
         return
-    if example not in _EXAMPLES:
-        raise InputError(f"There is no example called {example!r}. Choose from {', '.join(_EXAMPLES)}.")
+    source = example_named(example)
     with new_folder(folder):
-        case = _as_workbook(_EXAMPLES[example], folder) if xlsx else _as_files(_EXAMPLES[example], folder)
+        case = _as_workbook(source, folder) if xlsx else copy_example(source, folder)
     console.print(plain(f"Copied the {example} example to {case}. Next:\n\n  ssoa run {shlex.quote(str(case))}"))
 
 
@@ -78,16 +74,6 @@ def _from_files(folder: Path, paths: list[Path]) -> None:
             console.print(plain(line), soft_wrap=True)
     step = "validate" if found["error"] or max(map(len, found.values())) > _LISTED else "run"
     console.print(plain(f"Wrote {folder / 'case.yaml'}. Next:\n\n  ssoa {step} {shlex.quote(str(folder))}"))
-
-
-def _as_files(example: Path, folder: Path) -> Path:
-    for file in [*example.iterdir(), *example.glob("bids/*/*")]:
-        if file.is_file():
-            copy = folder / file.relative_to(example)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            # Not a copy with its permissions: an installed file may be read-only.
-            copy.write_bytes(file.read_bytes())
-    return folder
 
 
 def _as_workbook(example: Path, folder: Path) -> Path:

@@ -90,6 +90,7 @@ RULES = Table(
             unit="money",
             minimum=0,
         ),
+        replace(PERIOD, required=False, meaning="Only the orders for this period."),
     ),
     key=("rule",),
     applied=(trade.CURRENCY,),

@@ -34,6 +34,7 @@ class Conventions(Strict):
 
 
 class TableSource(Conventions):
+    enabled: bool = Field(default=True, description="False: the case does without this table, whatever its files.")
     path: str | None = Field(
         default=None, description="A file, folder or pattern, from the case. With `query`: a database."
     )

@@ -1,5 +1,6 @@
 """A run's headline figures beside those of the what-ifs that were run on the same files."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,7 +27,8 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
         .unique("what_if", keep="last")
         .sort("what_if")
     )
-    what_ifs = what_ifs.filter([not _is_outdated(history, run) for run in what_ifs.iter_rows(named=True)])
+    asked = what_ifs_in(history.table("runs", base_run).row(0, named=True))
+    what_ifs = what_ifs.filter([not is_outdated(history, run, asked) for run in what_ifs.iter_rows(named=True)])
     if what_ifs.is_empty():
         return RESULTS["comparison"].frame()
     base = headline_figures(history, base_run)
@@ -37,8 +39,14 @@ def comparison(history: History, base_run: int, basis: str | None) -> pl.DataFra
     return RESULTS["comparison"].frame(rows)
 
 
-def _is_outdated(history: History, run: Mapping[str, Any]) -> bool:
-    """Whether its orders built on a plan that has since been replaced."""
+def what_ifs_in(run: Mapping[str, Any]) -> dict[str, Any]:
+    return dict(json.loads(run["settings"] or "{}").get("what_if", {}))
+
+
+def is_outdated(history: History, run: Mapping[str, Any], asked: Mapping[str, Any]) -> bool:
+    """Whether a what-if is now `asked` otherwise, or its orders built on a plan that has since been replaced."""
+    if what_ifs_in(run).get(run["what_if"]) != asked.get(run["what_if"]):
+        return True
     if not run["as_of"] or history.table("plans", run["run_id"]).is_empty():
         return False
     return previous_plan(history, run["as_of"]) != Previous.of(run)

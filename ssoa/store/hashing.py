@@ -11,7 +11,7 @@ import polars as pl
 
 # Their versions can change a result, or which of several equally good plans is found.
 _DECISIVE_LIBRARIES = ("highspy", "pyomo", "scipy", "numpy", "polars", "great-expectations")
-_NOT_COMPUTING = ("cli", "data", "report", "web")
+_NOT_COMPUTING = ("cli", "data", "report", "service", "web")
 
 
 def hash_value(value: object) -> str:

@@ -25,6 +25,7 @@ class Rule:
     country: str | None = None
     penalty: float | None = None
     """Without one, it may not be broken."""
+    period: str | None = None
 
     @property
     def is_by_site(self) -> bool:
@@ -80,7 +81,7 @@ def read_rules(tables: Tables) -> list[Rule]:
     rules = []
     for row in tables["rules"].iter_rows(named=True):
         scope = row["supplier"], row["supplier_group"], row["item"], row["category"]
-        named = {name: row[name] for name in ("site", "country", "penalty")}
+        named = {name: row[name] for name in ("site", "country", "penalty", "period")}
         rules.append(Rule(row["rule"], row["measure"], row["min"], row["max"], *scope, words_of(row["per"]), **named))
     counts = tables["items"]["item", "min_suppliers", "max_suppliers"].iter_rows()
     return rules + [
@@ -109,10 +110,14 @@ def _scopes(rule: Rule, lines: Sequence[Line]) -> Iterator[Scope]:
     if rule.is_by_site:
         lines = [each for line in lines for each in line.shipments if rule.site in (None, each.site)]
     bases = grouped(
-        (line for line in lines if rule.category in (None, line.item["category"])),
+        (
+            line
+            for line in lines
+            if rule.category in (None, line.item["category"]) and rule.period in (None, line.period)
+        ),
         lambda line: (
             line.item.name if by_item else None,
-            line.period if by_period else None,
+            line.period if by_period else rule.period,
             line.site if rule.is_by_site else None,
         ),
     )

@@ -139,7 +139,7 @@ def _on_idle_rules(sourcing: Sourcing, *, derived: bool) -> Iterator[Problem]:
     every = [scope for scope in sourcing.scopes if scope.rule.name]
     applied = {scope.rule for scope in every}
     for rule in sourcing.rules:
-        if rule.name and rule not in applied and (rule.least or derived):
+        if rule.name and rule not in applied and (rule.least or rule.period or derived):
             message = f"Rule {rule.name} matches no offer in the periods that are planned, so it is not applied."
             yield Problem(message, "warning", "rules", {"rule": rule.name})
     lapsed = (scope for scope in every if too_late(scope.lines))

@@ -26,6 +26,8 @@ class Document:
     lines: dict[str, int] = field(default_factory=dict)
     """By dotted name. The entries of a list are numbered from 0."""
     problems: tuple[Problem, ...] = ()
+    changed: dict[str, tuple[str, int]] = field(default_factory=dict)
+    """The file and line of each setting that a change has replaced."""
 
     def line_of(self, dotted: str) -> int | None:
         """The line of a setting, or else of the nearest section around it or the first setting inside it."""

@@ -1,7 +1,7 @@
 """Lays one set of settings over another, guided by the shape of `Settings`."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import PurePath
 from typing import Any, get_args, get_origin
@@ -27,6 +27,20 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
         *sections, key = _split(dotted, ())
         _section(values, sections)[key] = _plain(value)
     return values
+
+
+def dotted(values: Mapping[str, Any], at: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """The overrides that do what merging `values` does."""
+    for key, value in values.items():
+        path = (*at, *_split(key, at))
+        if isinstance(value, dict | None) and (model_at(path) or model_at((*path, "any entry"))):
+            yield from dotted(value, path) if value else [(".".join((*path, "enabled")), True)] * _has_switch(path)
+        else:
+            yield ".".join(path), value
+
+
+def _has_switch(path: Sequence[str]) -> bool:
+    return (section := model_at(path)) is not None and "enabled" in section.model_fields
 
 
 def model_at(path: Sequence[str | int]) -> type[BaseModel] | None:

@@ -24,7 +24,10 @@ class Origins:
         """The file and line of a setting. One that was overridden, or that is left at its default, has none."""
         if any(f"{dotted}.".startswith(f"{name}.") for name in self.overridden):
             return None
-        line = self.document.line_of(self._as_written(dotted))
+        written = self._as_written(dotted)
+        if changed := [name for name in self.document.changed if f"{written}.".startswith(f"{name}.")]:
+            return self.document.changed[max(changed, key=len)]
+        line = self.document.line_of(written)
         return (self.document.file, line) if self.document.file and line else None
 
     def place(self, problem: Problem) -> Problem:
@@ -42,7 +45,8 @@ class Origins:
             number = int(rest[0]) - (len(own) if isinstance(own, list) else 0)
             return ".".join([section, head, str(number), *rest[1:]]) if number >= 0 else dotted
         inside = f"{section}.{dotted}"
-        return inside if any(f"{name}.".startswith(f"{inside}.") for name in self.document.lines) else dotted
+        names = (*self.document.lines, *self.document.changed)
+        return inside if any(f"{name}.".startswith(f"{inside}.") for name in names) else dotted
 
 
 def resolve(document: Document, overrides: Mapping[str, Any], what_if: str | None) -> tuple[Settings, Origins]:

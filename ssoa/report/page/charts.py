@@ -47,7 +47,7 @@ def figure(traces: Sequence[Json], height: int = 340, **layout: Any) -> Json:
     }
 
 
-def trade_off(options: Sequence[Row], noun: str, measures: Sequence[str]) -> Json:
+def trade_off(options: Sequence[Row], noun: str, measures: Sequence[str], shown: Row | None = None) -> Json:
     """Plans or designs on their first two measures, coloured by the third. `noun` is the column that numbers them."""
     across, up, *others = measures
 
@@ -76,7 +76,9 @@ def trade_off(options: Sequence[Row], noun: str, measures: Sequence[str]) -> Jso
             "colorbar": bar | {"exponentformat": "none"},
             "line": {"width": 1, "color": MUTED},
         }
-    ring = points(chosen, "Shown", {"size": 24, "symbol": "circle-open", "color": INK}) | {"hoverinfo": "skip"}
+    ring = points([shown] if shown else chosen, "Shown", {"size": 24, "symbol": "circle-open", "color": INK}) | {
+        "hoverinfo": "skip"
+    }
     traces = [
         points(rest, f"Other {noun}s", dots),
         points(chosen, "Recommended", {"size": 14, "symbol": "diamond", "color": ORANGE}),

@@ -27,7 +27,7 @@ from ssoa.report.wording.decision import decision_of, run_title
 from ssoa.report.wording.findings import findings_of
 from ssoa.store.run import Run
 
-_ASSETS = Path(__file__).with_name("assets")
+ASSETS = Path(__file__).with_name("assets")
 _END = "</body>\n</html>\n"
 
 _SECTIONS = {
@@ -64,24 +64,24 @@ def sections_of(run: Run) -> list[Section]:
 
 def write_page(run: Run, path: Path) -> None:
     templates = Environment(
-        loader=FileSystemLoader(_ASSETS),
+        loader=FileSystemLoader(ASSETS),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    style = (_ASSETS / "page.css").read_text(encoding="utf-8")
+    style = (ASSETS / "page.css").read_text(encoding="utf-8")
     body = templates.get_template("page.html").render(title=run_title(run), sections=sections_of(run), style=style)
     # The scripts come last, so that the decision shows while the browser still reads them.
     with path.open("wb") as page:
         page.write(body.encode())
-        for script in (_plotly(), *(_ASSETS / name for name in ("lines.js", "surface.js", "page.js"))):
+        for script in (plotly_script(), *(ASSETS / name for name in ("lines.js", "surface.js", "page.js"))):
             page.writelines([b"<script>", script.read_bytes(), b"</script>\n"])
         page.write(_END.encode())
 
 
-def _plotly() -> Path:
+def plotly_script() -> Path:
     """The plotly package's own copy of plotly.js, found without importing the package."""
     package = find_spec("plotly")
     if package is None or package.origin is None:

@@ -15,7 +15,7 @@ from ssoa.dictionary import Tables
 from ssoa.settings import Settings
 from ssoa.wording import counted
 
-_CELLS = ["supplier", "supplier_group", "country", "item", "category", "site"]
+_CELLS = ["supplier", "supplier_group", "country", "item", "category", "site", "period"]
 _WHOSE = ["supplier", "supplier_group", "country"]
 _SUBJECTS = {
     "suppliers": "the number of suppliers is {value} against a SIDE of {bound}",

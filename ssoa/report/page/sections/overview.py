@@ -33,7 +33,7 @@ def section(run: Run, decision: Decision, findings: Mapping[str, Finding]) -> Se
     ]
     cautions = [*decision.cautions, *(finding.caution for finding in findings.values() if finding.caution)]
     blocks = [
-        KeyFigures(list(_key_figures(run, decision))),
+        key_figures(run, decision),
         _before_acting(run, cautions),
         Columns([Table("Whom to buy from", suppliers, bars=bars), Text(_on_spend(run, decision), "note")], beside),
     ]
@@ -67,6 +67,10 @@ def _before_acting(run: Run, cautions: list[str]) -> Points:
     warnings, more = messages(run, "warning", _WARNINGS)
     rest = [f"{counted(more, 'more warning is', 'more warnings are')} under Checks."] if more else []
     return Points("Before you act", [*cautions, *warnings, *rest], "caution")
+
+
+def key_figures(run: Run, decision: Decision) -> KeyFigures:
+    return KeyFigures(list(_key_figures(run, decision)))
 
 
 def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:

@@ -40,12 +40,12 @@ def section(run: Run, decision: Decision) -> Section:
     select = Select("plan", "Show", names, decision.plan["plan"])
     measures = decision.measures
     orders, costs = (split_by(run[table], "plan") for table in ("plan_orders", "plan_costs"))
-    spend = _spend_by_plan(run["plan_orders"])
+    spend = spend_by_plan(run["plan_orders"])
     chart = Chart("", charts.trade_off(detailed, "plan", measures), picks=select.name)
     summaries = {
         plan["plan"]: [
             *_in_words(run, plan, decision.cheapest, measures),
-            _suppliers(spend[plan["plan"]], spend[select.selected], plan["recommended"]),
+            suppliers_table(spend[plan["plan"]], spend[select.selected], plan["recommended"]),
         ]
         for plan in detailed
     }
@@ -73,7 +73,7 @@ def _alternatives(run: Run) -> Iterator[Block]:
         )
 
 
-def _spend_by_plan(orders: pl.DataFrame) -> dict[int, dict[str, float]]:
+def spend_by_plan(orders: pl.DataFrame) -> dict[int, dict[str, float]]:
     spend: dict[int, dict[str, float]] = defaultdict(dict)
     for plan, supplier, amount in orders.group_by("plan", "supplier").agg(pl.sum("spend")).iter_rows():
         spend[plan][supplier] = amount
@@ -89,7 +89,7 @@ def _in_words(run: Run, plan: Row, cheapest: Row, measures: Sequence[str]) -> It
         yield Text(f"--set allocation.adopt={plan['plan']}", "code")
 
 
-def _suppliers(spend: dict[str, float], recommended: dict[str, float], is_recommended: bool) -> Table:
+def suppliers_table(spend: dict[str, float], recommended: dict[str, float], is_recommended: bool) -> Table:
     names = sorted({*spend, *recommended}, key=lambda name: (-spend.get(name, 0), name))
     shown = names[:_SUPPLIERS]
     money = partial(phrases.money, among=sum(spend.values()))

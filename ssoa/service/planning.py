@@ -1,0 +1,62 @@
+"""What a run in the workbench asks for, and where the plan stands."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ssoa import periods
+from ssoa.case.changes import Change
+from ssoa.errors import InputError, Problem
+from ssoa.flows.pipeline import Request
+from ssoa.flows.preview import list_problems
+from ssoa.report.wording import phrases
+from ssoa.service.results import Failure, Results, failure_of, results_in
+from ssoa.service.runner import Runner
+from ssoa.service.workbench import Workbench
+
+# Great Expectations keeps global state.
+_CHECKING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class State:
+    outdated_by: Sequence[str] = ()
+    """What has changed since the current plan was made."""
+    failure: Failure | None = None
+    """Why the last try at a plan gave none."""
+
+
+def state_of(bench: Workbench, results: Results | None, runner: Runner) -> State:
+    try:
+        case = bench.open()
+    except InputError as error:
+        return State(["the case, which cannot be read now"], Failure(error.message, error.problems))
+    failure = runner.failures.get(None)
+    if results is None:
+        return State(failure=failure)
+    current, last = results.current(), results.last_try(None)
+    # A fault in the input is on record, and stands only as long as the input does.
+    if last and (recorded := failure_of(last)) and (failure is None or failure.problems):
+        failure = None if results.changed_since(last, case) else failure or recorded
+    return State(results.changed_since(current, case) if current else (), failure)
+
+
+def check_case(bench: Workbench) -> list[Problem]:
+    with _CHECKING:
+        return list_problems(request_for(bench))
+
+
+def request_for(bench: Workbench, what_if: str | None = None) -> Request:
+    case, overrides = bench.open(), dict(bench.request.overrides)
+    with results_in(bench.request.out_folder) as results:
+        if results and (month := results.month(case)) != case.settings.as_of:
+            overrides["as_of"] = month
+    return replace(bench.request, what_if=what_if, overrides=overrides)
+
+
+def plan_from(period: str) -> Change:
+    try:
+        periods.position(period)
+    except ValueError as error:
+        raise InputError(f"That cannot be placed in time: {error}.") from error
+    return Change(f"Plan from {phrases.period(period)}", {"as_of": period})

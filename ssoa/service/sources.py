@@ -1,0 +1,182 @@
+"""Which file is taken for which table, and which heading for which column."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from ssoa.case import Case, Reading
+from ssoa.case.boundary import Boundary
+from ssoa.case.changes import Change
+from ssoa.case.formats.grid import Grid, Row, UnreadableError, text_of
+from ssoa.case.formats.workbook import Workbook, is_workbook
+from ssoa.case.layout.header import Header
+from ssoa.case.loading import lay_out
+from ssoa.case.sources import TABLE_SUFFIXES, Source, data_files, read_file, table_named
+from ssoa.dictionary import INPUTS
+from ssoa.errors import InputError, Problem
+from ssoa.service.uploads import UPLOADS
+from ssoa.service.workbench import Workbench
+from ssoa.settings.sources import TableSource
+from ssoa.wording import heading_key, listed
+
+_SAMPLE_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A file or a sheet as it was laid out."""
+
+    grid: Grid = field(repr=False)
+    headings: Row
+    columns: Mapping[int, str]
+    """The column that each position is read as."""
+    spread: Mapping[int, str]
+    """In a wide table, what the heading at each position is a value of."""
+
+    @property
+    def sample(self) -> list[Row]:
+        return [row for row in self.grid.top if row.line > self.headings.line][:_SAMPLE_ROWS]
+
+    def rows_at(self, lines: Sequence[int]) -> dict[int, Row]:
+        places = range(self.headings.extent)
+        below = self.grid.below(self.headings, places)[0].filter(pl.col("line").is_in(lines))
+        cells = below.select("line", *(text_of(str(at)).fill_null("").alias(str(at)) for at in places))
+        return {line: Row(line, tuple(texts)) for line, *texts in cells.iter_rows()}
+
+    def position_of(self, problem: Problem, row: Row) -> int | None:
+        named = [at for at, name in self.columns.items() if name == problem.column]
+        named += [at for at, heading in enumerate(self.headings.cells) if heading and heading == problem.column]
+        alike = [at for at in self.spread if problem.value and row.cell(at) == problem.value]
+        return next(iter(named + alike), None)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A problem in its row and cell."""
+
+    problem: Problem
+    headings: Row | None = None
+    row: Row | None = None
+    position: int | None = None
+
+
+def sheet_of(case: Case, reading: Reading, table: str, source: Source) -> Sheet | None:
+    """Nothing if the file cannot be opened at all."""
+    try:
+        grid, header = lay_out(case.contents[source.file], source, INPUTS[table], case.settings, reading.tables)
+    except UnreadableError:
+        return None
+    return Sheet(grid, header.row, {at: name for name, at in header.positions.items()}, _spread(header))
+
+
+def _spread(header: Header) -> dict[int, str]:
+    return dict.fromkeys(header.wide.positions, header.wide.across) if header.wide else {}
+
+
+def placed(case: Case, reading: Reading, problems: Sequence[Problem]) -> list[Placed]:
+    found: dict[int, Placed] = {}
+    for table, sources in case.sources.items():
+        for source in sources:
+            own = {at: one for at, one in enumerate(problems) if one.line and _is_in(one, table, source)}
+            if own and (sheet := sheet_of(case, reading, table, source)):
+                rows = sheet.rows_at([one.line or 0 for one in own.values()])
+                for at, one in own.items():
+                    if row := rows.get(one.line or 0):
+                        found[at] = Placed(one, sheet.headings, row, sheet.position_of(one, row))
+    return [found.get(at, Placed(problem)) for at, problem in enumerate(problems)]
+
+
+def _is_in(problem: Problem, table: str, source: Source) -> bool:
+    is_its_sheet = source.sheet is None and (problem.file or "").startswith(f"{source.file}[")
+    return problem.table in (table, None) and (problem.file == str(source) or is_its_sheet)
+
+
+def unused_sources(bench: Workbench, case: Case) -> list[Source]:
+    """The files and sheets in the case that no table is taken from."""
+    used = {(source.file, source.sheet) for sources in case.sources.values() for source in sources}
+    return [
+        source
+        for source in _candidates(bench)
+        if used.isdisjoint({(source.file, None), (source.file, source.sheet)})
+        and heading_key(source.sheet or "") != "settings"
+    ]
+
+
+def _candidates(bench: Workbench) -> Iterator[Source]:
+    boundary = Boundary(bench.path, confined=True)
+    files = [bench.path] if bench.path.is_file() else data_files(bench.path)
+    for file in [*files, *sorted((bench.folder / UPLOADS).glob("*/**/*.*"))]:
+        with suppress(UnreadableError):
+            path, name = boundary.admit(file)
+            if path.suffix.lower() in (".csv", ".tsv", ".txt", ".parquet"):
+                yield Source(name)
+            elif path.suffix.lower() in TABLE_SUFFIXES:
+                book = Workbook(data) if is_workbook(data := read_file(path, name)) else None
+                yield from (
+                    (Source(name, one) for one in book.sheets if one not in book.hidden) if book else [Source(name)]
+                )
+
+
+def take_source(bench: Workbench, name: str, table: str) -> Change:
+    """Reads a table from one of the `unused_sources`."""
+    source = next((one for one in unused_sources(bench, bench.open()) if str(one) == name), None)
+    if source is None:
+        raise InputError(f"The case has no unused file or sheet {name!r}.")
+    return Change(f"Read {_known(table)} from {name}", {f"tables.{table}": _place(source.file, source.sheet)})
+
+
+def move_source(case: Case, table: str, other: str | None) -> Change:
+    """What was taken for one table is taken for the `other`, or for none."""
+    stated, sources = _stated(case, table), case.sources[table]
+    first, names = sources[0], listed(map(str, sources))
+    is_found_by_name = not stated.path or table in map(table_named, (Path(stated.path).stem, first.sheet or ""))
+    settings: dict[str, Any] = {f"tables.{table}": {"enabled": False} if is_found_by_name else None}
+    if other is None:
+        return Change(f"Do without {table} ({names})", settings)
+    if _known(other) == table:
+        raise InputError(f"This is read as {table} already.")
+    place = stated.model_dump(include={"path", "sheet", "query", "connection"}, exclude_none=True)
+    own = _place(Path(first.file).parent.as_posix() if first.is_one_of_many else first.file, first.sheet)
+    settings[f"tables.{other}"] = place if stated.path or stated.query else own
+    return Change(f"Read {names} as {other}, and not as {table}", settings)
+
+
+def map_columns(case: Case, table: str, chosen: Mapping[str, str | None]) -> Change:
+    """`chosen` has, for each heading that is to be read otherwise, its column, or none to set it aside."""
+    stated, wanted = _stated(case, table), [name for name in chosen.values() if name]
+    if not chosen:
+        raise InputError("No menu was changed.")
+    if twice := [name for name in wanted if wanted.count(name) > 1]:
+        raise InputError(f"Two headings are both taken for {twice[0]}. Choose one of them.")
+    keys = set(map(heading_key, chosen))
+    columns = {name: heading for name, heading in stated.columns.items() if heading_key(heading) not in keys}
+    columns |= {name: heading for heading, name in chosen.items() if name}
+    ignored = [heading for heading in stated.ignore or () if heading_key(heading) not in keys]
+    ignored += [heading for heading, name in chosen.items() if not name]
+    words = [f"{heading!r} is {name or 'not read'}" for heading, name in chosen.items()]
+    settings: dict[str, Any] = {f"tables.{table}.columns": columns}
+    if ignored or stated.ignore:
+        settings[f"tables.{table}.ignore"] = ignored
+    if stated.fill.keys() & columns.keys():
+        settings[f"tables.{table}.fill"] = {name: text for name, text in stated.fill.items() if name not in columns}
+    return Change(f"In {table}, {listed(words, len(words))}", settings)
+
+
+def _place(path: str, sheet: str | None) -> dict[str, str]:
+    return {"path": path} | ({"sheet": sheet} if sheet else {})
+
+
+def _stated(case: Case, table: str) -> TableSource:
+    if table not in case.sources:
+        raise InputError(f"The case has no table {table!r}.")
+    return case.settings.tables.get(table, TableSource())
+
+
+def _known(table: str) -> str:
+    if table not in INPUTS:
+        raise InputError("Choose the table that this is.")
+    return table

@@ -1,0 +1,118 @@
+"""Bringing files into a case. Each is a copy under a name of our choosing, and replaces no other."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
+
+from ssoa.case.changes import CONFINED, Change
+from ssoa.case.formats.grid import UnreadableError
+from ssoa.case.formats.workbook import Workbook, is_workbook
+from ssoa.case.importing import NewCase, UnrecognisedError, case_from
+from ssoa.case.limits import MEGABYTE
+from ssoa.case.sources import TABLE_SUFFIXES, WHOLE_CASE
+from ssoa.errors import InputError
+from ssoa.service.workbench import Workbench
+from ssoa.wording import listed
+
+MOST_BYTES = 200 * MEGABYTE
+MOST_FILES = 200
+"""Both are for one upload."""
+UPLOADS = "uploads"
+
+_SETTINGS = ("case.yaml", "case.yml")
+_LONGEST_NAME = 200
+_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
+_WHY_CONFINED = "This case was made from uploaded files. While this file is here, it reads nothing outside itself.\n"
+
+
+@dataclass(frozen=True)
+class Added:
+    words: str
+    change: int | None = None
+    """The number of the change that takes the files in."""
+
+
+def add_files(bench: Workbench, given: list[tuple[str, bytes]]) -> Added:
+    """`given` has each file's name and content. Files with settings of their own are a whole case."""
+    files = {_file_name(name): data for name, data in given}
+    if not files:
+        raise InputError("Choose at least one file.")
+    if len({name.casefold() for name in files}) < len(given):
+        raise InputError("Two of these files have the same name. Rename one.")
+    if bench.path.is_file():
+        raise InputError("This case is one workbook. Add the data to it as a sheet, or open its folder as the case.")
+    with bench.editing():
+        if whole := _as_a_case(files):
+            if not bench.is_empty:
+                raise InputError(
+                    "These files have settings of their own. Open a new case for them, or leave those out."
+                )
+            _confine(bench)
+            _write(whole, bench.path)
+            return Added("The files were taken as a whole case, with their settings.")
+        made = _recognised(files)
+        if bench.is_empty:
+            _confine(bench)
+        uploads = bench.folder / UPLOADS
+        if uploads.is_symlink():
+            raise InputError(f"{uploads} is a link, and uploads stay inside the case. Remove it.")
+        folder = uploads / str(1 + max((int(old.name) for old in uploads.glob("*") if old.name.isdecimal()), default=0))
+        placed = {name: data for name, data in made.files.items() if name not in _SETTINGS} if made else {}
+        _write(placed | {n: d for n, d in files.items() if n not in {Path(place).name for place in placed}}, folder)
+        if made is None:
+            return Added("No table was recognised. Say below which table each file is.")
+        start = folder.relative_to(bench.path).as_posix()
+        sources = {f"tables.{name}": own | {"path": f"{start}/{own['path']}"} for name, own in made.tables.items()}
+        note = f"Read {listed(made.tables, 8)} from {listed(files)}"
+        return Added(f"{note}.", bench.change(Change(note, sources)))
+
+
+def _file_name(given: str) -> str:
+    """Without any folder, and without what some file system would refuse or read as a pattern."""
+    name = re.sub(r'[\x00-\x1f\x7f<>:"|?*\[\]]', "_", PureWindowsPath(given).name).strip(". ~")
+    if name.lower() not in _SETTINGS and Path(name).suffix.lower() not in TABLE_SUFFIXES:
+        raise InputError(
+            f"{given[:_LONGEST_NAME]!r} is not a kind of file that can be read: {', '.join(TABLE_SUFFIXES)}."
+        )
+    if len(name.encode(errors="replace")) > _LONGEST_NAME:
+        raise InputError(f"The name {name[:40]!r}… is too long. Rename the file.")
+    return f"_{name}" if _DEVICES.match(name) else name
+
+
+def _as_a_case(files: Mapping[str, bytes]) -> Mapping[str, bytes] | None:
+    if any(name.lower() in _SETTINGS for name in files):
+        return files
+    data = next(iter(files.values()))
+    try:
+        return (
+            {WHOLE_CASE: data}
+            if len(files) == 1 and is_workbook(data) and Workbook(data).sheet_named("settings")
+            else None
+        )
+    except UnreadableError:
+        return None
+
+
+def _recognised(files: Mapping[str, bytes]) -> NewCase | None:
+    with TemporaryDirectory(prefix="ssoa-") as scratch:
+        _write(files, Path(scratch))
+        try:
+            return case_from([Path(scratch) / name for name in files], date.today())
+        except UnrecognisedError:
+            return None
+        except InputError as error:
+            raise InputError("No file was added.", error.problems) from None
+
+
+def _confine(bench: Workbench) -> None:
+    _write({CONFINED: _WHY_CONFINED.encode()}, bench.folder)
+
+
+def _write(files: Mapping[str, bytes], folder: Path) -> None:
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with (folder / name).open("xb") as file:
+            file.write(data)

@@ -1,0 +1,1 @@
+"""The workbench: pages in the browser, on the functions of `ssoa.service`."""
