@@ -1,5 +1,4 @@
 import math
-import os
 
 import pytest
 
@@ -13,13 +12,15 @@ from tests.allocation.brute_force_terms import TERMS, TinyDeal
 from tests.allocation.cases import order
 from tests.allocation.test_brute_force import all_plans
 
-SEEDS = range(int(os.environ.get("SSOA_SEEDS", "2")))
-MIXES = [(seed * len(TERMS) + n, (term,)) for seed in SEEDS for n, term in enumerate(TERMS)]
-MIXES += [(1000 + seed, None) for seed in range(8 * len(SEEDS))]
+
+def seeds(everyday, in_all):
+    return [*range(everyday), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(everyday, in_all))]
 
 
-@pytest.mark.parametrize(("seed", "terms"), MIXES)
-def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed, terms):
+@pytest.mark.parametrize("seed", seeds(16, 160))
+def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed):
+    """Every other case has one of the terms, and the rest a mix."""
+    terms = None if seed % 2 else [TERMS[seed // 2 % len(TERMS)]]
     tiny = TinyDeal(seed, terms)
     plans, case = all_plans(tiny), tiny.case()
     if not plans:
@@ -40,7 +41,7 @@ def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed, 
         assert audit.figures.get("evaluated_cost", judged["cost"]) == pytest.approx(judged["planned_cost"])
 
 
-@pytest.mark.parametrize("seed", range(6 * len(SEEDS)))
+@pytest.mark.parametrize("seed", seeds(6, 60))
 def test_the_terms_hold_with_sites_shelf_lives_and_backorders(seed):
     tiny = TinySiteDeal(seed)
     case = tiny.case()

@@ -1,10 +1,9 @@
 """The awkward random cases, with commercial terms. The planner stops if the model and the evaluator disagree."""
 
-import os
-
 import pytest
 
 from tests.allocation.cases import Solved
+from tests.allocation.test_brute_force_terms import seeds
 from tests.allocation.test_wild_cases import outcome
 from tests.allocation.wild_cases import WildCase
 
@@ -43,7 +42,7 @@ class WildDeal(WildCase):
         self.sections["calendar"] = choice([{}, {"lead_times": "working_days"}, {"holidays": ["2027-01-01"]}])
 
 
-@pytest.mark.parametrize("seed", range(4 * int(os.environ.get("SSOA_SEEDS", "2"))))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_any_mix_of_terms_gets_checked_plans_or_reasons_that_point_at_the_input(seed):
     result = outcome(WildDeal(seed).case())
     assert "allocation.time_limit" not in [problem.setting for problem in result.problems]
