@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ssoa.parallel import core_count
 
-HELPERS = {"cases", "measure"}
+HELPERS = {"cases", "coupled_cases", "measure"}
 
 
 def main(names: list[str]) -> int:

@@ -46,11 +46,7 @@ class Case:
         return {name: TABLES[name].frame(rows) for name, rows in self.rows().items()}
 
     def write(self, folder: Path) -> Path:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, rows in self.rows().items():
-            pl.DataFrame(rows).write_csv(folder / f"{name}.csv")
-        (folder / "case.yaml").write_text("# Made-up data.\n" + yaml.safe_dump(self.settings()), encoding="utf-8")
-        return folder
+        return write_case(folder, self.rows(), self.settings())
 
     def rows(self) -> dict[str, list[dict[str, Any]]]:
         random = np.random.default_rng(self.seed)
@@ -103,6 +99,14 @@ class Case:
                 for offer in offers
             ]
         return rows
+
+
+def write_case(folder: Path, tables: dict[str, list[dict[str, Any]]], settings: dict[str, Any]) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        pl.DataFrame(rows, infer_schema_length=None).write_csv(folder / f"{name}.csv")
+    (folder / "case.yaml").write_text("# Made-up data.\n" + yaml.safe_dump(settings), encoding="utf-8")
+    return folder
 
 
 USUAL = Case(suppliers=20, items=200)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from ssoa.case import Case, open_case
-from ssoa.errors import InputError, SsoaError, StorageError
+from ssoa.errors import InputError, Problem, SsoaError, StorageError, TimeLimitError
 from ssoa.flows.observers import observed_by, observers
 from ssoa.flows.open_lineage import LineageEvents
 from ssoa.paths import local_path
@@ -19,7 +19,7 @@ from ssoa.store.hashing import hash_code, hash_value
 from ssoa.store.links import refuse_links
 from ssoa.store.names import CACHE, DATABASE
 from ssoa.store.run import Run
-from ssoa.tasks import demand, ledger
+from ssoa.tasks import allocation, demand, ledger, recommendation
 from ssoa.tasks.accuracy import accuracy_step
 from ssoa.tasks.ingest import ingest_step
 from ssoa.tasks.previous import find_previous, given_previous_step, previous_step
@@ -29,6 +29,9 @@ from ssoa.tasks.stage import Stage
 from ssoa.tasks.stages import stages_for
 from ssoa.tasks.step import StageResult, Step, Workspace, sources_of, step_for
 from ssoa.tasks.validate import await_verdict, refuse_errors, validate_step
+
+_NO_PLAN = "The time limit passed before the search found a plan."
+_MORE_TIME = Problem("Allow more time, or ease the rules.", setting="allocation.time_limit")
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,8 @@ class Pipeline:
     """Where earlier plans are to be found, if re-planning is to build on them."""
     record: Record
     runner: Runner = field(default_factory=Direct)
+    shows_near_miss: bool = False
+    """If no plan is found in time, it ends with the nearest to one, and does not fail."""
 
     def read_and_validate(self) -> list[Stage]:
         """Gives the stages that follow. Errors in the input are in the record, and are not raised."""
@@ -138,6 +143,10 @@ class Pipeline:
             self.run_stage(stage)
             if stage is demand.STAGE:
                 self.score_last_forecast()
+            if stage is recommendation.STAGE and _found_no_plan(self.record):
+                if not self.shows_near_miss:
+                    raise TimeLimitError(_NO_PLAN, [_MORE_TIME])
+                return
 
     def fetch_previous_plan(self, stage: Stage) -> None:
         """Just before the ledger, the first stage that reads it."""
@@ -181,12 +190,23 @@ def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
         record.case_name = case.name
         record.basis = hash_value([case.basis, dict(request.overrides), hash_code()])
         workspace = Workspace(case, Cache(out / CACHE), request.force, is_the_plan=request.what_if is None)
-        pipeline = Pipeline(workspace, out, record, runner or Direct())
+        pipeline = Pipeline(workspace, out, record, runner or Direct(), shows_near_miss=request.what_if is None)
         pipeline.compute()
         await_verdict(workspace, record.results[0])
         for observer in observers():
             observer.stage_started(record, "publish")
-        return pipeline.runner.publish(lambda: publish(record, case.settings, out), record.results[1:])
+        run = pipeline.runner.publish(lambda: publish(record, case.settings, out), record.results[1:])
+    if _found_no_plan(record):
+        breaks = run["plans"]["breaks_rules"].any()
+        problems = record.locate(next(each for each in record.results if each.stage == allocation.STAGE.name).problems)
+        what = "the nearest, which breaks limits and cannot be approved" if breaks else "plain orders in its place"
+        raise TimeLimitError(f"{_NO_PLAN} Run {run.run_id} in {out} shows {what}.", [*problems, _MORE_TIME])
+    return run
+
+
+def _found_no_plan(record: Record) -> bool:
+    found = (result.tables["found_plans"] for result in record.results if "found_plans" in result.tables)
+    return any("nearest" in table.load()["method"] for table in found)
 
 
 @contextmanager

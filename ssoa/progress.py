@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 Listener = Callable[[str, int, int | None], None]
+Watcher = Callable[[float, float], None]
 
 _listeners: ContextVar[tuple[Listener, ...]] = ContextVar("progress_listeners", default=())
+_watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("standing_watchers", default=())
 
 
 def report_progress(activity: str, done: int = 0, total: int | None = None) -> None:
@@ -21,3 +23,18 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listeners.reset(token)
+
+
+def report_standing(cost: float, gap: float) -> None:
+    """The cost of the best plan so far in a long search, and the share within which it is proved."""
+    for watcher in _watchers.get():
+        watcher(cost, gap)
+
+
+@contextmanager
+def watching(watcher: Watcher) -> Iterator[None]:
+    token = _watchers.set((*_watchers.get(), watcher))
+    try:
+        yield
+    finally:
+        _watchers.reset(token)

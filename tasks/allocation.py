@@ -15,9 +15,9 @@ _LATER = ("adopt", "price_to_win", "weight_ranges")
 
 
 def _compute(tables: Tables, settings: Settings) -> Outcome:
-    from ssoa.allocation.api import find_plans
+    from ssoa.allocation.api import find_plans_or_near_miss
 
-    return find_plans(tables, settings)
+    return find_plans_or_near_miss(tables, settings)
 
 
 def _check(tables: Tables, settings: Settings) -> Sequence[Problem]:

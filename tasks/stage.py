@@ -1,7 +1,7 @@
 """A stage: a pure function from the tables and settings that it declares to the tables that it declares."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import polars as pl
@@ -36,7 +36,7 @@ class Stage:
         if undeclared := set(outcome.tables) - set(self.writes):
             raise KeyError(f"the {self.name} stage wrote tables that it does not declare: {sorted(undeclared)}")
         written = {name: TABLES[name].frame(outcome.tables.get(name, ())) for name in self.writes}
-        return Outcome(written, outcome.summary, tuple(outcome.problems))
+        return replace(outcome, tables=written, problems=tuple(outcome.problems))
 
     def find_problems(self, tables: Tables, settings: Settings) -> Sequence[Problem]:
         if self.check is None:

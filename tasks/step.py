@@ -90,6 +90,7 @@ class Step:
         if entry is None:
             outcome = self.compute()
             hashes = {name: hash_table(name, frame) for name, frame in outcome.tables.items()}
+            key = key if outcome.is_final else hash_value([key, hashes])
             entry = workspace.cache.put(self.stage, key, outcome.tables, hashes, outcome.summary, outcome.problems)
         workspace.cache.note_use(self.stage, self.ingredients, as_latest=workspace.is_the_plan)
         seconds = time.perf_counter() - started

@@ -13,11 +13,12 @@ from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.evaluator.term import TermOutcome
 from ssoa.allocation.incumbents import find_incumbents
 from ssoa.allocation.input_checks import require_plannable
+from ssoa.allocation.near_miss import NoPlanInTimeError, near_miss
 from ssoa.allocation.notices.crumbs import crumb_notices
 from ssoa.allocation.notices.front import front_notices, front_summary
 from ssoa.allocation.notices.plan import plan_notices, reason_for
 from ssoa.allocation.recommend import recommend, recommended_tables
-from ssoa.allocation.results import solved_tables
+from ssoa.allocation.results import near_miss_tables, solved_tables
 from ssoa.allocation.savings import savings
 from ssoa.allocation.solve import new_planner, solve_front, solve_or_explain
 from ssoa.allocation.weights import worth_of_score
@@ -26,11 +27,13 @@ from ssoa.demand.shelf_lives import with_shelf_lives
 from ssoa.dictionary import SOURCE_COLUMNS, TABLES, Rows, Tables
 from ssoa.dictionary.allocation import PLANNED_FROM, in_planned_periods
 from ssoa.errors import InfeasibleError, InputError, Problem, TimeLimitError
+from ssoa.interruption import interruptible, is_interrupted
 from ssoa.objectives import OBJECTIVES, ObjectiveName
 from ssoa.outcome import Outcome
 from ssoa.scoring import normalized_risk
 from ssoa.settings import Settings
 from ssoa.solver import Deadline
+from ssoa.wording import counted
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Review:
     """Where the case names no objectives: the best value for money, and what its gain in score is worth."""
     outcomes: Sequence[TermOutcome] = ()
     """What the buyer's orders make of rebates, packages, soft rules and the like."""
+    gap: float = 0.0
+    """Where time ran out before the optimum was proved: the share within which it is."""
 
     @property
     def saving(self) -> float | None:
@@ -61,9 +66,30 @@ class Review:
 def find_plans(tables: Tables, settings: Settings) -> Outcome:
     """The front of checked order plans."""
     tables = complete_tables(tables)
-    solved = solve_front(tables, settings)
-    notices = [*front_notices(solved, tables, settings), *crumb_notices(solved)]
-    return Outcome(_framed(solved_tables(solved)), front_summary(solved), notices)
+    with interruptible():
+        try:
+            solved = solve_front(tables, settings)
+        except TimeLimitError:
+            if is_interrupted():
+                raise KeyboardInterrupt from None
+            raise
+        stopped = is_interrupted()
+        notices = [*front_notices(solved, tables, settings), *crumb_notices(solved)]
+        summary = front_summary(solved)
+    return Outcome(_framed(solved_tables(solved, interrupted=stopped)), summary, notices, is_final=not stopped)
+
+
+def find_plans_or_near_miss(tables: Tables, settings: Settings) -> Outcome:
+    """As `find_plans`. If time runs out before any is found, the one plan that breaks the fewest limits."""
+    try:
+        return find_plans(tables, settings)
+    except NoPlanInTimeError as error:
+        audit, shortfalls = near_miss(error.planner), error.planner.model.sourcing.tables["shortfalls"]
+    summary = f"the nearest plan breaks {counted(len(audit.breaches), 'limit')}" if audit.breaches else "1 plain plan"
+    message = "These plain orders keep every limit, but may cost far more than the best plan."
+    problems = audit.breaches or [Problem(message, setting="allocation.time_limit")]
+    written = _framed({**near_miss_tables(audit), "shortfalls": shortfalls})
+    return Outcome(written, summary, [replace(each, severity="warning") for each in problems], is_final=False)
 
 
 def recommend_plan(tables: Tables, settings: Settings) -> Outcome:
@@ -121,13 +147,17 @@ def review_orders(tables: Tables, settings: Settings, orders: pl.DataFrame) -> R
     deadline = Deadline.after(settings.allocation.time_limit)
     planner = new_planner(tables, matched)
     optimum = planner.cheapest(deadline)
-    if not optimum and (shortfalls := find_shortfalls(tables, settings, deadline.share(0.4))) is not None:
+    is_late = deadline.passed
+    if not (optimum or is_late) and (shortfalls := find_shortfalls(tables, settings, deadline.share(0.4))) is not None:
         return review_orders({**tables, "shortfalls": shortfalls}, settings, orders)
     outcomes = planner.evaluator.outcomes(own.in_detail)
-    review = Review(own, optimum.audit if optimum else None, not optimum and deadline.passed, outcomes=outcomes)
+    gap = optimum.gap if optimum and is_late and optimum.gap > settings.allocation.gap else 0.0
+    review = Review(
+        own, optimum.audit if optimum else None, not optimum and deadline.passed, outcomes=outcomes, gap=gap
+    )
     if score not in own.figures:
         return review
-    best = None if settings.allocation.objectives else _best_value(tables, settings, own, deadline)
+    best = None if settings.allocation.objectives or deadline.passed else _best_value(tables, settings, own, deadline)
     return replace(review, score=score, best_value=best)
 
 

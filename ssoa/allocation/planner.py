@@ -1,22 +1,26 @@
 """From the order model to checked plans."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.evaluator import Audit, Evaluator
 from ssoa.allocation.evaluator.lines import SHIPMENT
 from ssoa.allocation.model import build_model
 from ssoa.allocation.model.core import OrderModel
+from ssoa.allocation.model.layout import layout_of
 from ssoa.errors import InfeasibleError, TimeLimitError
 from ssoa.objectives import OBJECTIVES
-from ssoa.pareto import Point, TradeOff, trade_off
+from ssoa.pareto import Goal, Point, Search, TradeOff, search_for, trade_off
 from ssoa.pareto.two_stage import TwoStageSearch
+from ssoa.progress import report_standing
 from ssoa.solver import CompiledModel, Deadline, Solver, Vector, compile_model
 from ssoa.solver.l_shaped import LShapedSolver
 
@@ -28,6 +32,8 @@ _DECIMALS = 9
 _AGREEMENT = 1e-6
 # A top-up that is worth having is found at once. Proving that there is no better one can take long.
 _TOP_UP_SECONDS = 2
+# A hard model takes about this many times as long to come to a first plan as to be built.
+_BUILDS_A_SEARCH = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +56,10 @@ class Planner:
     """Solves one order model, and hands out no plan that the evaluator has not passed."""
 
     def __init__(self, sourcing: Sourcing, evaluator: Evaluator) -> None:
+        started = time.time()
         self.model: OrderModel = build_model(sourcing)
+        self._seconds_to_build = time.time() - started
+        self._last: tuple[CompiledModel, Search] | None = None
         self.evaluator = evaluator
         self.money = next(iter(self.model.objectives))
         """The objective that stands for cost: `evaluated_cost` where amounts steer."""
@@ -60,7 +69,15 @@ class Planner:
             name: limit for name, limit in sourcing.settings.limits.items() if name in sourcing.measured
         }
 
-    def trade_off(self, weights: Mapping[str, float], deadline: Deadline, *, steered: bool = True) -> TradeOff:
+    def trade_off(
+        self,
+        weights: Mapping[str, float],
+        deadline: Deadline,
+        *,
+        steered: bool = True,
+        patience: Deadline | None = None,
+    ) -> TradeOff:
+        """Until it has a first plan, it goes on beyond the deadline, to `patience`."""
         settings, traded = self.model.settings, len(weights) > 1 or "cost" not in weights
         names = {name: self.money if name == "cost" and steered else name for name in weights}
         traded |= "evaluated_cost" in names.values()
@@ -75,7 +92,7 @@ class Planner:
             max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
             gap=settings.gap,
             time_limit=deadline.remaining,
-            search=self._two_stage_search if self.model.second_stage else None,
+            search=partial(self._search, patience or deadline),
         )
 
     def solver(self, compiled: CompiledModel) -> Solver:
@@ -87,11 +104,41 @@ class Planner:
             else Solver(compiled.program)
         )
 
-    def _two_stage_search(self, compiled: CompiledModel) -> TwoStageSearch:
-        return TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
+    def _search(self, patience: Deadline, compiled: CompiledModel) -> Search:
+        if self.model.second_stage:
+            search: Search = TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
+        else:
+            search = search_for(compiled.program, partial(layout_of, self.model, compiled))
+        search.patience, search.watcher, self._last = patience, partial(self._report, compiled), (compiled, search)
+        return search
+
+    def _report(self, compiled: CompiledModel, values: Vector, goal: Goal, bound: float) -> None:
+        outcome = compiled.program.evaluate(values)
+        cost = next(value for each, value in zip(compiled.objectives, outcome, strict=True) if each.name == "cost")
+        gap = max(goal.score(outcome) - bound, 0) / (float(goal.weights @ np.abs(outcome)) or 1.0)
+        report_standing(float(cost), min(gap, 1.0))
+
+    def has_time_for_another(self, deadline: Deadline) -> bool:
+        """Whether a new search of a model like this one could come to a plan, where that takes long."""
+        is_hard = self._last is not None and self._last[1].is_hard
+        return not deadline.passed and (not is_hard or deadline.remaining > _BUILDS_A_SEARCH * self._seconds_to_build)
+
+    def draft(self) -> Audit | None:
+        """What the last search came nearest with, if it found no plan."""
+        if self._last is None or (closest := self._last[1].closest) is None:
+            return None
+        return self.audit(closest[self._last[0].columns(self.model.shipped.values())])
+
+    def audit(self, shipped: ArrayLike) -> Audit:
+        units = np.asarray(shipped, dtype=float)
+        return self.evaluator.audit(
+            self._keys.with_columns(quantity=np.where(units > _DUST, units.round(_DECIMALS), 0.0))
+        )
 
     def cheapest(self, deadline: Deadline, *, steered: bool = True) -> Plan | None:
         """None if there is no plan, or no time to find one."""
+        if not self.has_time_for_another(deadline):
+            return None
         try:
             return self.plan_at(self.trade_off({"cost": 1}, deadline, steered=steered).recommended)
         except (InfeasibleError, TimeLimitError):
@@ -110,9 +157,7 @@ class Planner:
         return self._checked(compiled, solution, claims, gap)
 
     def _checked(self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float) -> Plan:
-        quantities = solution[compiled.columns(self.model.shipped.values())]
-        orders = self._keys.with_columns(quantity=np.where(quantities > _DUST, quantities.round(_DECIMALS), 0.0))
-        audit = self.evaluator.audit(orders)
+        audit = self.audit(solution[compiled.columns(self.model.shipped.values())])
         if audit.breaches:
             raise AssertionError(f"The model's plan breaks a limit: {audit.breaches[0]}")
         # Within its gap the model may pay for a switch that no order needs, but it may never flatter a plan.

@@ -61,7 +61,7 @@ def recommend(tables: Tables, settings: Settings) -> Recommendation:
 def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> dict[str, Rows]:
     plan, audit = chosen.plan, chosen.audit
     score = "spend_score" if "spend_score" in tables["allocation_objectives"]["objective"] else "sustainability"
-    summary = {name: plan[name] for name in ("front_status", "plan", "cost", "extra_cost")}
+    summary = {name: plan[name] for name in ("front_status", "interrupted", "plan", "cost", "extra_cost")}
     summary |= chosen.lines.select(
         pl.sum("new_spend"), committed_spend=(pl.col("spend") - pl.col("new_spend")).sum()
     ).row(0, named=True)
@@ -71,7 +71,9 @@ def recommended_tables(chosen: Recommendation, reason: str, tables: Tables) -> d
     unquoted = pl.when("needs_quote", pl.col("new") > 0).then(True)
     already = chosen.lines.select(*LINE, committed_spend=pl.col("spend") - pl.col("new_spend"), needs_quote=unquoted)
     return {
-        "plans": tables["found_plans"].drop("front_status").with_columns(recommended=pl.col("plan") == plan["plan"]),
+        "plans": tables["found_plans"]
+        .drop("front_status", "interrupted")
+        .with_columns(recommended=pl.col("plan") == plan["plan"]),
         "allocation_summary": [summary | {"reason": reason, "cheapest_cost": plan["cost"] - plan["extra_cost"]}],
         "orders": audit.orders.join(already, on=LINE, maintain_order="left"),
         "site_orders": audit.shipments,

@@ -14,6 +14,7 @@ from ssoa.allocation.diagnose import clashing_limits, demand_beyond_capacity, un
 from ssoa.allocation.evaluator import Evaluator
 from ssoa.allocation.input_checks import require_plannable
 from ssoa.allocation.model import read_sourcing
+from ssoa.allocation.near_miss import NoPlanInTimeError
 from ssoa.allocation.planner import Plan, Planner
 from ssoa.allocation.weights import factors_of, weights_of, with_range_weights
 from ssoa.dictionary import Tables
@@ -26,6 +27,8 @@ from ssoa.solver import Deadline
 
 # The front's share of the time limit: a little is always kept for checking, and more if other solves follow.
 _ALONE, _WITH_SEQUELS = 0.95, 0.75
+# With this many order lines, the plan comes first, and rules are priced only in the time that it leaves.
+_MANY_LINES = 2000
 # Figures that differ by less than this share are equal, but for rounding.
 _SAME = 1e-9
 
@@ -48,9 +51,9 @@ class Solved:
 def solve_front(tables: Tables, settings: Settings) -> Solved:
     allocation, deadline = settings.allocation, Deadline.after(settings.allocation.time_limit)
     report_progress("Building the order model")
-    sequels = (
-        settings.risk.transfer or len(tables["rules"]) or "cost" not in allocation.traded or allocation.alternatives
-    )
+    lines = len(tables["offers"]) * tables["demand_forecast"]["period"].n_unique()
+    prices_rules = len(tables["rules"]) and lines < _MANY_LINES
+    sequels = settings.risk.transfer or prices_rules or "cost" not in allocation.traded or allocation.alternatives
     planner, result, weighted = solve_or_explain(tables, settings, deadline, _WITH_SEQUELS if sequels else _ALONE)
     report_progress("Checking the plans")
     has_cost = planner.money in result.weights
@@ -97,7 +100,7 @@ def solve_or_explain(
     if problems := demand_beyond_capacity(planner.model.sourcing):
         raise InfeasibleError("No plan can meet the demand.", problems)
     try:
-        result = planner.trade_off(weights, deadline.share(share))
+        result = planner.trade_off(weights, deadline.share(share), patience=deadline)
         solved = planner, result, planner.plan_at(result.recommended)
     except UnreachableLimitsError as error:
         raise unreachable_limits(error) from None
@@ -107,7 +110,7 @@ def solve_or_explain(
         raise clashing_limits(planner.model.sourcing, deadline) from None
     except TimeLimitError as error:
         problem = Problem("Raise it, or allow a wider `gap`.", setting="allocation.time_limit")
-        raise TimeLimitError(error.message, [problem]) from None
+        raise NoPlanInTimeError(error.message, [problem], planner) from None
     if solved[2].audit.draws_safety_stock and (eased := _with_shortfalls(tables, settings, deadline)):
         # The plan is sound as it is. The next one also refills the stock that it draws.
         with suppress(InfeasibleError, TimeLimitError):

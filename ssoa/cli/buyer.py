@@ -1,5 +1,6 @@
 """`ssoa check` and `ssoa export`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ from ssoa.cli import options
 from ssoa.cli.terminal import console, plain, show_passages, show_problems
 from ssoa.errors import InputError
 from ssoa.paths import local_path
+
+_BRIEF_SECONDS = 10
 
 
 def check(
@@ -20,23 +23,33 @@ def check(
     as_of: options.AsOf = None,
     force: options.Force = False,
     confined: options.Confined = False,
+    wait: Annotated[
+        bool,
+        typer.Option("--wait", help=f"Give the optimum the case's whole time limit, not {_BRIEF_SECONDS} seconds."),
+    ] = False,
 ) -> None:
     """Price your own orders, list the limits that they break, and show what the optimum would save."""
-    from ssoa.allocation import review_orders
+    from ssoa.allocation import audit_orders, review_orders
     from ssoa.case.orders import in_orders, read_orders
     from ssoa.cli.live import showing_progress
     from ssoa.flows.preview import prepared_for_allocation
-    from ssoa.history.own_orders import describe_review
+    from ssoa.history.own_orders import describe_orders, describe_review
+    from ssoa.interruption import interruptible
 
     request = options.request(case, out, sets, what_if, as_of, force, confined)
-    with showing_progress(stages=set()), prepared_for_allocation(request) as prepared:
-        lines, problems = read_orders(orders, prepared.case)
-        if errors := [problem for problem in problems if problem.severity == "error"]:
-            raise InputError("The orders cannot be read.", errors)
-        review = review_orders(prepared.tables, prepared.case.settings, lines)
-        breaches = prepared.record.locate(in_orders(breach, lines) for breach in review.own.breaches)
-    show_problems([problem for problem in problems if problem.severity == "warning"], console)
-    show_passages(describe_review(review, breaches))
+    with ExitStack() as stack:
+        with showing_progress(stages=set()):
+            prepared = stack.enter_context(prepared_for_allocation(request))
+            settings, (lines, problems) = prepared.case.settings, read_orders(orders, prepared.case)
+            if errors := [problem for problem in problems if problem.severity == "error"]:
+                raise InputError("The orders cannot be read.", errors)
+            own = audit_orders(prepared.tables, settings, lines)
+        show_problems([problem for problem in problems if problem.severity == "warning"], console)
+        show_passages(describe_orders(own, prepared.record.locate(in_orders(each, lines) for each in own.breaches)))
+        brief = settings.with_allocation(time_limit=min(settings.allocation.time_limit, _BRIEF_SECONDS))
+        with showing_progress(stages=set()), interruptible():
+            review = review_orders(prepared.tables, settings if wait else brief, lines)
+    show_passages(describe_review(review))
 
 
 def export(

@@ -1,5 +1,7 @@
 """A run's progress on the terminal: a line for each finished stage, and a bar for the one that is going."""
 
+import math
+import time
 from collections.abc import Iterator, Set
 from contextlib import contextmanager
 
@@ -8,9 +10,13 @@ from rich.text import Text
 
 from ssoa.cli.terminal import errors, plain
 from ssoa.flows.observers import observed_by
-from ssoa.progress import listening
+from ssoa.interruption import finishing_on_interrupt
+from ssoa.progress import listening, watching
 from ssoa.tasks.record import Record, describe
 from ssoa.tasks.step import StageResult
+
+# Where there is no terminal to redraw, a search gets a line this often.
+_LOG_SECONDS = 10
 
 
 class _Display:
@@ -20,6 +26,14 @@ class _Display:
         self._task = bar.add_task("starting", total=None)
         self._stage = ""
         self._named: set[str] = set()
+        self._logged = -math.inf
+
+    def stand(self, cost: float, gap: float) -> None:
+        standing = f"best plan so far {cost:,.0f}" + (f", proved within {gap:.1%}" if gap < 1 else "")
+        self.advance(f"{standing} (Ctrl-C takes it)", 0, None)
+        if not errors.is_terminal and time.monotonic() - self._logged >= _LOG_SECONDS:
+            self._logged = time.monotonic()
+            errors.print(plain(f"  {self._stage:<14}{'':>8}  {standing}"))
 
     def advance(self, activity: str, done: int, total: int | None) -> None:
         count = f" {done:,} of {total:,}" if total else f" {done:,}" if done else ""
@@ -54,5 +68,5 @@ def showing_progress(stages: Set[str] | None = None) -> Iterator[None]:
     columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
         display = _Display(bar, stages)
-        with observed_by(display), listening(display.advance):
+        with observed_by(display), listening(display.advance), watching(display.stand), finishing_on_interrupt():
             yield

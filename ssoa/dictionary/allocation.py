@@ -126,7 +126,10 @@ PLANS = Table(
             meaning="The front from the cheapest up, then the weighted sum, the risk transfer and the alternatives.",
         ),
         Column(
-            "method", "text", "How it was found.", choices=("front", "weighted_sum", "risk_transfer", "alternative")
+            "method",
+            "text",
+            "How it was found. `nearest` stands in where the search found no plan in time.",
+            choices=("front", "weighted_sum", "risk_transfer", "alternative", "nearest"),
         ),
         *(Column(each.name, "number", each.meaning, unit=each.unit) for each in OBJECTIVES.values()),
         Column("co2_coverage", "number", "The share of its spend whose emission factor is known."),
@@ -134,16 +137,18 @@ PLANS = Table(
         Column("gap", "number", "It is proved within this fraction of the best possible for its method."),
         Column("recommended", "flag", "Whether it is the plan in `orders`."),
         Column("extra_cost", "number", "Its cost above the cheapest plan's.", unit="money"),
+        Column("breaks_rules", "flag", "True only if time ran out before any plan was found that keeps every limit."),
     ),
     key=("plan",),
 )
 
 _FRONT_STATUS = Column("front_status", "text", "`complete`, `sampled`, or `partial` if the time limit cut it short.")
+_INTERRUPTED = Column("interrupted", "flag", "Whether Ctrl-C ended the search, with the best plans so far.")
 
 FOUND_PLANS = Table(
     "found_plans",
     "The rows of `plans` as the solver left them, before one was recommended.",
-    (*(column for column in PLANS.columns if column.name != "recommended"), _FRONT_STATUS),
+    (*(column for column in PLANS.columns if column.name != "recommended"), _FRONT_STATUS, _INTERRUPTED),
     key=("plan",),
 )
 
@@ -162,6 +167,7 @@ ALLOCATION_SUMMARY = Table(
         Column("worst_score", "number", "The bottom of the scale of scores."),
         Column("best_score", "number", "The top of that scale."),
         Column("demand_value", "number", "What is to be bought, at reference prices.", unit="money"),
+        _INTERRUPTED,
     ),
 )
 

@@ -4,16 +4,28 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ssoa.allocation import Review
+from ssoa.allocation import Audit, Review
 from ssoa.errors import Problem
 from ssoa.history.past_run import Passage
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Grid, grid
 
 _MOST_OUTCOMES = 20
+_MORE_TIME = "With --wait, it has all of allocation.time_limit."
 
 
-def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage]:
+def describe_orders(own: Audit, breaches: Sequence[Problem]) -> list[Passage]:
+    lines = phrases.counted(own.orders.height, "line")
+    return [
+        Passage(f"Your orders come to {phrases.money(own.figures['cost'])} ({lines})", []),
+        Passage(
+            f"They break {phrases.counted(len(breaches), 'limit') if breaches else 'no limit'}",
+            [f"- {breach}" for breach in breaches],
+        ),
+    ]
+
+
+def describe_review(review: Review) -> list[Passage]:
     own = review.own
     # Sound orders may beat a plan that is only proved within the gap, and that one is then no optimum.
     audits = [own, review.optimum] if review.optimum and (review.saving != 0 or _steered_gain(review)) else [own]
@@ -36,21 +48,17 @@ def describe_review(review: Review, breaches: Sequence[Problem]) -> list[Passage
     if already := float(own.orders.select((pl.col("unit_price") * pl.col("committed")).sum()).item()):
         rows.append(["Of the cost, already ordered", phrases.money(already), *[""] * (len(audits) - 1)])
     note = f"Left out of these figures: {phrases.counted(own.unpriced, 'order')} with no offer." if own.unpriced else ""
+    columns = ("", "Yours", "Best found" if review.gap else "Optimum")[: len(audits) + 1]
+    findings = [_saving(review), *_unproved(review), *_better_value(review)]
     return [
-        Passage(
-            f"Your orders come to {phrases.money(own.figures['cost'])} ({phrases.counted(own.orders.height, 'line')})",
-            [
-                _saving(review),
-                *_better_value(review),
-                grid(("", "Yours", "Optimum")[: len(audits) + 1], rows, note=note),
-            ],
-        ),
-        Passage(
-            f"They break {phrases.counted(len(breaches), 'limit') if breaches else 'no limit'}",
-            [f"- {breach}" for breach in breaches],
-        ),
         *([Passage("What they make of the terms", _outcomes(review))] if review.outcomes else []),
+        Passage("Beside the optimum", [*findings, grid(columns, rows, note=note)]),
     ]
+
+
+def _unproved(review: Review) -> list[str]:
+    proof = f"is proved within {phrases.percent(review.gap)} only" if review.gap < 1 else "may be far from the best"
+    return [f"The search was cut short, so its plan {proof}. {_MORE_TIME}"] if review.gap else []
 
 
 def _outcomes(review: Review) -> list[str | Grid]:
@@ -83,7 +91,7 @@ def _saving(review: Review) -> str:
     if review.own.unpriced:
         return "The saving cannot be told while some orders have no price."
     if review.out_of_time:
-        return "The time limit passed before a plan to compare with was found. Raise allocation.time_limit."
+        return f"The time limit passed before a plan to compare with was found. {_MORE_TIME}"
     if review.saving is None:
         return f"No plan{same} keeps every limit, so there is none to compare with."
     if round(review.saving, 2) > 0:

@@ -28,6 +28,9 @@ Objectives = Sequence[Any] | Mapping[str, Any]
 In a list, an indexed objective stands for its members.
 """
 
+# In a hard model, the share of the time left for the weighted sum if the recommendation is still to come.
+_BEFORE_BUDGET = 0.3
+
 
 def front(
     model: Any,
@@ -78,7 +81,8 @@ def trade_off(
         for mix in (shares, *(_shares(mix, shares) for mix in mixes))
     )
     found = analysis.explore(points, ranges)
-    best = chosen = analysis.weigh(factors, analysis.study.limits, found)
+    is_last = max_extra is None or not analysis.study.search.is_hard
+    best = chosen = analysis.weigh(factors, analysis.study.limits, found, 1.0 if is_last else _BEFORE_BUDGET)
     if max_extra is not None:
         caps = analysis.caps_within(*max_extra, found)
         rest = np.where(np.array(analysis.study.names) == max_extra[0], 0.0, factors)
@@ -139,10 +143,10 @@ class _Analysis:
             return efficient(complete_front(self.study, self.ends), self.study.resolutions)
         return efficient([*self.ends, *sweep(self.study, self.ends, ranges, points)], self.study.resolutions)
 
-    def weigh(self, factors: Vector, caps: Vector, found: list[Candidate]) -> Candidate:
+    def weigh(self, factors: Vector, caps: Vector, found: list[Candidate], share: float = 1.0) -> Candidate:
         if len(found) == 1 and (found[0].outcome - noise(found[0].outcome) <= caps).all():
             return found[0]
-        return weighted_sum(self.study, factors, caps, self.ends) or found[0]
+        return weighted_sum(self.study, factors, caps, self.ends, share) or found[0]
 
     def caps_within(self, name: str, extra: float, found: list[Candidate]) -> Vector:
         index = self.study.names.index(name)

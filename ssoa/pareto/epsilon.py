@@ -19,6 +19,8 @@ from ssoa.solver import Deadline, Indices, Solution, Vector
 AUGMENTATION = 1e-5
 # Shares of the time left: the sweep's, which leaves some for the weighted sum, and of that the search's to prepare.
 _SWEEPING, _PREPARING = 0.9, 0.8
+# Where every goal uses all its time, the recommendation gets more than all the levels together.
+_SWEEPING_WHEN_HARD = 0.45
 # A level may take this many times an equal share of the time, since most need less.
 _FAIR_SHARES = 1.5
 # Every level is held in memory, and compared with each answer.
@@ -48,7 +50,8 @@ def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> l
         for caps in _grid(study.limits, others, ranges, reached, points)
     ]
     goals = _unanswered(goals, answered)
-    levels = _Levels(study, study.unit(first), answered, len(goals), study.deadline.share(_SWEEPING))
+    share = _SWEEPING_WHEN_HARD if study.search.is_hard else _SWEEPING
+    levels = _Levels(study, study.unit(first), answered, len(goals), study.deadline.share(share))
     study.search.prepare(goals, levels.deadline.share(_PREPARING))
     unproved = levels.solve(goals)
     if levels.hurried:  # those that ran out of their share of the time get what the others have left over

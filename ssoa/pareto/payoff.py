@@ -1,6 +1,6 @@
 """The lexicographic payoff table, and the range of each objective that it implies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from ssoa.pareto.study import Study
 from ssoa.solver import Vector
 
 # Of the time that is left, so that hard ends leave some for the points between them.
-_SHARE_OF_TIME = 0.5
+_SHARE_OF_TIME, _SHARE_WHEN_HARD = 0.5, 0.36
+# In a hard model, each other objective counts this much at an end, relative to their sizes.
+_REGARD = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +47,19 @@ class Ranges:
 def payoff_table(study: Study, signs: Vector) -> list[Candidate]:
     """For each traded objective its best solution, with ties broken by the objectives after it in turn."""
     goals = [Goal(study.unit(objective), study.limits, study.gap) for objective in range(study.traded)]
-    leaders, bounds = [], []
-    for goal in goals:
-        found = study.solve(goal, share=1 if study.traded == 1 else _SHARE_OF_TIME / study.traded)
+    leaders: list[Vector] = []
+    bounds, program = [], study.search.program
+    for index, goal in enumerate(goals):
+        if study.search.is_hard and leaders:
+            goal = goals[index] = _with_regard_to_others(goal, np.abs(program.evaluate(leaders[0])), study.traded)
+        share = _SHARE_WHEN_HARD if study.search.is_hard else _SHARE_OF_TIME
+        found = study.solve(goal, share=1 if study.traded == 1 else share / study.traded)
         if found.values is None:
             raise explain_failure(study, found, signs)
         leaders.append(found.values)
         bounds.append(found.bound)
-    program = study.search.program
+    if study.search.is_hard:
+        return [study.candidate(*each, each[1].weights) for each in zip(leaders, goals, bounds, strict=True)]
     sizes = np.abs([program.evaluate(values) for values in leaders]).max(axis=0)
     exactly = study.gap == 0 or is_small(program) or not program.integer.any()
     ends = []
@@ -63,6 +70,13 @@ def payoff_table(study: Study, signs: Vector) -> list[Candidate]:
             values = _break_ties_by_weight(study, first, values, bound, np.where(sizes > 0, sizes, 1.0))
         ends.append(study.candidate(values, goal, bound, goal.weights))
     return ends
+
+
+def _with_regard_to_others(goal: Goal, sizes: Vector, traded: int) -> Goal:
+    """Where no optimum is proved there are no ties to break, but the other objectives must not be left to chance."""
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    regard = np.where(np.arange(len(sizes)) < traded, _REGARD * float(goal.weights @ sizes) / sizes, 0.0)
+    return replace(goal, weights=np.maximum(goal.weights, regard))
 
 
 def _break_ties_in_turn(study: Study, first: int, values: Vector) -> Vector:

@@ -5,11 +5,12 @@ From here down every objective is minimised.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ssoa.interruption import note_result
 from ssoa.solver import RESOLUTION, Deadline, Program, Request, Solution, Vector
 
 _SMALL = 500
@@ -57,10 +58,22 @@ class Candidate:
 class Search(ABC):
     goals_at_once = 1
     """How many goals of a sweep `minimize_all` is given together."""
+    is_hard = False
+    """True once it is clear that goals will take all the time that they are given."""
+    patience = Deadline(0.0)
+    """Until when it may go on beyond a goal's deadline, as long as it has no solution at all."""
+    closest: Vector | None = None
+    """Without any solution, the values that came nearest to one, if it keeps such."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
+        self.watcher: Callable[[Vector, Goal, float], None] = lambda values, goal, bound: None
+        """Is told of a goal's best solution and bound so far, by a search that takes long."""
         self._known: list[tuple[Vector, Vector]] = []
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._known
 
     @abstractmethod
     def minimize(self, goal: Goal, deadline: Deadline) -> Solution: ...
@@ -73,6 +86,7 @@ class Search(ABC):
 
     def remember(self, values: Vector) -> None:
         """A solution to start from."""
+        note_result()
         self._known.append((self.program.evaluate(values), values))
 
     def best_known(self, goal: Goal) -> tuple[float, Vector | None]:
@@ -83,3 +97,8 @@ class Search(ABC):
 def is_small(program: Program) -> bool:
     """Branch and bound then tends to close the gap at once, and a short cut would only cost precision."""
     return program.width < _SMALL
+
+
+def spread(goals: Sequence[Goal]) -> list[Goal]:
+    """In bit-reversed order, so that any first few are spread over all."""
+    return [goals[index] for index in sorted(range(len(goals)), key=lambda index: f"{index:032b}"[::-1])]

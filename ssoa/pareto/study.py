@@ -29,14 +29,22 @@ class Study:
         program = self.search.program
         return np.where(program.costs[: self.traded, program.continuous].any(axis=1), RESOLUTION, _ROUNDING_ERROR)
 
+    @property
+    def _last_moment(self) -> Deadline:
+        return (
+            max(self.deadline, self.search.patience, key=lambda each: each.moment)
+            if self.search.is_empty
+            else self.deadline
+        )
+
     def unit(self, objective: int) -> Vector:
         return np.eye(1, len(self.names), objective).ravel()
 
     def solve(self, goal: Goal, share: float = 1.0) -> Solution:
         """Give the goal a share of the time that is left, or all of it if that finds no solution."""
         found = self.search.minimize(goal, self.deadline.share(share))
-        if found.status == "time_limit" and found.values is None and not self.deadline.passed:
-            found = self.search.minimize(goal, self.deadline)
+        if found.status == "time_limit" and found.values is None and not (last := self._last_moment).passed:
+            found = self.search.minimize(goal, last)
         if found.status == "unbounded":
             name = self.names[int(np.argmax(goal.weights))]
             raise InputError(f"The objective {name} can improve without end. Bound the variables that it depends on.")

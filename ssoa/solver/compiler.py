@@ -28,6 +28,8 @@ class CompiledModel:
     signs: Vector
     """1 for a minimised objective, -1 for a maximised one."""
     _column_by_id: dict[int, int]
+    objectives: Sequence[Any] = ()
+    """The Pyomo objective of each row of costs."""
 
     def column(self, variable: Any) -> int:
         return self._column_by_id[id(variable)]
@@ -63,7 +65,7 @@ def compile_model(model: Any, objectives: Sequence[Any]) -> CompiledModel:
     program = Program(rows[:height], row_lower, row_upper, lower, upper, integer, costs, signs * constants)
     if not np.isfinite(np.append(rows.data, constants)).all() or np.isnan([row_lower, row_upper]).any():
         raise InputError("The model has a coefficient or a limit that is not a finite number.")
-    return CompiledModel(program, reader.variables, constraints, signs, reader.column_by_id)
+    return CompiledModel(program, reader.variables, constraints, signs, reader.column_by_id, objectives)
 
 
 def _refuse_other_components(model: Any) -> None:

@@ -1,14 +1,19 @@
 """One time limit, shared by many solves."""
 
 import math
+import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+
+from ssoa.interruption import is_interrupted
 
 
 @dataclass(frozen=True)
 class Deadline:
     moment: float = math.inf
     """On the wall clock, so that it means the same in another process."""
+    halts: tuple[threading.Event, ...] = field(default=(), compare=False)
+    """It passes at once if one of these is set. So does any finite deadline when the user interrupts the search."""
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
@@ -16,6 +21,8 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
+        if (self.moment < math.inf and is_interrupted()) or (self.halts and any(each.is_set() for each in self.halts)):
+            return 0.0
         return max(self.moment - time.time(), 0.0)
 
     @property
@@ -24,4 +31,7 @@ class Deadline:
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, which leaves the rest of the time to later work."""
-        return Deadline.after(self.remaining * fraction)
+        return replace(self, moment=time.time() + self.remaining * fraction)
+
+    def unless(self, halt: threading.Event) -> "Deadline":
+        return replace(self, halts=(*self.halts, halt))

@@ -17,6 +17,7 @@ from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, Indices, Program, Vector
 from ssoa.solver.request import Request
 from ssoa.solver.scaling import DROPPED, TOO_WIDE, has_coarse_steps, lifted, row_lifts, typical_size, without_noise
+from ssoa.solver.watch import run_watched
 
 Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
 Option = bool | int | float | str
@@ -28,6 +29,9 @@ _OPTIONS: Mapping[str, Option] = {"output_flag": False, "parallel": "off"}
 _STOPPED = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kObjectiveTarget)
 _UNBOUNDED = (_Model.kUnbounded, _Model.kUnboundedOrInfeasible)
 _PRIMAL_SIMPLEX = 4
+# With this many entries, HiGHS can go for minutes without a look at the clock. It is then left behind after the first
+# number of seconds. A smaller program is only late because the machine is busy, and is waited for longer.
+_LARGE_ENTRIES, _GRACE, _LONG_GRACE = 50_000, 1.0, 20.0
 
 LEAN: Mapping[str, Option] = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -57,6 +61,10 @@ class SolverGaveUpError(InputError):
     """HiGHS could tell neither that there is a solution nor that there is none."""
 
 
+class _OverrunError(Exception):
+    """HiGHS went on beyond the deadline, and was left to it. The argument is its last solution, or None."""
+
+
 class Solver:
     """Silent and deterministic. One instance serves one thread at a time."""
 
@@ -74,13 +82,16 @@ class Solver:
         self._options = options
         self._cost_unit = 1.0
         self._integers = np.flatnonzero(program.integer)
+        self._load()
+
+    def _load(self) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._set_options({**_OPTIONS, **(options or {})})
-        if len(self._integers) and has_coarse_steps(program):
+        self._set_options({**_OPTIONS, **(self._options or {})})
+        if len(self._integers) and has_coarse_steps(self.program):
             self._set_options({"presolve": "off"})
-        seen = lifted(program, self._lifts)
+        seen = lifted(self.program, self._lifts)
         self._has_dropped = _drops_from(seen)
-        _pass_program(self._highs, seen)
+        pass_program(self._highs, seen)
 
     def add_row(self, coefficients: Vector, lower: float = -math.inf, upper: float = math.inf) -> int:
         """Add `lower <= coefficients @ x <= upper`, with a coefficient for every column. Returns the row's index."""
@@ -139,7 +150,10 @@ class Solver:
         self._highs.setOptionValue("mip_rel_gap", request.gap)
         self._highs.setOptionValue("mip_abs_gap", request.absolute_gap)
         self._highs.setOptionValue("objective_target", asked.good_enough / unit if len(self._integers) else -math.inf)
-        found = self._solve(request)
+        try:
+            found = self._solve(request)
+        except _OverrunError as overrun:
+            return Solution("time_limit", overrun.args[0], asked.score(overrun.args[0]))
         if found.values is None:
             return replace(found, bound=found.bound * unit)
         if self._has_dropped:
@@ -246,8 +260,25 @@ class Solver:
         self._highs.setOptionValue("time_limit", spent + request.deadline.remaining)
         if (start := request.start) is not None and len(self._integers):
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        self._highs.run()
+        is_large = self.program.matrix.nnz >= _LARGE_ENTRIES
+        if request.deadline.moment == math.inf or not (is_large or len(self._integers)):
+            self._highs.run()
+        elif not is_large:
+            self._run_watched(request.deadline, _LONG_GRACE, [])
+        else:
+            found: list[Vector] = []
+            self._highs.cbMipImprovingSolution.clear()  # type: ignore[no-untyped-call]
+            self._highs.cbMipImprovingSolution.subscribe(
+                lambda event: found.append(np.array(event.data_out.mip_solution))
+            )
+            self._run_watched(request.deadline, _GRACE, found)
         return self._highs.getModelStatus()
+
+    def _run_watched(self, deadline: Deadline, grace: float, found: list[Vector]) -> None:
+        if not run_watched(self._highs, deadline, grace):
+            self._load()
+            whole = [np.where(self.program.integer, np.round(values) + 0.0, values) for values in found[-1:]]
+            raise _OverrunError(next((values for values in whole if not self.program.broken_rows(values).any()), None))
 
     def _read(self, request: Request, status: highspy.HighsModelStatus) -> Solution:
         if status == _Model.kInfeasible:
@@ -280,7 +311,7 @@ def _drops_from(program: Program) -> bool:
     return bool((np.abs(program.matrix.data) <= DROPPED).any())
 
 
-def _pass_program(highs: highspy.Highs, program: Program) -> None:
+def pass_program(highs: highspy.Highs, program: Program) -> None:
     matrix = program.matrix
     status = highs.passModel(
         program.width,

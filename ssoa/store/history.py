@@ -39,9 +39,10 @@ class History:
         return runs.row(-1, named=True) if runs.height else None
 
     def with_order_plans(self) -> pl.DataFrame:
-        """Those of `plans()` that made a plan of orders."""
-        planned = [run_id for (run_id,) in self.db.sql("SELECT DISTINCT run_id FROM history.plans").fetchall()]
-        return self.plans().filter(pl.col("run_id").is_in(planned))
+        """Those of `plans()` that made a plan of orders which keeps every limit."""
+        # A file from an earlier release has no column breaks_rules.
+        marks = self.db.sql("SELECT DISTINCT COLUMNS('^(run_id|breaks_rules)$') FROM history.plans").fetchall()
+        return self.plans().filter(pl.col("run_id").is_in([run_id for run_id, *broken in marks if not any(broken)]))
 
     def approvals(self) -> pl.DataFrame:
         """Oldest first."""

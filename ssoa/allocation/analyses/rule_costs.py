@@ -32,7 +32,7 @@ def price_rules(settings: Settings, planner: Planner, cheapest: Plan, deadline: 
     slack = [name for name in names if name not in touched]
     pending = deque(filter(None, [slack, *([name] for name in names if name in touched)]))
     costs: dict[str, RuleCost] = {}
-    while pending and not deadline.passed:
+    while pending and planner.has_time_for_another(deadline):
         report_progress("Pricing the rules", len(costs), len(names))
         share = deadline.share(min(2 / len(pending), 1))
         group = pending.popleft()

@@ -14,6 +14,7 @@ from ssoa.allocation.solve import Solved
 from ssoa.allocation.wording import in_a_row, percent, place
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
+from ssoa.interruption import is_interrupted
 from ssoa.periods import kind_of
 from ssoa.settings import Settings
 from ssoa.settings.allocation import AllocationSettings
@@ -25,6 +26,7 @@ _WHOLE = 1e-6
 
 def front_summary(solved: Solved) -> str:
     partial = " (cut short by the time limit)" if solved.trade_off.front.status == "partial" else ""
+    partial = " (stopped with Ctrl-C)" if is_interrupted() else partial
     return f"{counted(sum(method == 'front' for method, _ in solved.plans), 'plan')} on the front{partial}"
 
 
@@ -51,17 +53,20 @@ def front_notices(solved: Solved, tables: Tables, settings: Settings) -> Iterato
 
 
 def _on_time_limit(solved: Solved, settings: Settings) -> Iterator[Problem]:
-    messages = []
+    messages, cause = [], "Ctrl-C" if is_interrupted() else "The time limit"
     if solved.trade_off.front.status == "partial":
         widest = max(plan.gap for _, plan in solved.plans)
-        messages.append(f"The time limit cut the front short. Its plans are proved within {percent(widest)}.")
+        messages.append(f"{cause} cut the front short. Its plans are proved within {percent(widest)}.")
     if settings.risk.transfer and "risk" in solved.planner.model.sourcing.measured and solved.transfer is None:
-        messages.append("The time limit left no time for the risk transfer, so the plan is recommended without it.")
+        messages.append(f"{cause} left no time for the risk transfer, so the plan is recommended without it.")
     if solved.alternatives.out_of_time:
-        messages.append(f"The time limit left time for {counted(len(solved.alternatives.plans), 'alternative')} only.")
+        messages.append(f"{cause} left time for {counted(len(solved.alternatives.plans), 'alternative')} only.")
     if unpriced := [cost.rule for cost in solved.rule_costs if cost.cost is None]:
-        messages.append(f"The time limit left no time to price these rules: {in_a_row(unpriced)}.")
-    return (Problem(message, "warning", setting="allocation.time_limit") for message in messages)
+        messages.append(f"{cause} left no time to price these rules: {in_a_row(unpriced)}.")
+    return (
+        Problem(message, "warning", setting=None if is_interrupted() else "allocation.time_limit")
+        for message in messages
+    )
 
 
 def _on_missing_data(solved: Solved, settings: Settings) -> Iterator[Problem]:

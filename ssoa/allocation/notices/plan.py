@@ -31,6 +31,8 @@ _LARGE_SURPLUS = 0.1
 
 
 def reason_for(chosen: Recommendation, tables: Tables, settings: AllocationSettings) -> str:
+    if chosen.plan["method"] == "nearest":
+        return "the nearest to a plan that was found in time"
     if settings.adopt:
         return "it was adopted"
     budget, traded = settings.max_extra_cost, tables["allocation_objectives"]["objective"]

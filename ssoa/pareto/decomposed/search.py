@@ -9,7 +9,7 @@ import numpy as np
 from ssoa.pareto.decomposed.pool import Approximation, Pool
 from ssoa.pareto.decomposed.pricing import Pricing, Weighting
 from ssoa.pareto.plain import PlainSearch
-from ssoa.pareto.search import Goal, noise
+from ssoa.pareto.search import Goal, noise, spread
 from ssoa.progress import report_progress
 from ssoa.solver import Deadline, Decomposition, Effort, Program, Solution, Vector
 
@@ -63,7 +63,7 @@ class BlockSearch(PlainSearch):
 
     def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
         # Blocks solved apart can only come close to a capped optimum, so an exact goal has no use for them.
-        inexact = [goal for goal in _spread(goals) if (goal.gap or goal.absolute_gap) and goal.weights.any()]
+        inexact = [goal for goal in spread(goals) if (goal.gap or goal.absolute_gap) and goal.weights.any()]
         if self._hard and len(goals) > 1:
             self._prove([replace(goal, gap=_ROUGH_GAP) for goal in inexact if goal.gap < _ROUGH_GAP / 2], deadline)
         self._prove(inexact, deadline)
@@ -172,8 +172,3 @@ def _direction(weighting: Weighting, sizes: Vector) -> Vector:
 def _is_near(weighting: Weighting, other: Weighting, sizes: Vector) -> bool:
     """So near that the other's pass may well serve both."""
     return np.allclose(_direction(weighting, sizes), _direction(other, sizes), rtol=0.15, atol=1e-3)
-
-
-def _spread(goals: Sequence[Goal]) -> list[Goal]:
-    """In bit-reversed order, so that any first few are spread over all."""
-    return [goals[index] for index in sorted(range(len(goals)), key=lambda index: f"{index:032b}"[::-1])]

@@ -162,6 +162,8 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
     what = f"{f'Buy from {whom}' if suppliers else 'Order nothing'} for {phrases.span(horizon(run))}"
     currency = own_currency(run["input_exchange_rates"]) or ""
     cost = f"{money(plan['cost'])} {currency}".rstrip()
+    if plan["breaks_rules"]:
+        return "Do not order this plan: it breaks rules.", f"It has {whom or 'no supplier'}, at a total cost of {cost}."
     summary, savings = run["allocation_summary"].row(0, named=True), savings_of(run["savings"])
     if not savings and not summary["committed_spend"]:
         return f"{what}, at a total cost of {cost}.", ""
@@ -230,7 +232,15 @@ def _worth(summary: Row, premium: float, plan: Row, cheapest: Row) -> str:
 
 
 def _search_cautions(run: Run, plan: Row) -> Iterator[str]:
-    if "partial" in run["allocation_summary"]["front_status"]:
+    if plan["breaks_rules"]:
+        yield (
+            "No plan that keeps every limit was found in time. The warnings list those that this one breaks. "
+            "It cannot be approved as it stands: raise allocation.time_limit, or ease those limits."
+        )
+        return
+    if run["allocation_summary"]["interrupted"].any():
+        yield "The search was stopped with Ctrl-C, so this is the best plan so far. The next run searches afresh."
+    elif "partial" in run["allocation_summary"]["front_status"]:
         yield (
             "The time limit cut the search short, so the list of plans is partial and a better plan may exist. "
             "Raise allocation.time_limit to finish it."

@@ -1,0 +1,160 @@
+"""The search for a model whose parts are tied together, where branch and bound may not find any solution."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ssoa.interruption import note_result
+from ssoa.pareto.decomposed.bounds import OuterBound
+from ssoa.pareto.plain import PlainSearch
+from ssoa.pareto.search import Goal, spread
+from ssoa.solver import Deadline, Program, Solution, Vector
+from ssoa.solver.coupled import CoupledSolver, Layout, Standing
+from ssoa.solver.solver import Status
+
+# With more switches than this, branch and bound is only asked whether there is any solution, and only if none is
+# found in this share of the time or in so many seconds.
+_MOST_SWITCHES, _DOUBTING_SHARE, _DOUBTING_SECONDS = 5000, 0.5, 30
+# Branch and bound works alone for this long, which is all that most models need.
+_HEAD_START = 2.0
+# Up to this many columns it always has its full time, since its answer is the same on every run. Beyond the second
+# number, it is not asked again once it has lost.
+_SMALL, _LARGE = 5000, 20_000
+# A level of the front is begun only with this many times the seconds that a solution takes to build.
+_BUILDS_A_LEVEL = 1.6
+
+
+class _Proof(NamedTuple):
+    goal: Goal
+    bound: float
+
+
+class CoupledSearch(PlainSearch):
+    """Branch and bound races a `CoupledSolver`. As long as it wins, the results are those of `PlainSearch`."""
+
+    def __init__(self, program: Program, layout: Callable[[], Layout]) -> None:
+        super().__init__(program)
+        self._layout = layout
+        self._solvers: dict[tuple[int, ...], CoupledSolver] = {}
+        self._proofs: list[_Proof] = []
+        self._seconds_to_build = 0.0
+        self._sweep: set[Goal] = set()
+        self._races = np.count_nonzero(program.integer & (program.upper - program.lower == 1)) <= _MOST_SWITCHES
+        if not self._races:
+            self._find_hard()
+
+    def _find_hard(self) -> None:
+        self.is_hard, self.goals_at_once = True, 1
+        self._races &= self.program.width <= _LARGE
+
+    def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
+        """When time is short, a few levels that are solved well make a better front than many that are not."""
+        if not self.is_hard:
+            return
+        for done, goal in enumerate(spread(goals)[1:] + list(goals[:1])):
+            least = _BUILDS_A_LEVEL * self._seconds_to_build
+            if deadline.passed or deadline.remaining < least:
+                break
+            self.minimize(goal, Deadline.after(max(deadline.remaining / (len(goals) - done), least)))
+        self._sweep = set(goals)
+
+    def minimize_all(self, goals: Sequence[Goal], deadline: Deadline) -> list[Solution]:
+        if len(goals) > 1 and not self.is_hard:
+            return super().minimize_all(goals, deadline)
+        return [self._minimize(goal, deadline) for goal in goals]
+
+    def _minimize(self, goal: Goal, deadline: Deadline) -> Solution:
+        (score, start), bound = self.best_known(goal), self._proved(goal)
+        request = goal.request(self.program, deadline, start)
+        patience = deadline if self._known else max(deadline, self.patience, key=lambda each: each.moment)
+        if start is not None and self.is_hard and request.is_met(score, bound):
+            return Solution("optimal", start, score, min(bound, score))
+        if patience.passed:
+            return Solution("time_limit", start, score, min(bound, score))
+        standing = Standing(bound=bound)
+        exact = self._race(goal, standing, deadline, patience)
+        if exact.status != "time_limit":
+            return exact
+        if self._races and not goal.needs_proof and exact.values is not None:
+            return exact
+        self._find_hard()
+        self.closest = standing.closest if standing.closest is not None else self.closest
+        if standing.values is not None:
+            self.remember(standing.values)
+        (score, values), bound = self.best_known(goal), max(exact.bound, standing.bound)
+        self._proofs.append(_Proof(goal, bound))
+        status: Status = "optimal" if request.is_met(score, bound) else "time_limit"
+        return Solution(status, values, score, min(bound, score))
+
+    def _race(self, goal: Goal, standing: Standing, deadline: Deadline, patience: Deadline) -> Solution:
+        """What branch and bound comes to. What the other finds meanwhile goes to `standing`."""
+        decided, called_off = threading.Event(), threading.Event()
+        start, races = self.best_known(goal)[1], self._races
+
+        def branch_and_bound() -> Solution:
+            delay = 0 if races else min(patience.remaining * _DOUBTING_SHARE, _DOUBTING_SECONDS)
+            if called_off.wait(delay) or not (races or standing.values is None):
+                return Solution("time_limit")
+            found = self.minimize_above(-math.inf, goal, patience.unless(called_off))
+            if found.status != "time_limit" or (not goal.needs_proof and found.values is not None):
+                decided.set()
+            return found
+
+        def watch() -> None:
+            if standing.values is not None:
+                note_result()
+                self.watcher(standing.values, goal, standing.bound)
+                if not races or deadline.passed:
+                    called_off.set()
+
+        with ThreadPoolExecutor(1) as pool:
+            exact = pool.submit(branch_and_bound)
+            exact.add_done_callback(lambda done: decided.set() if done.exception() else None)
+            try:
+                if not decided.wait(0 if self.is_hard else min(_HEAD_START, deadline.remaining / 2)):
+                    self._search(goal, start, standing, deadline.unless(decided), patience.unless(decided), watch)
+                if races and self.program.width <= _SMALL:
+                    while not (exact.done() or deadline.passed):
+                        decided.wait(0.1)
+            finally:
+                called_off.set()
+            return exact.result()
+
+    def _search(
+        self,
+        goal: Goal,
+        start: Vector | None,
+        standing: Standing,
+        deadline: Deadline,
+        patience: Deadline,
+        watch: Callable[[], None],
+    ) -> None:
+        capped = np.flatnonzero(np.isfinite(goal.caps))
+        if (key := tuple(capped.tolist())) not in self._solvers:
+            rows, free = sparse.csr_array(self.program.costs[capped]), np.full(len(capped), math.inf)
+            self._solvers[key] = CoupledSolver(self.program.with_rows(rows, -free, free), self._layout())
+        solver = self._solvers[key]
+        solver.seconds_to_build = self._seconds_to_build
+        row_upper = np.concatenate([self.program.row_upper, (goal.caps - self.program.offsets)[capped]])
+        request = goal.request(self.program, deadline, start)
+        solver.solve(request, row_upper, standing, patience=patience, watch=watch, afresh=goal not in self._sweep)
+        self._seconds_to_build = solver.seconds_to_build
+
+    def _proved(self, goal: Goal) -> float:
+        """What the bounds of other goals, under caps that are no tighter, prove of this one."""
+        proofs = [each for each in self._proofs if (each.goal.caps >= goal.caps).all() and math.isfinite(each.bound)]
+        proofs = [each for each in proofs if each.goal.weights.any()]
+        if not proofs or not self._known:
+            return -math.inf
+        sizes = np.abs([outcome for outcome, _ in self._known]).max(axis=0)
+        weights, bounds = (
+            np.array([each.goal.weights for each in proofs]),
+            [each.bound - each.goal.offset for each in proofs],
+        )
+        bound = OuterBound(weights, np.array(bounds), np.where(sizes > 0, sizes, 1.0)).least(goal.weights, goal.caps)
+        return bound + goal.offset if math.isfinite(bound) else -math.inf
