@@ -45,5 +45,5 @@ STAGE = Stage(
     applies=lambda given, settings: settings.allocation.enabled and "demand_forecast" in given and "offers" in given,
     compute=_compute,
     check=_check,
-    check_reads=("bid_history", "purchases", "demand_history", "stock", "previous_plan"),
+    check_reads=("purchases", "demand_history", "stock", "previous_plan"),
 )

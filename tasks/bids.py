@@ -25,7 +25,7 @@ def _compute(tables: Tables, settings: Settings) -> Outcome:
 
 STAGE = Stage(
     name="bids",
-    reads=(*AWARD, "bid_history", "savings"),
+    reads=(*AWARD, "savings"),
     writes=tuple(table.name for table in ANALYSIS),
     settings=allocation.STAGE.settings,
     applies=lambda given, settings: is_wanted(settings.allocation.price_to_win or None, given),

@@ -401,6 +401,7 @@ PLANNED_FROM = (
     "items",
     "offers",
     "derived_offers",
+    "bid_history",
     "price_breaks",
     "rebates",
     "packages",

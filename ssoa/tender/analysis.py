@@ -20,7 +20,7 @@ _COST, _IS_USABLE = pl.col("landed_cost"), pl.col("barred").is_null()
 
 
 def analyse_bids(tables: Tables, settings: Settings) -> Outcome:
-    """`tables` are those that the plan was made from, with `bid_history`, `orders` and `savings`."""
+    """`tables` are those that the plan was made from, with `orders` and `savings`."""
     tables = {**tables, **complete_tables(tables)}
     items = _items(tables)
     bids = _bids(bid_terms(Evaluator(tables, settings), tables), items, tables)

@@ -18,7 +18,7 @@ def test_bids_are_compared_at_landed_cost():
     case = Case(
         {"A": [100], "B": [50], "C": [1]},
         offers,
-        items={"A": {"min_quality": 2, "baseline_price": 14}, "C": {"shortage_cost": 1}},
+        items={"A": {"min_quality": 2, "baseline_price": 14}},
         price_breaks=[{"supplier": "S2", "item": "A", "min_quantity": 80, "price": 10.4}],
         bid_history=[dict(zip(("round", "supplier", "item", "price"), row, strict=True)) for row in history],
     )

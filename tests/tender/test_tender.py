@@ -96,6 +96,7 @@ def test_feedback_gives_a_suppliers_own_rank_bid_and_weakest_criteria(played):
     for item, rank, price in bids["item", "rank", "price"].rows():
         assert (rows[item]["Your standing"], rows[item]["Price"]) == (f"Rank {rank}", None)
         assert rows[item]["Your last bid"] == f"{price / 1.15:.6g} GBP"
+    assert {row["Currency"] for row in rows.values()} == {"GBP"}
     assert "Recycled content, Labour and Energy" in text_of(played.feedback.files["Damson"])
 
 
@@ -141,8 +142,8 @@ def test_notices_follow_an_approval_and_a_template_can_be_replaced(played, cli, 
 def two_bidders(folder, rival):
     case = write_case(
         folder,
-        items="item,description\nBolt,As bought from Birch\nNut,=1+1",
-        demand="item,period,quantity\nBolt,1,100\nNut,1,100",
+        items="item,description\nBolt,As bought from Birch\nNut,=1+1\nPin,",
+        demand="item,period,quantity\nBolt,1,100\nNut,1,100\nPin,1,5",
         case="allocation: {price_to_win: false, weight_ranges: false}",
     )
     write_case(
@@ -155,7 +156,7 @@ def two_bidders(folder, rival):
 def test_a_sheet_is_the_same_whatever_the_rival_bid_on_its_side(tmp_path, cli):
     """A gap, a tie, a count of bidders or a price to win would each tell these two apart."""
     cases = [two_bidders(tmp_path / "a", "Bolt,0.099,Mine\nNut,5,"), two_bidders(tmp_path / "b", "Bolt,0.04,")]
-    for show, standings in (("rank", ["Rank 2", "Rank 1"]), ("band", ["Middle group", "Leading group"])):
+    for show, standings in (("rank", ["Rank 2", "Rank 1", None]), ("band", ["Middle group", "Leading group", None])):
         for case in cases:
             assert cli("tender", "feedback", case, "--show", show, "--to", case / show)[0] == 0
         first, second = (re.sub(r"\d{4}-\d\d-\d\dT[\d:]+Z", "", text_of(case / show / "Alder.xlsx")) for case in cases)

@@ -101,9 +101,11 @@ class Sourcing:
         shortfalls = {row[:3]: row[3:] for row in columns.iter_rows()}
         # Offers derived from purchases may not be all there are, and an item that was not bought lately has none.
         estimated = not self.tables["derived_offers"].is_empty()
+        # In a tender, an item that nobody bids for must not hold up the award of the others.
+        needs_offer = self.demand_is_typed and self.tables["bid_history"].is_empty()
         return {
             point: net_requirements(
-                point, self.periods, demand[point], own, estimated or not (self.demand_is_typed or own), shortfalls
+                point, self.periods, demand[point], own, estimated or not (needs_offer or own), shortfalls
             )
             for point, own in self.shipments_to.items()
         }

@@ -36,9 +36,9 @@ class Ledger:
         self._life = points["shelf_life"].cast(pl.Float64).fill_null(np.inf).to_numpy()[:, None]
         ends_now = self._life == np.arange(1, self._shape[1] + 1)
         self._spoiled = np.maximum(self._initial[:, None] - self._demand.cumsum(axis=1), 0) * ends_now
-        forecast_only = ~points["has_offers"].to_numpy() & tables["demand"].is_empty()
+        excused = ~points["has_offers"].to_numpy() & (tables["demand"].is_empty() or len(tables["bid_history"]) > 0)
         shortfalls = tables.get("shortfalls", TABLES["shortfalls"].frame())
-        self._reach(shipments, forecast_only | (not tables["derived_offers"].is_empty()), shortfalls)
+        self._reach(shipments, excused | (not tables["derived_offers"].is_empty()), shortfalls)
         used = (self._demand - self._unreachable + self._forced + self._spoiled).sum(axis=1)
         self.points = points.with_columns(wanted=used + self._least[:, -1] - self._initial)
         """`wanted` is what can and must be bought, with the surplus that committed orders bring anyway."""

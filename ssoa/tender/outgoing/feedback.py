@@ -34,6 +34,8 @@ def lines_with_feedback(enquiry: Enquiry, supplier: str, tables: Tables, feedbac
     standings = {bid["item"]: _standing(bid, bars.get(bid["item"]), feedback) for bid in bids.iter_rows(named=True)}
     offers = tables["offers"].filter(pl.col("period").is_null(), pl.col("price").is_not_null(), supplier=supplier)
     own = {offer["item"]: offer for offer in offers.iter_rows(named=True)}
+    currencies = offers["quoted_currency"].unique()
+    usual = currencies[0] if len(currencies) == 1 else None
     for line in enquiry.lines_for(supplier):
         if offer := own.get(line.item):
             currency = offer["quoted_currency"] or line.currency
@@ -41,7 +43,7 @@ def lines_with_feedback(enquiry: Enquiry, supplier: str, tables: Tables, feedbac
             last = " ".join(filter(None, [f"{price:.10g}", currency, (unit := offer["quoted_unit"]) and f"per {unit}"]))
             yield replace(line, currency=currency, last_bid=last, standing=standings.get(line.item, "Not valid"))
         else:
-            yield replace(line, last_bid="None")
+            yield replace(line, currency=usual or line.currency, last_bid="None")
 
 
 def _standing(bid: Mapping[str, Any], barred_by: str | None, feedback: Feedback) -> str:
