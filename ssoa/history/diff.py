@@ -21,7 +21,7 @@ _ROWS_A_TABLE = 8
 _MOST_ITEMS = 10
 _CAUSES_A_TABLE = 3
 _ALL = 2**31
-_ORDER_INPUTS = tuple(name for name in PLANNED_FROM if name in INPUTS and name != "demand")
+_ORDER_INPUTS = tuple(name for name in PLANNED_FROM if name in INPUTS and name not in ("demand", "bid_history"))
 _ORDER_SETTINGS = tuple(
     f"setting {name}" for name in ("allocation", "calendar", "replan", "risk", "scoring.floors", "scoring.rating_scale")
 )

@@ -164,6 +164,11 @@ def test_a_sheet_is_the_same_whatever_the_rival_bid_on_its_side(tmp_path, cli):
         assert [row["Your standing"] for row in rows_of(cases[0] / show / "Alder.xlsx").values()] == standings
 
 
+def test_an_item_without_a_bid_does_not_hold_up_the_award(tmp_path):
+    approval = ssoa.approve(two_bidders(tmp_path, "Bolt,0.09,"))
+    assert set(approval["approved_orders"]["item"]) == {"Bolt", "Nut"}
+
+
 def test_documents_never_overwrite_others(tmp_path):
     case = write_case(tmp_path, suppliers="supplier\nAlder", demand="item,period,quantity\nBolt,1,5")
     write_sheets(Request(case)).files["Alder"].write_text("filled in where it lay")
