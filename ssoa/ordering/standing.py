@@ -31,8 +31,11 @@ def standing_of(out: Path) -> Standing:
         if current is None or (approval and approval["approved_run"] == current["run_id"]):
             return Standing(approval)
         run = PastRun(history, current)
-        for plan in run["plans"].filter("recommended").select("plan", "cost").iter_rows(named=True):
-            return Standing(approval, {**current, **plan}, obstacle(run))
+        for plan in run["plans"].filter("recommended").select("plan", "cost", "breaks_rules").iter_rows(named=True):
+            broken = (
+                "It breaks limits. Mend its orders, or run the case with more time." if plan["breaks_rules"] else None
+            )
+            return Standing(approval, {**current, **plan}, obstacle(run) or broken)
         return Standing(approval)
 
 

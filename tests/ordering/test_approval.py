@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import duckdb
 import openpyxl
 import pytest
 
@@ -166,3 +167,22 @@ def test_an_edited_workbook_is_checked_and_then_built_on(tmp_path):
     assert approval["approvals"]["plan", "orders_file", "cost"].row(0) == (None, "orders.xlsx", 4200)
     assert approval["purchase_orders"]["supplier", "spend"].rows() == [("Birch", 1650)]
     assert month(case, 2)["opening_stock"]["quantity"].item() == 50
+
+
+@pytest.mark.parametrize(
+    ("change", "refusal"),
+    [
+        (
+            "UPDATE history.input_offers SET capacity = 60; UPDATE history.plans SET breaks_rules = true",
+            "breaks limits",
+        ),
+        ("UPDATE history.plans SET cost = 1", "was shown at"),
+    ],
+)
+def test_a_stored_plan_that_the_evaluator_disagrees_with_is_refused(tmp_path, change, refusal):
+    out = month(case := bolts(tmp_path), 1).out
+    with duckdb.connect(str(out / "ssoa.duckdb")) as db:
+        db.execute(change)
+    assert bool(standing_of(out).obstacle) == ("breaks_rules" in change)
+    with pytest.raises(ssoa.InputError, match=refusal):
+        ssoa.approve(case)
