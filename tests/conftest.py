@@ -2,6 +2,11 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads only spin on small matrices
 
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -37,3 +42,26 @@ def cli(capsys, monkeypatch):
         return ended.value.code, printed.out + printed.err
 
     return call
+
+
+@pytest.fixture(scope="module")
+def postgres():
+    """A server of its own, on a socket in a new folder. `.ci/run` installs the programs."""
+    programs = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=shutil.which("initdb"))
+    if programs is None:
+        pytest.skip("PostgreSQL is not installed")
+    user = "postgres" if os.geteuid() == 0 else None  # it does not run as root
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "password").write_text("made-up-password")
+        if user:
+            shutil.chown(folder, user)
+
+        def call(program, *words):
+            subprocess.run([Path(programs).with_name(program), "-D", "data", *words], cwd=folder, user=user, check=True)
+
+        call("initdb", "--no-sync", "-U", "buyer", "--pwfile=password", "-A", "scram-sha-256")
+        call("pg_ctl", "-w", "-l", "log", "-o", f"-c listen_addresses= -k {folder}", "start")
+        try:
+            yield f"postgresql://buyer:made-up-password@/postgres?host={folder}"
+        finally:
+            call("pg_ctl", "-m", "immediate", "stop")

@@ -1,13 +1,8 @@
 """Tables from many files and from databases. All names and figures are made up."""
 
-import os
-import shutil
 import sqlite3
-import subprocess
-import tempfile
 from contextlib import closing
 from datetime import date
-from pathlib import Path
 
 import pytest
 
@@ -137,29 +132,6 @@ def test_a_case_names_a_connection_and_never_a_server(tmp_path, monkeypatch):
     assert "SSOA_DATABASE_ERP" in only(refusal(tmp_path, named)).message
     with pytest.raises(InputError, match="confined"):
         open_case(tmp_path, named, confined=True)
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    """A server of its own, on a socket in a new folder. `.ci/run` installs the programs."""
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=shutil.which("initdb"))
-    if programs is None:
-        pytest.skip("PostgreSQL is not installed")
-    user = "postgres" if os.geteuid() == 0 else None  # it does not run as root
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "password").write_text("made-up-password")
-        if user:
-            shutil.chown(folder, user)
-
-        def call(program, *words):
-            subprocess.run([Path(programs).with_name(program), "-D", "data", *words], cwd=folder, user=user, check=True)
-
-        call("initdb", "--no-sync", "-U", "buyer", "--pwfile=password", "-A", "scram-sha-256")
-        call("pg_ctl", "-w", "-l", "log", "-o", f"-c listen_addresses= -k {folder}", "start")
-        try:
-            yield f"postgresql://buyer:made-up-password@/postgres?host={folder}"
-        finally:
-            call("pg_ctl", "-m", "immediate", "stop")
 
 
 @pytest.mark.slow

@@ -8,9 +8,11 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from types import SimpleNamespace
 
 import httpx
+import psycopg
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -242,27 +244,48 @@ class TestOnAServer:
         answer = httpx.get(f"{server.api}/health", headers={"Origin": "https://elsewhere.example"})
         assert "access-control-allow-origin" not in answer.headers
 
-    def test_prefect_yaml_deploys_to_a_worker_that_runs_one_month_at_a_time(self, server, tmp_path):
-        case = past_case(tmp_path, "UTC")
-        (tmp_path / "prefect.yaml").write_bytes((ROOT / "prefect.yaml").read_bytes())
-        env = (
-            os.environ
-            | QUIET
-            | {"PREFECT_API_URL": server.api, "SSOA_CASE": str(case), "PREFECT_WORKER_QUERY_SECONDS": "1"}
-        )
-        prefect = [sys.executable, "-m", "prefect", "--no-prompt"]
+
+@contextmanager
+def running(words, folder, env):
+    with subprocess.Popen(words, cwd=folder, env=env) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@pytest.mark.slow
+def test_a_server_on_postgresql_and_a_worker_plan_two_months_in_turn(tmp_path, postgres):
+    """The steps of the operator's page."""
+    case = past_case(tmp_path, "UTC")
+    (tmp_path / "prefect.yaml").write_bytes((ROOT / "prefect.yaml").read_bytes())
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    server = Server(SimpleNamespace(url=f"http://127.0.0.1:{port}"), case)
+    env = (
+        os.environ
+        | QUIET
+        | {"PREFECT_API_URL": server.api, "SSOA_CASE": str(case), "PREFECT_WORKER_QUERY_SECONDS": "1"}
+    )
+    database = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": postgres.replace("postgresql:", "postgresql+asyncpg:")}
+    prefect = [sys.executable, "-m", "prefect", "--no-prompt"]
+
+    def is_up():
+        with suppress(httpx.HTTPError):
+            return httpx.get(f"{server.api}/health").is_success
+
+    with running([*prefect, "server", "start", "--host", "127.0.0.1", "--port", str(port)], tmp_path, env | database):
+        eventually(is_up)
         for words in (["work-pool", "create", "ssoa", "--type", "process"], ["deploy", "--all"]):
             subprocess.run([*prefect, *words], cwd=tmp_path, env=env, check=True)
-        deployment = server.deployment("monthly")
-        scheduled = [server.schedule(deployment, f"2024-0{month}-01T06:00:00Z") for month in (1, 2)]
-        with subprocess.Popen([*prefect, "worker", "start", "--pool", "ssoa"], cwd=tmp_path, env=env) as worker:
-            try:
-                runs = sorted((server.finished(run_id) for run_id in scheduled), key=lambda run: run["start_time"])
-            finally:
-                worker.terminate()
-        assert [run["state_type"] for run in runs] == ["COMPLETED"] * 2
-        assert runs[0]["end_time"] <= runs[1]["start_time"]
-        assert query(case / "results", "SELECT as_of FROM history.runs ORDER BY 1") == [("2024-01",), ("2024-02",)]
+        scheduled = [server.schedule(server.deployment("monthly"), f"2024-0{month}-01T06:00:00Z") for month in (1, 2)]
+        with running([*prefect, "worker", "start", "--pool", "ssoa"], tmp_path, env):
+            runs = sorted((server.finished(run_id) for run_id in scheduled), key=lambda run: run["start_time"])
+    assert [run["state_type"] for run in runs] == ["COMPLETED"] * 2
+    assert runs[0]["end_time"] <= runs[1]["start_time"]
+    assert query(case / "results", "SELECT as_of FROM history.runs ORDER BY 1") == [("2024-01",), ("2024-02",)]
+    with psycopg.connect(postgres) as stored:
+        assert stored.execute("SELECT count(*) FROM flow_run WHERE state_type = 'COMPLETED'").fetchone() == (2,)
 
 
 @pytest.mark.slow
