@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import httpx
 import pytest
 
 from tests.cases import query
@@ -32,7 +33,7 @@ def sources(clone):
 
 @pytest.mark.xdist_group("installing")
 @pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
-def test_the_showcase_runs(tmp_path, sources, source):
+def test_the_showcase_and_the_workbench_run(tmp_path, sources, source):
     site, work = tmp_path / "site", tmp_path / "work"
     subprocess.run([sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, sources[source]], check=True)
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"bin", "ssoa"}
@@ -54,3 +55,13 @@ def test_the_showcase_runs(tmp_path, sources, source):
     assert query(work / "mine" / "results", "SELECT count(DISTINCT item), count(DISTINCT site) FROM site_orders") == [
         (15, 2)
     ]
+
+    words = [ssoa, "open", "mine", "--port", "0", "--no-browser"]
+    with subprocess.Popen(words, cwd=work, env=env | {"COLUMNS": "200"}, stdout=subprocess.PIPE, text=True) as bench:
+        try:
+            link = httpx.URL(next(line.strip() for line in bench.stdout if "http://" in line))
+            with httpx.Client(follow_redirects=True, timeout=120) as browser:
+                assert "Hollowmere Wheels" in browser.get(link).raise_for_status().text
+                assert browser.get(link.join("/static/workbench.css")).is_success
+        finally:
+            bench.terminate()
