@@ -39,7 +39,7 @@ def _plan_orders(tables: dict[str, pl.DataFrame], plans: int) -> pl.DataFrame:
     )
 
 
-def _run(case: Case, out: Path) -> Run:
+def made_up_run(case: Case, out: Path) -> Run:
     tables, settings = case.tables(), Settings.model_validate(case.settings())
     lines = _plan_orders(tables, case.points)
     costs = lines.group_by("plan").agg(cost=pl.sum("spend")).sort("plan")
@@ -65,7 +65,7 @@ def _run(case: Case, out: Path) -> Run:
 
 def write(case: Case) -> Written:
     with tempfile.TemporaryDirectory() as folder:
-        run = _run(case, Path(folder))
+        run = made_up_run(case, Path(folder))
         started = time.perf_counter()
         page, _ = write_documents(run, run.out)
         return Written(time.perf_counter() - started, page.stat().st_size / 1e6, run["orders"].height)

@@ -20,6 +20,7 @@ _CHOOSING = {
     "alternatives",
     "alternatives_within",
     "transfer",
+    "rule_costs",
 }
 
 

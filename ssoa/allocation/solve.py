@@ -52,7 +52,7 @@ def solve_front(tables: Tables, settings: Settings) -> Solved:
     allocation, deadline = settings.allocation, Deadline.after(settings.allocation.time_limit)
     report_progress("Building the order model")
     lines = len(tables["offers"]) * tables["demand_forecast"]["period"].n_unique()
-    prices_rules = len(tables["rules"]) and lines < _MANY_LINES
+    prices_rules = allocation.rule_costs and len(tables["rules"]) and lines < _MANY_LINES
     sequels = settings.risk.transfer or prices_rules or "cost" not in allocation.traded or allocation.alternatives
     planner, result, weighted = solve_or_explain(tables, settings, deadline, _WITH_SEQUELS if sequels else _ALONE)
     report_progress("Checking the plans")
@@ -76,7 +76,7 @@ def solve_front(tables: Tables, settings: Settings) -> Solved:
         plans += [("risk_transfer", transfer.plan)] if transfer else []
     plans += [("alternative", plan) for plan in others.plans]
     cheapest = min(cheapest, *(plan for _, plan in plans), key=lambda plan: plan.cost)
-    rule_costs = price_rules(settings, planner, best_priced, deadline)
+    rule_costs = price_rules(settings, planner, best_priced, deadline) if allocation.rule_costs else []
     return Solved(planner, with_range_weights(planner, result), plans, cheapest, weighted, transfer, rule_costs, others)
 
 

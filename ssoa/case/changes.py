@@ -1,5 +1,6 @@
 """Changes that lie over a case's own files, kept in plain files of ours so that those are never rewritten."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -66,12 +67,20 @@ def as_text(changes: Sequence[Change]) -> bytes:
     ]
     listed = {"changes": [{key: value for key, value in entry.items() if value} for entry in entries]}
     text = yaml.dump(listed, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
-    return (_PREFACE + text).encode()
+    return (_PREFACE + text.replace("\N{NO-BREAK SPACE}", "\\_")).encode()
 
 
 class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        """Only in double quotes does every name read back as it was."""
+        is_plain = re.fullmatch(r"[a-z_.]+", data) and data not in ("true", "false", "null")
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style=None if is_plain else '"')
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
 
 
 def laid_over(document: Document, changes: Sequence[Change]) -> Document:

@@ -9,6 +9,7 @@ from ssoa.case.changes import is_of_changes
 from ssoa.case.editing import edit_tables
 from ssoa.case.editing.targets import CONVERSIONS, targets_of
 from ssoa.case.loading import load_table
+from ssoa.case.memory import MEMORY
 from ssoa.case.opening import Case
 from ssoa.case.spelling import unify_periods
 from ssoa.case.tidying import tidy
@@ -42,15 +43,6 @@ class Reading:
         return frozenset(problem.table for problem in self.problems if problem.severity == "error" and problem.table)
 
 
-@dataclass
-class _Memory:
-    is_on: bool = False
-    last: tuple[object, Reading] | None = None
-
-
-_memory = _Memory()
-
-
 def read_tables(case: Case) -> Reading:
     """The case's tables with its edits made. Bad cells and bad files do not raise: they are all in `problems`."""
     reading = _remembered(case)
@@ -62,21 +54,18 @@ def read_tables(case: Case) -> Reading:
     return Reading(tables, [case.origins.place(problem) for problem in problems])
 
 
-def remember_readings() -> None:
-    """From now on, files are not parsed again for a case that differs only in its edits. For a process that stays."""
-    _memory.is_on = True
-
-
 def _remembered(case: Case) -> Reading:
-    if not _memory.is_on:
+    """Files are not parsed again for a case that differs only in its edits."""
+    if not MEMORY.is_on:
         return _as_written(case)
     early = [edit for edit in case.settings.edits if any(target.table in CONVERSIONS for target in targets_of(edit))]
     settings = case.settings.only(name for name in READING_SETTINGS if early or name != "edits")
     files = {name: digest for name, digest in case.fingerprint.items() if early or not is_of_changes(name)}
-    key, last = (case.path, files, settings, case.notices), _memory.last
+    key, last = (case.path, files, settings, case.notices), MEMORY.reading
     if last is None or last[0] != key:
-        last = _memory.last = key, _as_written(case)
-    return last[1]
+        last = MEMORY.reading = key, _as_written(case)
+    reading: Reading = last[1]
+    return reading
 
 
 def _once_a_table(problems: list[Problem], files: int) -> list[Problem]:

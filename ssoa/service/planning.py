@@ -9,11 +9,20 @@ from ssoa.case.changes import Change
 from ssoa.errors import InputError, Problem
 from ssoa.flows.pipeline import Request
 from ssoa.flows.preview import list_problems
+from ssoa.history.diff import describe_changes
+from ssoa.history.past_run import Passage, PastRun
 from ssoa.report.wording import phrases
 from ssoa.service.results import Failure, Results, failure_of, results_in
 from ssoa.service.runner import Runner
 from ssoa.service.workbench import Workbench
+from ssoa.settings import Settings
 
+_BESIDE_THE_PLAN = {
+    "allocation.points": 2,
+    "demand.simulation_draws": 100,
+    **dict.fromkeys(["allocation.rule_costs", "allocation.price_to_win", "allocation.weight_ranges"], False),
+    **dict.fromkeys(["selection.enabled", "selection.price", "portfolio.enabled", "network.enabled"], False),
+}
 # Great Expectations keeps global state.
 _CHECKING = threading.Lock()
 
@@ -51,7 +60,24 @@ def request_for(bench: Workbench, what_if: str | None = None) -> Request:
     with results_in(bench.request.out_folder) as results:
         if results and (month := results.month(case)) != case.settings.as_of:
             overrides["as_of"] = month
+    if what_if is not None:
+        overrides |= _shortcuts(bench.open(what_if).settings)
     return replace(bench.request, what_if=what_if, overrides=overrides)
+
+
+def _shortcuts(settings: Settings) -> dict[str, object]:
+    """A what-if is asked for its recommended plan alone. What that plan depends on is left as it is."""
+    needed = {"allocation.points": settings.allocation.adopt, "selection.enabled": settings.allocation.within_selection}
+    return {name: value for name, value in _BESIDE_THE_PLAN.items() if not needed.get(name)}
+
+
+def differences(old: PastRun, new: PastRun) -> list[Passage]:
+    """As `ssoa diff` gives them, but for the settings that only make a what-if quick."""
+    shortcuts = tuple(f"setting {name}:" for name in _BESIDE_THE_PLAN if new.facts["what_if"])
+    return [
+        Passage(one.title, [part for part in one.content if not (isinstance(part, str) and part.startswith(shortcuts))])
+        for one in describe_changes(old, new)
+    ]
 
 
 def plan_from(period: str) -> Change:

@@ -11,7 +11,7 @@ from importlib import import_module
 from queue import SimpleQueue
 from typing import TextIO
 
-from ssoa.case.reading import remember_readings
+from ssoa.case.memory import MEMORY
 from ssoa.errors import SsoaError
 from ssoa.flows.observers import observed_by
 from ssoa.flows.pipeline import Request, run_pipeline
@@ -48,7 +48,7 @@ def main() -> None:
     reporter = _Reporter(os.fdopen(os.dup(1), "w", encoding="utf-8"))
     os.dup2(2, 1)
     gc.set_threshold(100_000)
-    remember_readings()
+    MEMORY.is_on = True
     requests: SimpleQueue[str] = SimpleQueue()
     for name in _SLOW_TO_LOAD[:1]:  # Windows cannot load NumPy while another thread reads the input
         import_module(name)

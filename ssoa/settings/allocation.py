@@ -62,6 +62,7 @@ class AllocationSettings(Section):
     weight_ranges: bool | None = Field(
         default=None, description="Work out how far each weight can move before the award changes. Empty: likewise."
     )
+    rule_costs: bool = Field(default=True, description="Work out what each rule costs, at a solve or more for each.")
     adopt: int | None = Field(
         default=None, ge=1, le=1_000_000, description="The number of a plan to recommend instead."
     )

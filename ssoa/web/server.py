@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 
 import uvicorn
 
-from ssoa.case.reading import remember_readings
+from ssoa.case.memory import MEMORY
 from ssoa.errors import InputError
 from ssoa.service.runner import Runner
 from ssoa.service.workbench import Workbench
@@ -33,7 +33,7 @@ def serve(bench: Workbench, port: int | None, when_ready: Callable[[str], None])
             proxy_headers=False,
             timeout_graceful_shutdown=3,
         )
-        remember_readings()
+        MEMORY.is_on = True
         runner.warm_up()
         with suppress(KeyboardInterrupt):
             when_ready(f"http://{LOOPBACK}:{port}/?token={token}")

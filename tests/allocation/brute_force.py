@@ -99,6 +99,7 @@ class TinyCase:
             "measure": measure,
             **choice([{}, {"supplier": choice(SUPPLIERS)}, {"supplier_group": "G"}]),
             **choice([{}, {}, {"item": "A"}, {"category": "C"}]),
+            **({"period": "1"} if number == 1 else {}),
             "per": "+".join(name for name in KEYS if self.random.random() < 0.3) or None,
             choice(["min", "max"]): choice(sizes.get(measure, [0.25, 0.5, 0.75])),
         }
@@ -330,7 +331,8 @@ class TinyCase:
         return all(self._keeps(rule, plan) for rule in [*self.rules, *counts])
 
     def _matches(self, rule, line, *columns):
-        cells = {"supplier": line[0], "item": line[1]} | self.suppliers[line[0]] | self.items[line[1]]
+        cells = {"supplier": line[0], "item": line[1], "period": str(line[2])}
+        cells |= self.suppliers[line[0]] | self.items[line[1]]
         return all(rule.get(column) in (None, cells[column]) for column in columns)
 
     def _is_exact(self, rule):
@@ -342,6 +344,7 @@ class TinyCase:
                 rule["measure"],
                 rule.get("item"),
                 rule.get("category"),
+                rule.get("period"),
                 per - {"supplier"},
                 "min" in rule,
                 "supplier" in per and "supplier" not in rule,
@@ -353,7 +356,9 @@ class TinyCase:
     def _keeps(self, rule, plan):
         per = [index for index, name in enumerate(KEYS) if name in (rule.get("per") or "")]
         size = {line: self.spend(line, q) if "spend" in rule["measure"] else q for line, q in plan.items()}
-        size = {line: amount for line, amount in size.items() if self._matches(rule, line, "item", "category")}
+        size = {
+            line: amount for line, amount in size.items() if self._matches(rule, line, "item", "category", "period")
+        }
         matching = [line for line in size if self._matches(rule, line, "supplier", "supplier_group")]
         for example in matching:
             own = [line for line in matching if all(line[i] == example[i] for i in per)]

@@ -24,6 +24,8 @@ def solve(*rules, **allocation):
         (rule("quantity", supplier_group="local", min=7, per="supplier"), {"S1": 226, "S2": 7, "S3": 7}),
         (rule("share", supplier_group="local", min=0.25), {"S1": 180, "S2": 60}),
         (rule("share", supplier_group="local", category="metal", min=0.25), {"S1": 190, "S2": 50}),
+        (rule("quantity", supplier="S1", item="A", period="2", max=50), {"S1": 190, "S2": 50}),
+        (rule("share", supplier_group="local", period="1", min=0.25), {"S1": 210, "S2": 30}),
         (rule("share", per="supplier", max=0.4), {"S1": 96, "S2": 96, "S3": 48}),
         (rule("spend", supplier="S3", item="B", min=100), {"S1": 233, "S3": 7}),
         (rule("spend", supplier="S1", max=1000), {"S1": 100, "S2": 140}),
@@ -37,6 +39,15 @@ def test_a_rule_changes_the_orders_and_costs_what_they_then_cost(cells, expected
     solved = solve(cells)
     assert solved.by_supplier == expected
     assert solved["rule_costs"].rows() == [("R", True, pytest.approx(solved.cost - 2400))]
+
+
+def test_a_rule_for_a_period_that_is_not_planned_is_not_applied():
+    assert solve(rule("quantity", supplier="S3", period="9", min=50)).by_supplier == {"S1": 240}
+
+
+def test_the_costs_of_rules_can_be_done_without():
+    solved = solve(rule("quantity", supplier="S1", max=200), rule_costs=False)
+    assert (solved.by_supplier, solved["rule_costs"].height) == ({"S1": 200, "S2": 40}, 0)
 
 
 @pytest.mark.parametrize(("share", "units"), [(0, 1), (0.25, 60)])

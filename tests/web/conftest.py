@@ -3,8 +3,16 @@ import shutil
 import pytest
 
 import ssoa
+from ssoa.case.memory import MEMORY
 from tests.cases import bolts
 from tests.web.desk import Tab
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _as_in_the_workbench():
+    MEMORY.is_on = True
+    yield
+    MEMORY.is_on = False
 
 
 @pytest.fixture(scope="session")

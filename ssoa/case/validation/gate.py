@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from ssoa.case.memory import MEMORY
 from ssoa.case.rows import problems_at, shown, was_unreadable
 from ssoa.case.validation.arguments import typed_arguments
 from ssoa.case.validation.conditions import rows_meeting
@@ -39,7 +40,11 @@ def check_expectations(tables: Tables, own: Sequence[OwnExpectation], errors: Se
         for name, frame in tables.items():
             entries = [entry for entry in own if entry.table == name]
             is_unread = frame.is_empty() and any(error.table == name for error in errors)
-            problems += () if is_unread else _check_table(asset, name, frame, entries, errors)
+            has_passed = not entries and name in MEMORY.passed and MEMORY.passed[name].equals(frame)
+            found = [] if is_unread or has_passed else list(_check_table(asset, name, frame, entries, errors))
+            if MEMORY.is_on and not (found or errors):
+                MEMORY.passed[name] = frame
+            problems += found
     return problems
 
 

@@ -3,8 +3,8 @@
 from fastapi import APIRouter, Depends
 from fastapi.responses import Response
 
-from ssoa.history.diff import describe_changes
 from ssoa.service.months import months_of
+from ssoa.service.planning import differences
 from ssoa.service.results import required
 from ssoa.web.visit import Visiting, as_sections, needs_files
 
@@ -25,5 +25,5 @@ def changes(visit: Visiting) -> Response:
     with visit.results() as found:
         results, _ = required(found)
         old, new = (results.numbered(visit.whole(name) or 0) for name in ("old", "new"))
-        sections = as_sections(describe_changes(old, new))
+        sections = as_sections(differences(old, new))
     return visit.page("differences.html", sections=sections, what_if=new.facts["what_if"])

@@ -106,11 +106,20 @@ def risks(visit: Visiting) -> Response:
 @router.get("/worth")
 def worth(visit: Visiting) -> Response:
     case, reading = visit.bench.read()
-    unit = visit.text("unit") if visit.text("unit") in _UNITS_A_TONNE else "kilograms"
+    unit = (
+        visit.text("unit")
+        if visit.text("unit") in _UNITS_A_TONNE
+        else _likely_unit(case.settings.allocation.carbon_price)
+    )
     has_co2 = any(
         reading.tables[name]["co2"].count() for name in ("offers", "items", "freight") if name in reading.tables
     )
     return visit.page("worth.html", settings=case.settings, units=_UNITS_A_TONNE, unit=unit, has_co2=has_co2)
+
+
+def _likely_unit(carbon_price: float) -> str:
+    """The case has only the price of one of its own units. This is the unit in which a tonne is worth a usual sum."""
+    return "tonnes" if carbon_price >= 2 else "grams" if 0 < carbon_price < 0.002 else "kilograms"
 
 
 @router.post("/judge")

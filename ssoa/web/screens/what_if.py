@@ -31,6 +31,7 @@ def show(visit: Visiting) -> Response:
         suppliers=suppliers[:_MOST_SUPPLIERS],
         other_suppliers=suppliers[_MOST_SUPPLIERS:],
         largest_share=max((share for one in scenarios for share in one.shares.values()), default=1) or 1,
+        gap=case.settings.allocation.gap,
         names=what_ifs.Names(reading.tables),
         horizon=horizon,
         changes=list(enumerate(visit.bench.changes(), 1)),
