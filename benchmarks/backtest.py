@@ -11,8 +11,8 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import verdict
-from ssoa.flows.pipeline import Request
 from ssoa.flows.replay import replay_months
+from ssoa.flows.request import Request
 from ssoa.history.backtest import unmet_by_cause
 from ssoa.periods import shifted
 

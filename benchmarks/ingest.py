@@ -15,7 +15,8 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import Measured, measure, report, verdict
-from ssoa.flows.pipeline import Pipeline, Request
+from ssoa.flows.pipeline import Pipeline
+from ssoa.flows.request import Request
 from ssoa.store.cache import Cache
 from ssoa.store.names import CACHE
 from ssoa.tasks import history

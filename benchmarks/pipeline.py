@@ -12,7 +12,8 @@ import duckdb
 import ssoa
 from benchmarks.cases import CASES
 from benchmarks.measure import Measured, measure, report, verdict
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from ssoa.store.schema import PUBLISHED
 
 REPEATS = 3

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ssoa.case.orders import read_orders
 from ssoa.errors import InputError, Problem, stop_at_errors
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.history.past_run import PastRun
 from ssoa.ordering.approval import Approval, Choice, approve_plan
 from ssoa.ordering.own_orders import OwnOrders

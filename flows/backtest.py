@@ -7,9 +7,9 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from ssoa.dictionary import Tables
-from ssoa.flows.pipeline import Request
 from ssoa.flows.plan import case_label
 from ssoa.flows.replay import replay_months
+from ssoa.flows.request import Request
 from ssoa.tasks.prefect_runner import PrefectRunner
 
 

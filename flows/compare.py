@@ -5,8 +5,8 @@ from typing import Any
 from prefect import flow
 from prefect.runtime import flow_run
 
-from ssoa.flows.pipeline import Request
 from ssoa.flows.plan import case_label, run_flow
+from ssoa.flows.request import Request
 from ssoa.flows.what_ifs import run_all
 from ssoa.store.run import Run
 

@@ -2,7 +2,7 @@
 
 from prefect.events import emit_event
 
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.report.wording.actions import actions_summary
 from ssoa.report.wording.changes import changes_of
 from ssoa.store.run import Run

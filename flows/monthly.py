@@ -9,8 +9,8 @@ from prefect.runtime import flow_run
 
 from ssoa import periods
 from ssoa.errors import SsoaError
-from ssoa.flows.pipeline import Request
 from ssoa.flows.plan import case_label, run_as_tasks
+from ssoa.flows.request import Request
 
 
 def month_at(moment: datetime, timezone: str) -> str:

@@ -10,7 +10,8 @@ from prefect.runtime import flow_run
 
 from ssoa.errors import SsoaError
 from ssoa.flows.events import announce_changes, announce_failure
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from ssoa.report import as_markdown
 from ssoa.store.hashing import hash_value
 from ssoa.store.run import Run

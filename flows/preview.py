@@ -9,7 +9,8 @@ from pathlib import Path
 from ssoa.case import Case
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
-from ssoa.flows.pipeline import Pipeline, Request, naming_lines
+from ssoa.flows.pipeline import Pipeline, naming_lines
+from ssoa.flows.request import Request
 from ssoa.store.cache import Cache
 from ssoa.store.names import CACHE
 from ssoa.tasks import allocation, demand, history

@@ -7,7 +7,8 @@ import polars as pl
 from ssoa import periods
 from ssoa.dictionary import Tables
 from ssoa.errors import InputError
-from ssoa.flows.pipeline import Direct, Pipeline, Request, Runner, naming_lines
+from ssoa.flows.pipeline import Direct, Pipeline, Runner, naming_lines
+from ssoa.flows.request import Request
 from ssoa.history.replay import Replay
 from ssoa.store.cache import Cache
 from ssoa.store.carry_over import as_previous_orders

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from ssoa.case import Case
 from ssoa.errors import InputError, Problem
-from ssoa.flows.pipeline import Request
 from ssoa.flows.preview import dry_pipeline
+from ssoa.flows.request import Request
 from ssoa.periods import kind_of, month_of
 from ssoa.tasks.record import Record
 from ssoa.tasks.validate import refuse_errors

@@ -15,8 +15,8 @@ from prefect.types.entrypoint import EntrypointType
 from ssoa.case import Case
 from ssoa.errors import InputError
 from ssoa.flows.monthly import monthly
-from ssoa.flows.pipeline import Request
 from ssoa.flows.plan import flow_arguments
+from ssoa.flows.request import Request
 from ssoa.flows.run_lines import RunLines
 
 

@@ -11,8 +11,8 @@ from ssoa.case import Case
 from ssoa.case.bids.rounds import BIDS
 from ssoa.dictionary import INPUTS, Tables
 from ssoa.errors import InputError
-from ssoa.flows.pipeline import Request
 from ssoa.flows.preview import with_demand
+from ssoa.flows.request import Request
 from ssoa.history.past_run import PastRun
 from ssoa.store.history import reading
 from ssoa.store.names import TENDER

@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ssoa.errors import InfeasibleError, InputError, TimeLimitError
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from ssoa.parallel import cluster_is_set, parallel_map
 from ssoa.store.run import Run
 

@@ -28,7 +28,8 @@ def run(
     A case that is `confined` may read no file outside itself.
     """
     # Imported here, so that importing one method, or asking for --help, does not load the pipeline.
-    from ssoa.flows.pipeline import Request, run_pipeline
+    from ssoa.flows.pipeline import run_pipeline
+    from ssoa.flows.request import Request
 
     return run_pipeline(Request.of(case, out, overrides, confined=confined))
 
@@ -47,7 +48,7 @@ def approve(
 ) -> "Approval":
     """Approve a plan and write its purchase orders, as `ssoa approve` does. Raises `InputError` if it may not be."""
     from ssoa.flows import approving
-    from ssoa.flows.pipeline import Request
+    from ssoa.flows.request import Request
 
     request, file = Request.of(case, out, None, confined=confined), None if orders is None else Path(orders)
     return approving.approve(request, run, plan=plan, orders=file, by=by, note=note, next_run=next_run)

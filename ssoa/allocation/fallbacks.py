@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.data.rules import words_of
 from ssoa.allocation.evaluator import Evaluator
 from ssoa.allocation.evaluator.lines import HAIR, POINT
+from ssoa.allocation.tables import complete_tables
 from ssoa.dictionary import Tables
 from ssoa.outcome import Outcome
 from ssoa.settings import Settings

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ssoa.allocation.api import allocate, complete_tables
+from ssoa.allocation.api import allocate
 from ssoa.allocation.evaluator import Evaluator
 from ssoa.allocation.evaluator.scenarios import COMPONENTS
 from ssoa.allocation.futures import Floats, fresh_futures, is_uncertain
 from ssoa.allocation.notices.scenarios import on_simulated_items
 from ssoa.allocation.recommend import orders_of
 from ssoa.allocation.stochastic.estimates import Estimate, cvar_of, mean_of, ratio_of
+from ssoa.allocation.tables import complete_tables
 from ssoa.allocation.wording import amount, percent
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem, SsoaError

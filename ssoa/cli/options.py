@@ -8,7 +8,7 @@ import typer
 from ssoa.paths import local_path
 
 if TYPE_CHECKING:
-    from ssoa.flows.pipeline import Request
+    from ssoa.flows.request import Request
 
 LAST_RUN = 1_000_000_000
 
@@ -38,7 +38,7 @@ def request(
     confined: bool = False,
 ) -> "Request":
     from ssoa.case import parse_overrides
-    from ssoa.flows.pipeline import Request
+    from ssoa.flows.request import Request
 
     overrides = {**parse_overrides(sets or []), **({} if as_of is None else {"as_of": as_of})}
     return Request.of(case, out, overrides, what_if, force, confined)

@@ -12,7 +12,7 @@ from ssoa.cli import options
 from ssoa.cli.terminal import console, errors, plain, show_problems
 
 if TYPE_CHECKING:
-    from ssoa.flows.pipeline import Request
+    from ssoa.flows.request import Request
 
 
 def run(

@@ -5,23 +5,22 @@ import polars as pl
 from ssoa import periods
 from ssoa.dictionary import INPUTS
 from ssoa.dictionary.sites import routes
-from ssoa.errors import InputError
+from ssoa.history.names import code_of, known_name, known_supplier
 from ssoa.history.past_run import Passage, PastRun, cell, lines_of
 from ssoa.history.standing import mean_terms, ranks, yardsticks
+from ssoa.history.why_limits import binding_limits
 from ssoa.history.why_score import score_passage
 from ssoa.history.why_terms import landed_passage, terms_of_item
 from ssoa.report.wording import phrases
 from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, grid
 from ssoa.report.wording.value import worth_of_score
-from ssoa.wording import listed, suggestion
-
-_MOST_LIMITS = 15
+from ssoa.wording import listed
 
 
 def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
-    offers, supplier, item = run.input("offers"), known_supplier(run, supplier), _code_of(run, "item", item)
-    item = _known(item, "item", offers["item"], run.input("items")["item"], run["demand_forecast"]["item"])
+    offers, supplier, item = run.input("offers"), known_supplier(run, supplier), code_of(run, "item", item)
+    item = known_name(item, "item", offers["item"], run.input("items")["item"], run["demand_forecast"]["item"])
     own = offers.filter(supplier=supplier, item=item)
     title = f"{supplier} and {item} in {run.label}"
     if own.is_empty() and run["orders"].filter(supplier=supplier, item=item).is_empty():
@@ -39,31 +38,9 @@ def explain_award(run: PastRun, supplier: str, item: str) -> list[Passage]:
         landed_passage(run, item),
         terms_of_item(run, item),
         score_passage(run, supplier, own),
-        Passage("Limits that bind", _limits(run, supplier, item)),
+        Passage("Limits that bind", binding_limits(run, supplier, item)),
     ]
     return [passage for passage in passages if passage.content]
-
-
-def known_supplier(run: PastRun, name: str) -> str:
-    names = (run.input(table)["supplier"] for table in ("offers", "suppliers"))
-    return _known(_code_of(run, "supplier", name), "supplier", *names)
-
-
-def _code_of(run: PastRun, kind: str, name: str) -> str:
-    """A supplier or an item may be asked about by its description."""
-    described = run.input("descriptions").select(kind, "description").drop_nulls()
-    codes = [code for code, description in described.iter_rows() if description.casefold() == name.strip().casefold()]
-    return codes[0] if len(codes) == 1 and name not in described[kind] else name
-
-
-def _known(name: str, kind: str, *columns: pl.Series) -> str:
-    names = {known for column in columns for known in column}
-    folded = {known.casefold(): known for known in sorted(names)}
-    if found := name if name in names else folded.get(name.strip().casefold()):
-        return found
-    containing = [repr(known) for key, known in folded.items() if name.casefold() in key][:3]
-    hint = f"Did you mean {' or '.join(containing)}?" if containing else suggestion(name, sorted(names))
-    raise InputError(f"The run has no {kind} called {name!r}. {hint}")
 
 
 def _verdict(run: PastRun, supplier: str, item: str) -> list[str]:
@@ -227,35 +204,6 @@ def _carriage(run: PastRun, item: str) -> list[str | Grid]:
         for (supplier,), own in ways.items()
     ]
     return [grid(("Carriage a unit", *points["site"].unique().sort()), rows)] if rows else []
-
-
-def _limits(run: PastRun, supplier: str, item: str) -> list[str | Grid]:
-    """Its own limits cap what it gets; its rivals' limits, the item's and the rules explain what is left to it."""
-    rivals = run.input("offers").filter(item=item)["supplier"].to_list()
-    limits = run["binding_limits"].filter(
-        pl.col("item").is_null() | (pl.col("item") == item),
-        pl.col("supplier").is_null() | pl.col("supplier").is_in(rivals),
-    )
-    same_cell = ("table_name", "column_name", "supplier", "item", "offer_period", "rule", "site")
-    groups = limits.sort(pl.col("supplier").ne_missing(supplier), *same_cell).partition_by(
-        same_cell, maintain_order=True
-    )
-    lines: list[str | Grid] = [_limit(run, group) for group in groups[:_MOST_LIMITS]]
-    if len(groups) > _MOST_LIMITS:
-        lines.append(f"{len(groups) - _MOST_LIMITS:,} more are in the table binding_limits.")
-    return lines
-
-
-def _limit(run: PastRun, alike: pl.DataFrame) -> str:
-    limit = alike.row(0, named=True)
-    place = f"setting {limit['column_name']}"
-    if table := limit["table_name"]:
-        key = INPUTS[table].key or ("supplier", "item", "period")
-        cells = limit | {"period": limit["offer_period"]} if table == "offers" else limit
-        rows = run.input(table).filter(pl.col(name).eq_missing(cells[name]) for name in key if name in cells)
-        place = lines_of(rows) or table
-    again = f" Likewise {phrases.counted(alike.height - 1, 'more time')}." if alike.height > 1 else ""
-    return f"{place}: {limit['description'].rstrip('.')}.{again}"
 
 
 def _periods(rows: pl.DataFrame) -> str:

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from ssoa.history.names import known_supplier
 from ssoa.history.past_run import Passage, PastRun
 from ssoa.history.standing import mean_terms, ranks, yardsticks
-from ssoa.history.why import known_supplier
 from ssoa.history.why_score import score_passage
 from ssoa.history.why_terms import terms_of_supplier
 from ssoa.report.wording import phrases

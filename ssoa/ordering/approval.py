@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from ssoa.allocation.api import audit_orders
+from ssoa.allocation.review import audit_orders
 from ssoa.dictionary import RESULTS, Tables
 from ssoa.dictionary.ordering import ACTIONS, APPROVALS, APPROVED_ORDERS
 from ssoa.errors import InputError, Problem, SsoaError

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.destinations import at_their_sites
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.evaluator.lines import HAIR, SHIPMENT, is_counted, summed
 from ssoa.allocation.evaluator.shipments import by_shipment
+from ssoa.allocation.tables import complete_tables
 from ssoa.dictionary import Tables
 from ssoa.periods import first_day, kind_of, position, shifted
 from ssoa.settings import Settings

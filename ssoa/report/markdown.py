@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from ssoa.report.wording.actions import actions_grid, actions_summary
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import decision_of, supplier_grid
+from ssoa.report.wording.decision import decision_of
 from ssoa.report.wording.findings import findings_of
 from ssoa.report.wording.grid import Grid
+from ssoa.report.wording.orders import supplier_grid
 from ssoa.report.wording.problems import problems_grid, verdict
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.store.run import Run

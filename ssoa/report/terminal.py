@@ -10,9 +10,10 @@ from rich.text import Text
 
 from ssoa.report.wording import alternatives
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import decision_of, supplier_grid
+from ssoa.report.wording.decision import decision_of
 from ssoa.report.wording.findings import Finding, findings_of
 from ssoa.report.wording.grid import Grid
+from ssoa.report.wording.orders import supplier_grid
 from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.phrases import NO_ANALYSIS, counted
 from ssoa.report.wording.problems import messages

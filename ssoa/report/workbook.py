@@ -13,16 +13,9 @@ from xlsxwriter import Workbook
 from ssoa.report.bid_lists import bid_lists
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import (
-    Decision,
-    full_names,
-    in_time_order,
-    orders_in_full,
-    run_title,
-    shown_measures,
-    supplier_totals,
-)
+from ssoa.report.wording.decision import Decision, run_title, shown_measures
 from ssoa.report.wording.grid import first_rows
+from ssoa.report.wording.orders import full_names, in_time_order, orders_in_full, supplier_totals
 from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.problems import messages
 from ssoa.report.wording.terms import by_weight

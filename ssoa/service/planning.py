@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from ssoa import periods
 from ssoa.case.changes import Change
 from ssoa.errors import InputError, Problem
-from ssoa.flows.pipeline import Request
 from ssoa.flows.preview import list_problems
+from ssoa.flows.request import Request
 from ssoa.history.diff import describe_changes
 from ssoa.history.past_run import Passage, PastRun
 from ssoa.report.wording import phrases

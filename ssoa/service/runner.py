@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ssoa.errors import Problem
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.service.results import Failure
 
 _CANCELLED = Failure("The run was cancelled. Nothing is lost: the next one takes up the stages that were finished.")

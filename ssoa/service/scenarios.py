@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ssoa.case import Case
 from ssoa.history.past_run import PastRun
-from ssoa.report.wording.decision import supplier_totals
+from ssoa.report.wording.orders import supplier_totals
 from ssoa.service.results import Failure, Results, failure_of
 from ssoa.service.workbench import Workbench
 

@@ -14,7 +14,7 @@ from ssoa.case.changes import CHANGES, WHAT_IFS, Change, as_text, is_of_changes,
 from ssoa.case.opening import existing_case
 from ssoa.case.sources import TABLE_SUFFIXES, read_file
 from ssoa.errors import InputError, Problem, errors_among
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.store.files import replacing, storing
 
 

@@ -14,7 +14,8 @@ from typing import TextIO
 from ssoa.case.memory import MEMORY
 from ssoa.errors import SsoaError
 from ssoa.flows.observers import observed_by
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from ssoa.progress import listening
 from ssoa.tasks.record import Record, describe
 from ssoa.tasks.step import StageResult

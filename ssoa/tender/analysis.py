@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.evaluator import LINE, Evaluator
+from ssoa.allocation.tables import complete_tables
 from ssoa.allocation.wording import amount, in_a_row
 from ssoa.dictionary import TABLES, Tables
 from ssoa.errors import Problem

@@ -2,8 +2,8 @@ from copy import copy
 
 import pytest
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.model import build_model, read_sourcing
+from ssoa.allocation.tables import complete_tables
 from ssoa.errors import InfeasibleError
 from tests.allocation.brute_force import MOST, PER_UNIT, TinyCase
 from tests.allocation.cases import order

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.data.value import to_buy
 from ssoa.allocation.model import build_model, read_sourcing
+from ssoa.allocation.tables import complete_tables
 from ssoa.errors import InfeasibleError
 from tests.allocation.brute_force import MOST
 from tests.allocation.brute_force_site_terms import TinySiteDeal

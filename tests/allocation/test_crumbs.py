@@ -1,8 +1,8 @@
 import pytest
 
 from ssoa.allocation.analyses.crumbs import find_crumbs
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.solve import solve_front
+from ssoa.allocation.tables import complete_tables
 from ssoa.errors import InfeasibleError
 from ssoa.solver import Deadline
 from tests.allocation.brute_force import TinyCase

@@ -6,8 +6,8 @@ from importlib import import_module
 import pytest
 
 from ssoa.allocation import audit_orders, model
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.model import build_model, read_sourcing
+from ssoa.allocation.tables import complete_tables
 from ssoa.dictionary import TABLES
 from ssoa.tasks import demand
 from tests.allocation.brute_force import MOST, SUPPLIERS

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.solve import new_planner
+from ssoa.allocation.tables import complete_tables
 from ssoa.solver import Deadline
 from tests.allocation.cases import Case, offer, order
 

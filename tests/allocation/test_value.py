@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 from ssoa.allocation import export_model, review_orders
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.scale import score_scale
+from ssoa.allocation.tables import complete_tables
 from tests.allocation.brute_force import SUPPLIERS, TinyCase
 from tests.allocation.cases import MONTHS, Case, offer, order, rule
 from tests.allocation.test_brute_force import all_plans

@@ -14,7 +14,8 @@ import duckdb
 from surface import surface
 
 import ssoa
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 
 CASE = {
     "case.yaml": """\

@@ -9,7 +9,7 @@ import pytest
 
 import ssoa
 from benchmarks.cases import Case
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.flows.what_ifs import run_all
 from tests.cases import WHAT_IFS, bolts, command, command_line, query
 

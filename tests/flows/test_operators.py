@@ -3,7 +3,7 @@
 import pytest
 
 import ssoa
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.flows.schedule_check import check_for_schedule
 from tests.cases import BOLTS, bolts
 

@@ -4,8 +4,9 @@ import random
 import pytest
 
 import ssoa
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
 from ssoa.flows.preview import forecast_stages, list_problems
+from ssoa.flows.request import Request
 from ssoa.flows.what_ifs import run_all
 from ssoa.store.cache import Cache
 from tests.cases import BOLTS, BOLTS_COST, WHAT_IFS, bolts, computed, edit, query

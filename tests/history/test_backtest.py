@@ -2,8 +2,8 @@ import pytest
 
 import ssoa
 from benchmarks.backtest import SERVICE_LEVEL, steady
-from ssoa.flows.pipeline import Request
 from ssoa.flows.replay import replay_months
+from ssoa.flows.request import Request
 from ssoa.history.backtest import unmet_by_cause
 from tests.cases import query
 from tests.support import SHARED, write_case

@@ -1,7 +1,8 @@
 import pytest
 
 import ssoa
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from tests.cases import WHAT_IFS, bolts
 
 

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from ssoa.report import write_documents
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import decision_of, supplier_grid
+from ssoa.report.wording.decision import decision_of
 from ssoa.report.wording.findings import findings_of
+from ssoa.report.wording.orders import supplier_grid
 from ssoa.report.wording.what_ifs import what_ifs_of
 from ssoa.wording import listed
 from tests.report.runs import (

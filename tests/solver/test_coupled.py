@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from benchmarks import coupled_cases
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.model.layout import layout_of
 from ssoa.allocation.solve import new_planner
+from ssoa.allocation.tables import complete_tables
 from ssoa.solver import Deadline, Request, Solver, watch
 from ssoa.solver.coupled import NONE, CoupledSolver, Standing
 from ssoa.solver.coupled.bound import lagrangian_bound

@@ -12,7 +12,7 @@ import pytest
 
 import ssoa
 from ssoa.errors import InputError
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.flows.tender import write_feedback, write_sheets
 from ssoa.tender.outgoing.outbox import file_name
 from ssoa.tender.outliers import outliers

@@ -6,7 +6,8 @@ from html import unescape
 from starlette.testclient import TestClient
 
 from ssoa.errors import SsoaError
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from ssoa.service.runner import Runner
 from ssoa.service.workbench import Workbench
 from ssoa.web.app import create_app

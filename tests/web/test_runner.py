@@ -6,7 +6,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from ssoa.flows.pipeline import Request
+from ssoa.flows.request import Request
 from ssoa.service.runner import Runner
 from tests.cases import BOLTS_COST, WHAT_IFS, bolts, query
 

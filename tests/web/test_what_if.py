@@ -3,7 +3,8 @@
 import pytest
 
 import ssoa
-from ssoa.flows.pipeline import Request, run_pipeline
+from ssoa.flows.pipeline import run_pipeline
+from ssoa.flows.request import Request
 from ssoa.service.results import results_in
 from ssoa.service.scenarios import scenarios_of
 from tests.cases import BOLTS_COST, WHAT_IFS, bolts

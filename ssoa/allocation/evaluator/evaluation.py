@@ -15,6 +15,7 @@ from ssoa.allocation.evaluator.ledger import Ledger
 from ssoa.allocation.evaluator.lines import LINE, SHIPMENT, commitments, is_counted, measured, offer_lines
 from ssoa.allocation.evaluator.room import with_room
 from ssoa.allocation.evaluator.scenarios import Simulator
+from ssoa.allocation.evaluator.score import spend_score
 from ssoa.allocation.evaluator.shipments import (
     as_shipped,
     by_shipment,
@@ -190,22 +191,7 @@ class Evaluator:
     def _figure(self, plan: PricedPlan, name: str) -> float:
         if name != "spend_score":
             return plan.per_unit(name, OBJECTIVES[name].maximized)
-        # Of each item, what is left unmet counts at the bottom of the scale, and what is over comes off at its best.
-        short = (pl.col("unmet") - pl.col("out_of_reach")).sum().clip(0)
-        books = plan.stock.group_by("item", maintain_order=True).agg(
-            pl.sum("delivered"), short=short, forced=pl.sum("forced_surplus")
-        )
-        points = plan.orders.group_by("item").agg(points=QUANTITY.dot("spend_score"))
-        items = self.items.join(books, on="item", maintain_order="left").join(
-            points, on="item", how="left", maintain_order="left"
-        )
-        worst = pl.col("lowest_spend_score") if self._settings.allocation.plans_to_rush else self.scale.worst
-        over = pl.col("delivered") + pl.col("short") - pl.col("wanted")
-        # Demand that waits can use up a surplus that committed orders would bring otherwise.
-        spare = pl.when(pl.col("backorder_cost").is_null()).then(over.clip(0)).otherwise(over.clip(-pl.col("forced")))
-        missing = pl.col("short") - over + spare
-        net = pl.col("points").fill_null(0) + missing * worst - spare * pl.col("highest_spend_score")
-        return max(total(items, net * pl.col("reference_price")) / (self.demand_value or math.inf), self.scale.worst)
+        return spend_score(plan, self.items, self.scale, self.demand_value)
 
     def priced(self, orders: pl.DataFrame) -> pl.DataFrame:
         """Every line, with its `quantity` in `orders` and the `spend` on it."""

@@ -9,8 +9,8 @@ import polars as pl
 
 from ssoa.report.page.blocks import Lines, Table
 from ssoa.report.wording import phrases
-from ssoa.report.wording.decision import in_time_order
 from ssoa.report.wording.grid import Grid, Row, first_rows
+from ssoa.report.wording.orders import in_time_order
 from ssoa.report.wording.phrases import DETAILS
 
 MOST_ROWS = 40

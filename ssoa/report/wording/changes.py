@@ -6,8 +6,8 @@ import polars as pl
 
 from ssoa import periods
 from ssoa.report.wording import phrases
-from ssoa.report.wording.decision import horizon
 from ssoa.report.wording.grid import Grid, first_rows
+from ssoa.report.wording.orders import horizon
 from ssoa.report.wording.phrases import counted, number
 from ssoa.store.run import Run
 

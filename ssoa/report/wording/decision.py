@@ -1,22 +1,20 @@
 """The recommended order plan in plain words."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
-from ssoa import periods
 from ssoa.case.rates import own_currency
 from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
-from ssoa.report.wording.grid import Grid, Row, grid
-from ssoa.report.wording.phrases import counted, money, number, percent, ratio
+from ssoa.report.wording.cautions import bettered, grave_risks, rush_orders, search_cautions, shortages
+from ssoa.report.wording.grid import Row
+from ssoa.report.wording.orders import full_names, horizon, paid_for, rush_cost, supplier_totals
+from ssoa.report.wording.phrases import counted, money, number
 from ssoa.report.wording.terms import conditions
 from ssoa.report.wording.value import new_orders, savings_of, score_gain, worth_of_score
 from ssoa.store.run import Run
 from ssoa.wording import listed
-
-_NOISE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -56,11 +54,11 @@ def decision_of(run: Run) -> Decision | None:
         phrases.price_of(plan, cheapest, measures, "plan"),
         _reason(run, plan, cheapest),
         (
-            *_search_cautions(run, plan),
-            *_bettered(run, plan, measures),
-            *_shortages(run, plan),
-            *_rush_orders(run, plan),
-            *_grave_risks(run),
+            *search_cautions(run, plan),
+            *bettered(run, plan, measures),
+            *shortages(run, plan),
+            *rush_orders(run, plan),
+            *grave_risks(run),
         ),
     )
 
@@ -83,79 +81,6 @@ def run_title(run: Run) -> str:
     return " · ".join(filter(None, [record["case_name"], what_if, as_of, currency and f"money in {currency}", started]))
 
 
-def orders_in_full(run: Run) -> pl.DataFrame:
-    """The orders with their details: a row for each site, where the case has sites."""
-    line = ["supplier", "item", "period"]
-    orders = run["orders"].join(run["order_details"], on=line, how="left", maintain_order="left")
-    orders = orders.with_columns(remark=pl.when("needs_quote").then(pl.lit("Needs a quote")))
-    if run["site_orders"].is_empty():
-        return orders
-    details = orders.select(*run["order_details"].columns, "remark", whole="quantity")
-    parts = run["site_orders"].join(details, on=line, maintain_order="left")
-    quoted = pl.col("quoted_quantity") * pl.col("quantity") / pl.col("whole")
-    return parts.with_columns(quoted.round_sig_figs(12)).drop("whole")
-
-
-def full_names(run: Run) -> dict[str, str]:
-    """For each supplier that goes by a code, the code with its name."""
-    named = run["input_descriptions"].select("supplier", "description").drop_nulls()
-    return {code: f"{code} {name}" for code, name in named.iter_rows()}
-
-
-def in_time_order(rows: pl.DataFrame, *then: str) -> pl.DataFrame:
-    ordered = pl.Enum(periods.in_order(rows["period"].unique()))
-    return rows.sort(pl.col("period").cast(ordered), *then)
-
-
-def horizon(run: Run) -> list[str]:
-    return pl.concat([run["demand_forecast"]["period"], run["orders"]["period"]]).unique().to_list()
-
-
-def supplier_totals(orders: pl.DataFrame) -> pl.DataFrame:
-    """Each supplier's items, units, spend, the `committed` part of that, and share of spend, the largest first."""
-    already = (
-        pl.coalesce("^committed_spend$", pl.col("spend") * pl.col("committed") / pl.col("quantity"))
-        if "committed" in orders.columns
-        else pl.lit(0.0)
-    )
-    return (
-        orders.group_by("supplier")
-        .agg(pl.col("item").n_unique().alias("items"), pl.sum("quantity", "spend"), committed=already.sum())
-        .with_columns(share=(pl.col("spend") / pl.col("spend").sum()).fill_nan(None))
-        .sort("spend", "supplier", descending=[True, False])
-    )
-
-
-def supplier_grid(run: Run, most: int) -> Grid:
-    """Whom the plan buys from. Past `most` rows, the smallest suppliers share one."""
-    totals = supplier_totals(run["orders"]).join(_bought_scores(run), on="supplier", how="left", maintain_order="left")
-    total = float(totals["spend"].sum())
-    totals = totals.with_columns(pl.col("supplier").replace(full_names(run)))
-    named = totals if totals.height <= most else totals.head(most - 1)
-    apart = bool(totals["committed"].sum())
-
-    def figures(quantity: float, spend: float, committed: float, share: float | None) -> list[str]:
-        already = money(committed, among=total) if apart else ""
-        return [number(quantity), money(spend - committed, among=total), already, percent(share)]
-
-    rows = [
-        [name, number(items), *figures(*sums), phrases.score(score)] for name, items, *sums, score in named.iter_rows()
-    ]
-    if rest := totals.height - named.height:
-        others = totals.tail(rest).select(pl.sum("quantity", "spend", "committed", "share")).row(0)
-        rows.append([f"{rest:,} others", "", *figures(*others), ""])
-    return grid(
-        ["Supplier", "Items", "Units", "New orders" if apart else "Spend", "Already ordered", "Share", "Score"], rows
-    )
-
-
-def _bought_scores(run: Run) -> pl.DataFrame:
-    """The mean score of what is bought from each supplier, whose offers may each have their own."""
-    bought = run["offer_terms"].filter(pl.col("quantity") > 0, pl.col("score").is_not_null())
-    value = pl.col("quantity") * pl.when(pl.col("reference_price") > 0).then("reference_price").otherwise(1)
-    return bought.group_by("supplier").agg(score=pl.col("score").dot(value) / value.sum())
-
-
 def _headline(run: Run, plan: Row) -> tuple[str, str]:
     suppliers = supplier_totals(run["orders"])["supplier"].replace(full_names(run)).to_list()
     whom = listed(suppliers) if len(suppliers) <= 3 else counted(len(suppliers), "supplier")
@@ -168,7 +93,7 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
     if not savings and not summary["committed_spend"]:
         return f"{what}, at a total cost of {cost}.", ""
     other = plan["cost"] - summary["new_spend"] - summary["committed_spend"] - (rush := rush_cost(run, plan))
-    other += (rebates := -_component(run, plan, "rebate"))
+    other += (rebates := -paid_for(run, plan, "rebate"))
     parts = {
         "already ordered": summary["committed_spend"],
         "expected for rush orders": rush,
@@ -182,14 +107,6 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
     if not summary["new_spend"]:
         return f"Order nothing new for {phrases.span(horizon(run))}.", total
     return f"{what}: {new_orders(summary, savings, currency)}.", total
-
-
-def rush_cost(run: Run, plan: Row) -> float:
-    return _component(run, plan, "rush")
-
-
-def _component(run: Run, plan: Row, name: str) -> float:
-    return float(run["plan_costs"].filter(plan=plan["plan"], component=name)["cost"].sum())
 
 
 def shown_measures(decision: Decision) -> list[str]:
@@ -229,65 +146,3 @@ def _worth(summary: Row, premium: float, plan: Row, cheapest: Row) -> str:
     gain = score_gain(summary, premium, plan["spend_score"] - (cheapest["spend_score"] or plan["spend_score"]))
     over = f" So its better score is worth {money(gain, among=plan['cost'])}." if gain >= phrases.HALF_A_CENT else ""
     return f"{worth_of_score(summary, premium)}.{over}"
-
-
-def _search_cautions(run: Run, plan: Row) -> Iterator[str]:
-    if plan["breaks_rules"]:
-        yield (
-            "No plan that keeps every limit was found in time. The warnings list those that this one breaks. "
-            "It cannot be approved as it stands: raise allocation.time_limit, or ease those limits."
-        )
-        return
-    if run["allocation_summary"]["interrupted"].any():
-        yield "The search was stopped with Ctrl-C, so this is the best plan so far. The next run searches afresh."
-    elif "partial" in run["allocation_summary"]["front_status"]:
-        yield (
-            "The time limit cut the search short, so the list of plans is partial and a better plan may exist. "
-            "Raise allocation.time_limit to finish it."
-        )
-    if open_gap := phrases.open_gap("plan", plan["gap"], run.settings.allocation.gap):
-        yield open_gap
-
-
-def _bettered(run: Run, plan: Row, measures: Sequence[str]) -> Iterator[str]:
-    """The risk transfer looks at risk alone, so its plan may lose to another on every count."""
-    measures = [
-        "evaluated_cost" if name == "cost" and plan["evaluated_cost"] is not None else name for name in measures
-    ]
-    gains = [(pl.col(name) - plan[name]) * (1 if name in phrases.MAXIMISED else -1) for name in measures]
-    margin = max(run.settings.allocation.gap, _NOISE)
-    clear = [gain > margin * abs(plan[name]) for gain, name in zip(gains, measures, strict=True)]
-    better = run["plans"].filter(*(gain >= 0 for gain in gains), pl.any_horizontal(clear)).sort("cost", "plan")
-    for other in better["plan"].head(1):
-        names = listed(list(map(phrases.measure, measures)), len(measures))
-        yield f"Plan {other} is as good or better in {names}. To adopt it, add --set allocation.adopt={other}"
-
-
-def _rush_orders(run: Run, plan: Row) -> Iterator[str]:
-    if (cost := rush_cost(run, plan)) >= phrases.HALF_A_CENT and (run["savings"].height or run["emissions"].height):
-        yield f"The plan counts on rush orders of {money(cost)} on average. Savings and emissions leave them out."
-
-
-def _grave_risks(run: Run) -> Iterator[str]:
-    risks = run["risk_indices"].filter(band="unacceptable").sort("risk").group_by("supplier").agg("risk")
-    exposed = supplier_totals(run["orders"]).join(risks, on="supplier", maintain_order="left")
-    if exposed.height:
-        names = [f"{supplier} ({listed(risk, 2)})" for supplier, risk in exposed["supplier", "risk"].rows()]
-        whom = "a supplier" if len(names) == 1 else "suppliers"
-        share = percent(exposed.select(pl.sum("share")).item())
-        yield f"{share} of the spend goes to {whom} with a risk rated unacceptable: {listed(names, 3)}."
-
-
-def _shortages(run: Run, plan: Row) -> Iterator[str]:
-    stock = run["plan_stock"].filter(plan=plan["plan"])
-    short = stock.group_by("item").agg(pl.sum("unmet", "unreachable")).filter(pl.col("unmet").round(6) > 0)
-    if short.is_empty():
-        return
-    unmet, unreachable = short.select(pl.sum("unmet", "unreachable")).row(0)
-    items = listed(short.sort("unmet", "item", descending=[True, False])["item"].to_list(), 3)
-    average = ", on average over the scenarios" if run.settings.allocation.plan_for == "scenarios" else ""
-    share = percent(ratio(unmet, float(stock["demand"].sum())))
-    which = "them" if number(unreachable) == number(unmet) else f"{number(unreachable)} of them"
-    emitted = " Its figure of CO₂ counts that demand at each item's worst factor." if plan["co2"] else ""
-    beyond = f" No offer has the lead time and capacity for {which}." if unreachable else ""
-    yield f"The plan leaves {counted(unmet, 'unit')} of demand ({share}) unmet{average}: {items}.{beyond}{emitted}"

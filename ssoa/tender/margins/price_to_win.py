@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ssoa.allocation.api import complete_tables
 from ssoa.allocation.evaluator import Evaluator
+from ssoa.allocation.tables import complete_tables
 from ssoa.allocation.wording import amount
 from ssoa.dictionary import Tables
 from ssoa.dictionary.tender import PRICE_TO_WIN

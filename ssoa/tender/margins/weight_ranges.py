@@ -9,7 +9,7 @@ from functools import cache, partial
 import numpy as np
 import polars as pl
 
-from ssoa.allocation.api import complete_tables
+from ssoa.allocation.tables import complete_tables
 from ssoa.allocation.wording import in_a_row
 from ssoa.dictionary import Tables
 from ssoa.dictionary.tender import WEIGHT_RANGES

@@ -11,8 +11,8 @@ from ssoa.report.page import charts
 from ssoa.report.page.blocks import Block, Chart, Columns, Json, Section, Select, Table, Text, Views
 from ssoa.report.page.tables import ranked, split_by
 from ssoa.report.wording import phrases
-from ssoa.report.wording.decision import in_time_order
 from ssoa.report.wording.grid import Grid, Row, first_rows
+from ssoa.report.wording.orders import in_time_order
 from ssoa.report.wording.phrases import money, number, percent
 from ssoa.store.run import Run
 

@@ -13,9 +13,10 @@ from ssoa.report.page.sections.terms import term_blocks
 from ssoa.report.page.tables import MOST_ROWS, cross_table, order_lines, ranked, values_of
 from ssoa.report.wording import phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import Decision, horizon, in_time_order, orders_in_full
+from ssoa.report.wording.decision import Decision
 from ssoa.report.wording.findings import transfers_made
 from ssoa.report.wording.grid import Grid, first_rows
+from ssoa.report.wording.orders import horizon, in_time_order, orders_in_full
 from ssoa.report.wording.phrases import money, number
 from ssoa.store.run import Run
 

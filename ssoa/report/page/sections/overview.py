@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from ssoa.report.page.blocks import Block, Columns, KeyFigure, KeyFigures, Points, Section, Table, Text
 from ssoa.report.wording import alternatives, phrases
 from ssoa.report.wording.changes import changes_of
-from ssoa.report.wording.decision import Decision, supplier_grid, supplier_totals
+from ssoa.report.wording.decision import Decision
 from ssoa.report.wording.findings import Finding
+from ssoa.report.wording.orders import supplier_grid, supplier_totals
 from ssoa.report.wording.other_plans import presence
 from ssoa.report.wording.phrases import counted, money, percent, ratio
 from ssoa.report.wording.problems import messages
