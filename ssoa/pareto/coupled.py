@@ -15,11 +15,13 @@ from ssoa.pareto.plain import PlainSearch
 from ssoa.pareto.search import Goal, spread
 from ssoa.solver import Deadline, Program, Solution, Vector
 from ssoa.solver.coupled import CoupledSolver, Layout, Standing
+from ssoa.solver.scaling import typical_size
 from ssoa.solver.solver import Status
 
-# With more switches than this, branch and bound is only asked whether there is any solution, and only if none is
-# found in this share of the time or in so many seconds.
-_MOST_SWITCHES, _DOUBTING_SHARE, _DOUBTING_SECONDS = 5000, 0.5, 30
+# With more switches than this, branch and bound is only asked whether there is any solution, and only once that
+# is in doubt.
+_MOST_SWITCHES = 5000
+_POLL_SECONDS = 0.1
 # Branch and bound works alone for this long, which is all that most models need.
 _HEAD_START = 2.0
 # Up to this many columns it always has its full time, since its answer is the same on every run. Beyond the second
@@ -97,9 +99,9 @@ class CoupledSearch(PlainSearch):
         start, races = self.best_known(goal)[1], self._races
 
         def branch_and_bound() -> Solution:
-            delay = 0 if races else min(patience.remaining * _DOUBTING_SHARE, _DOUBTING_SECONDS)
-            if called_off.wait(delay) or not (races or standing.values is None):
-                return Solution("time_limit")
+            while not (races or (standing.is_doubtful and standing.values is None)):
+                if called_off.wait(_POLL_SECONDS):
+                    return Solution("time_limit")
             found = self.minimize_above(-math.inf, goal, patience.unless(called_off))
             if found.status != "time_limit" or (not goal.needs_proof and found.values is not None):
                 decided.set()
@@ -120,7 +122,7 @@ class CoupledSearch(PlainSearch):
                     self._search(goal, start, standing, deadline.unless(decided), patience.unless(decided), watch)
                 if races and self.program.width <= _SMALL:
                     while not (exact.done() or deadline.passed):
-                        decided.wait(0.1)
+                        decided.wait(_POLL_SECONDS)
             finally:
                 called_off.set()
             return exact.result()
@@ -135,12 +137,14 @@ class CoupledSearch(PlainSearch):
         watch: Callable[[], None],
     ) -> None:
         capped = np.flatnonzero(np.isfinite(goal.caps))
+        # The rows' tolerance is absolute, and an objective may be a score of tiny steps or a large sum of money.
+        units = np.array([typical_size(costs) for costs in self.program.costs[capped]])
         if (key := tuple(capped.tolist())) not in self._solvers:
-            rows, free = sparse.csr_array(self.program.costs[capped]), np.full(len(capped), math.inf)
+            rows, free = sparse.csr_array(self.program.costs[capped] / units[:, None]), np.full(len(capped), math.inf)
             self._solvers[key] = CoupledSolver(self.program.with_rows(rows, -free, free), self._layout())
         solver = self._solvers[key]
         solver.seconds_to_build = self._seconds_to_build
-        row_upper = np.concatenate([self.program.row_upper, (goal.caps - self.program.offsets)[capped]])
+        row_upper = np.concatenate([self.program.row_upper, (goal.caps - self.program.offsets)[capped] / units])
         request = goal.request(self.program, deadline, start)
         solver.solve(request, row_upper, standing, patience=patience, watch=watch, afresh=goal not in self._sweep)
         self._seconds_to_build = solver.seconds_to_build

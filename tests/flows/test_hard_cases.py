@@ -2,6 +2,7 @@
 
 import signal
 
+import polars as pl
 import pytest
 
 import ssoa
@@ -42,12 +43,15 @@ def test_a_front_of_a_hard_case_has_true_gaps(hard, monkeypatch):
     cheapest = plans.sort("cost").row(0, named=True)
     assert plans["gap"].max() <= 0.2
     assert best["cost"] * (1 - best["gap"]) <= cheapest["cost"] * (1 + 1e-9)
-    assert cheapest["cost"] * (1 - cheapest["gap"]) <= best["cost"]
+    bettered = plans.filter(
+        pl.col("cost") * (1 - pl.col("gap")) > best["cost"],
+        pl.col("spend_score") * (1 + pl.col("gap")) < best["spend_score"],
+    )
+    assert bettered.is_empty()
     assert plans["spend_score"].max() > cheapest["spend_score"]
 
 
 def test_a_hard_case_without_any_plan_is_still_called_infeasible(hard, monkeypatch):
-    monkeypatch.setattr("ssoa.pareto.coupled._DOUBTING_SECONDS", 0)
     monkeypatch.setattr("ssoa.allocation.solve.clashing_limits", lambda *_: InfeasibleError("They clash."))
     hard["rules"].append({"rule": "Thrift", "measure": "spend", "max": 1})
     with pytest.raises(InfeasibleError):

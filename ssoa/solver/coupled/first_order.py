@@ -58,6 +58,11 @@ class Relaxation:
         values = np.clip(0.0, program.lower, program.upper)
         return cls(program, size, penalty, rows, columns, values, np.zeros(program.height))
 
+    @property
+    def gives_up_a_row(self) -> bool:
+        """Whether it would sooner pay some row's penalty than keep it."""
+        return bool((np.abs(self.prices) >= (1 - _NEARLY) * self.penalty).any())
+
     def fixing(self, fixed: Mask, values: Vector) -> "Relaxation":
         """With these of its open columns at these values, and without all that this settles."""
         lower, upper = (np.where(fixed, values, bounds) for bounds in (self.program.lower, self.program.upper))

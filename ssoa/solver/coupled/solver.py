@@ -54,6 +54,8 @@ class Standing:
     closest: Vector | None = None
     """While there is no solution: the whole values that miss the spanning rows by least."""
     miss: float = math.inf
+    is_doubtful: bool = False
+    """There are signs that no solution exists."""
 
 
 class CoupledSolver:
@@ -141,6 +143,7 @@ class _Solve:
         whole = Relaxation.of(self.program, structure.size, penalty)
         settled = whole.fixing(np.zeros(self.program.width, dtype=bool), whole.values)
         root = self._await(lambda: settled.advanced(*_ROOT_STEPS, self.deadline))
+        self.standing.is_doubtful = root.gives_up_a_row
         self.bounding = self.pool.submit(self._bound, root)
         return root
 
@@ -152,11 +155,13 @@ class _Solve:
         root, noise = self._root, self._random().normal(0, 0 if is_first else _NOISE, self.program.width)
         dived = self._await(lambda: dive(structure, root, draft.worth, deadline, noise))
         if not self._await(lambda: place_parts(draft, self.solver.around, root, dived, deadline)):
+            self.standing.is_doubtful = True
             return None
         enough = Deadline.after(_LEAST_LIFE * max(time.time() - started, 1) * self.builds)
         repair = Repair(draft, self.solver.around)
         self._work(draft, repair.step, lambda: not len(draft.state.broken) or enough.passed)
         if len(draft.state.broken):
+            self.standing.is_doubtful = True
             return None
         self.solver.seconds_to_build = time.time() - started if is_first else self.solver.seconds_to_build
         return draft
