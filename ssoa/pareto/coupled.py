@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from ssoa.pareto.plain import PlainSearch
 from ssoa.pareto.search import Goal, spread
 from ssoa.solver import Deadline, Program, Solution, Vector
 from ssoa.solver.coupled import CoupledSolver, Layout, Standing
+from ssoa.solver.coupled.bound import least_sum
 from ssoa.solver.scaling import typical_size
 from ssoa.solver.solver import Status
 
@@ -36,6 +37,13 @@ class _Proof(NamedTuple):
     bound: float
 
 
+def _plain_proofs(program: Program) -> Iterator[_Proof]:
+    """What the columns' own bounds prove of each objective. That is enough where it only breaks ties."""
+    count = len(program.costs)
+    for weights, costs, offset in zip(np.eye(count), program.costs, program.offsets, strict=True):
+        yield _Proof(Goal(weights, np.full(count, math.inf)), least_sum(costs, program.lower, program.upper) + offset)
+
+
 class CoupledSearch(PlainSearch):
     """Branch and bound races a `CoupledSolver`. As long as it wins, the results are those of `PlainSearch`."""
 
@@ -43,7 +51,7 @@ class CoupledSearch(PlainSearch):
         super().__init__(program)
         self._layout = layout
         self._solvers: dict[tuple[int, ...], CoupledSolver] = {}
-        self._proofs: list[_Proof] = []
+        self._proofs = list(_plain_proofs(program))
         self._seconds_to_build = 0.0
         self._sweep: set[Goal] = set()
         self._races = np.count_nonzero(program.integer & (program.upper - program.lower == 1)) <= _MOST_SWITCHES

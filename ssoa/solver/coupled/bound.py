@@ -27,8 +27,8 @@ def lagrangian_bound(relaxation: Relaxation, part: Indices, deadline: Deadline) 
     prices = _without_windfalls(program, prices, link & np.isinf(program.upper))
     left = cost - program.matrix.T @ prices
     left[np.abs(left) <= _NOISE * (abs(program.matrix).T @ np.abs(prices))] = 0.0
-    bound = _least(prices, program.row_lower, program.row_upper)
-    bound += _least(left[link], program.lower[link], program.upper[link])
+    bound = least_sum(prices, program.row_lower, program.row_upper)
+    bound += least_sum(left[link], program.lower[link], program.upper[link])
     bundle_of = np.append(np.cumsum(np.bincount(part[~link])) // _COLUMNS, NONE)
     row_bundles, column_bundles, relaxed = bundle_of[row_part], bundle_of[part], program.relaxed()
     for bundle in np.unique(column_bundles[~link]):
@@ -62,6 +62,6 @@ def _without_windfalls(program: Program, prices: Vector, endless: Mask) -> Vecto
     return prices
 
 
-def _least(factors: Vector, lower: Vector, upper: Vector) -> float:
+def least_sum(factors: Vector, lower: Vector, upper: Vector) -> float:
     used = factors != 0
     return float((factors[used] * np.where(factors > 0, lower, upper)[used]).sum())

@@ -46,7 +46,9 @@ class Covers:
         links, program = structure.links, structure.program
         undated = structure.switch[links] & (structure.layout.period[links] == NONE)
         sources = _sources_of_columns(structure)
-        opens = sparse.csr_array(sparse.diags_array(undated * 1.0) @ structure.governs @ sources > 0, dtype=float)
+        opens = sparse.csr_array(
+            sparse.diags_array(undated * 1.0) @ structure.governs.multiply(structure.gate) @ sources > 0, dtype=float
+        )
         shared = (opens @ opens.T).tocoo()
         inside = shared.data == np.diff(opens.indptr)[shared.col]
         self._below: dict[int, set[int]] = {}

@@ -35,7 +35,7 @@ def dive(structure: Structure, relaxation: Relaxation, worth: float, deadline: D
         untried = doubtful & ~off & ~spared[columns]
         rank = np.where(is_counted, values, np.minimum(values, 1 - values)) + noise[columns]
         # Turning on a link that is counted, or one that implies it, shuts out others unheard. So that comes last.
-        is_free = is_counted | ~_implying(structure, columns[doubtful & is_counted])[columns]
+        is_free = is_counted | ~_may_imply(structure, columns[doubtful & is_counted])[columns]
         chosen = _first_of_each(untried & (is_free | (values <= 0.5)), rank, groups, fewest)
         needed = doubtful & is_free & spared[columns] & ~(is_counted & np.isin(groups, groups[untried]))
         on = (waiting & ~doubtful & (values > 0.5)) | _first_of_each(needed, -values, groups, fewest)
@@ -55,9 +55,10 @@ def in_doubt(switches: Vector) -> Mask:
     return np.abs(switches - 0.5) < 0.5 - _CLEAR
 
 
-def _implying(structure: Structure, links: Indices) -> Mask:
-    found = np.zeros(len(structure.link), dtype=bool)
-    found[structure.links] = structure.implied @ np.isin(structure.links, links) > 0
+def _may_imply(structure: Structure, links: Indices) -> Mask:
+    """A link for one period says in a row what it implies. One for all periods may do so by way of its parts."""
+    found: Mask = (structure.layout.period == NONE) & bool(len(links))
+    found[structure.links] |= structure.implied @ np.isin(structure.links, links) > 0
     return found
 
 

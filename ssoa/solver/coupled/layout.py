@@ -12,7 +12,7 @@ from ssoa.solver.program import Indices, Mask, Program, Vector
 
 NONE = -1
 # Sizes pass from row to row, and no column is further than this from one whose size is given.
-_SIZING_ROUNDS = 4
+_SIZING_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +40,16 @@ class Structure:
         self.link: Mask = layout.part == NONE
         self.links = np.flatnonzero(self.link)
         self.switch: Mask = program.integer & (program.lower >= 0) & (program.upper <= 1)
+        self.gate: Mask = self.switch | (layout.size > 0)
+        """The columns through which a source is used or not: switches and main quantities."""
         matrix = program.matrix
         self.entries = abs(matrix)
+        self.row_part = part_of_rows(matrix, self.part)
+        """`NONE` for a row that spans several parts, or has links alone."""
         self.size = self._sizes()
         lengths = np.diff(matrix.indptr)
         self.step: Vector = np.where(lengths, self.entries @ self.size, 1.0) / np.maximum(lengths, 1)
         """For each row, how far one column of typical size moves it."""
-        self.row_part = part_of_rows(matrix, self.part)
-        """`NONE` for a row that spans several parts, or has links alone."""
         self.counting: Mask = self.entries @ ~self.switch == 0
         """The rows over switches alone."""
         defining = (program.row_lower == program.row_upper) & (self.entries @ (self.link & ~program.integer) > 0)
@@ -85,9 +87,13 @@ class Structure:
 
     @cached_property
     def reach(self) -> Vector:
-        """For each link, how many switches and main quantities it governs, and at least 1. Other columns have 0."""
+        """For each link, how many gates it governs, or parts if those are more, and at least 1. Others have 0."""
+        columns = np.flatnonzero(~self.link)
+        parts = sparse.csr_array(
+            (np.ones(len(columns)), (columns, self.part[columns])), (len(self.link), self.part_count)
+        )
         reach = np.zeros(len(self.link))
-        reach[self.links] = np.maximum(self.governs @ (self.switch | (self.layout.size > 0)), 1)
+        reach[self.links] = np.maximum(self.governs @ self.gate, (self.governs @ parts > 0).sum(axis=1)).clip(1)
         return reach
 
     @cached_property
@@ -112,12 +118,14 @@ class Structure:
         """A column without a size gets one between the largest other term of its rows and their sum."""
         size, entries = np.where(self.switch, np.nan, self.layout.size), self.entries
         rows = np.repeat(np.arange(entries.shape[0]), np.diff(entries.indptr))
-        for _ in range(_SIZING_ROUNDS):
+        # A row that spans parts says little about any one of them, so a part's column asks those last.
+        own = self.row_part[rows] != NONE
+        for asked in (*[own] * _SIZING_ROUNDS, np.ones_like(own)):
             if not (unknown := np.isnan(size) & ~self.switch).any():
                 break
             terms = entries.data * np.nan_to_num(size)[entries.indices]
             worth = np.sqrt(by_row(np.maximum, entries, terms, 0.0) * by_row(np.add, entries, terms, 0.0))
-            known = np.flatnonzero(unknown[entries.indices] & (worth[rows] > 0) & (entries.data > 0))
+            known = np.flatnonzero(asked & unknown[entries.indices] & (worth[rows] > 0) & (entries.data > 0))
             np.fmin.at(size, entries.indices[known], worth[rows[known]] / entries.data[known])
         return np.where(np.isnan(size), 1.0, size)
 
