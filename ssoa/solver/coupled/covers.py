@@ -55,6 +55,10 @@ class Covers:
         """For each link, itself and those that are of no use without it."""
         for above, below in zip(links[shared.row[inside]].tolist(), links[shared.col[inside]].tolist(), strict=True):
             self._below.setdefault(above, set()).add(below)
+        counted = np.isin(links, program.matrix[structure.link_counts].indices)
+        strictly = inside & counted[shared.row] & (shared.data < np.diff(opens.indptr)[shared.row])
+        self.upper, self.lower = links[shared.row[strictly]], links[shared.col[strictly]]
+        """The counted links that have others below them, and those others."""
         needs = sparse.csr_array(_needs(structure, relaxed) @ sources > 0, dtype=float)
         meeting = sparse.csr_array(opens @ needs.T)
         self._counts: dict[int, list[_Count]] = {}

@@ -25,9 +25,13 @@ def dive(structure: Structure, relaxation: Relaxation, worth: float, deadline: D
     """
     group, links, covers = _groups(structure), structure.link & structure.switch, Covers(structure, relaxation.values)
     push, pushed, spared = _PUSH * worth * structure.reach, np.zeros_like(links), np.zeros_like(links)
+    is_upper, is_lower = (np.isin(np.arange(len(links)), each) for each in (covers.upper, covers.lower))
     fewest = max(int(_LEAST_SHARE * in_doubt(relaxation.values[links]).sum()), 1)
     while not deadline.passed and (waiting := links[columns := relaxation.columns]).any():
         values, groups = relaxation.values[columns], group[columns]
+        # Choices below the panel would otherwise add up to more suppliers than it has room for.
+        if (waiting & in_doubt(values) & is_upper[columns]).any():
+            waiting &= is_upper[columns] | ~is_lower[columns]
         doubtful, is_counted = waiting & in_doubt(values), groups != NONE
         spared[columns] |= pushed[columns] & (values > _RESISTS)
         # One that is off stays open while its group is in doubt, as it may yet be needed.
@@ -45,7 +49,7 @@ def dive(structure: Structure, relaxation: Relaxation, worth: float, deadline: D
         pushed[columns], setting = chosen & ~on, np.zeros(len(columns))
         setting[fixed] = covers.settle(columns[fixed], on[fixed])
         relaxation = relaxation.fixing(on | off, setting)
-        forced = np.setdiff1d(columns[waiting & ~on & ~off], relaxation.columns)
+        forced = np.setdiff1d(columns[links[columns] & ~on & ~off], relaxation.columns)
         covers.settle(forced, relaxation.values[forced] > 0.5)
         relaxation = relaxation.advanced(*_STEPS, deadline, (push * pushed)[relaxation.columns])
     return relaxation

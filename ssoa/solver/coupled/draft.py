@@ -115,8 +115,11 @@ class Draft:
         whole, entries = self.program, self.structure.by_column[:, columns]
         rows, places = np.unique(entries.indices, return_inverse=True)
         matrix = sparse.csc_array((entries.data, places, entries.indptr), (len(rows), len(columns)))
-        others = state.activity[rows] - matrix @ state.values[columns]
-        floor, ceiling = whole.row_lower[rows] - others, whole.row_upper[rows] - others
+        own, part = matrix @ state.values[columns], self.structure.row_part[rows]
+        floor, ceiling = (limits[rows] - (state.activity[rows] - own) for limits in (whole.row_lower, whole.row_upper))
+        # A part that is still to be placed keeps its own rows only roughly. A link must merely not make them worse.
+        elsewhere = (part != NONE) & ~np.isin(part, self.structure.part[columns])
+        floor[elsewhere], ceiling[elsewhere] = np.minimum(floor, own)[elsewhere], np.maximum(ceiling, own)[elsewhere]
         blocks, costs, most = [matrix], [self.cost[columns]], [whole.upper[columns]]
         for give in gives:
             for sign, limits in ((1.0, floor), (-1.0, ceiling)):
