@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its th
 import shutil
 import subprocess
 import tempfile
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,14 @@ def postgres():
             yield f"postgresql://buyer:made-up-password@/postgres?host={folder}"
         finally:
             call("pg_ctl", "-m", "immediate", "stop")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _before_the_made_up_cases_begin():
+    """Most of them start in January 2027, and their orders must not become overdue as the years pass."""
+    from ssoa.tasks import record
+
+    overdue = record.overdue_orders
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(record, "overdue_orders", lambda results, today: overdue(results, min(today, date(2026, 12, 24))))
+        yield

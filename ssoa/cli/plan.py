@@ -1,5 +1,6 @@
 """`ssoa run`, `ssoa compare` and `ssoa serve`."""
 
+import sys
 from collections.abc import Iterator, Set
 from contextlib import ExitStack, chdir, contextmanager, nullcontext
 from tempfile import TemporaryDirectory
@@ -27,7 +28,8 @@ def run(
     confined: options.Confined = False,
 ) -> None:
     """Plan a case, publish the results, and print the recommendation."""
-    with checking_beside(at_once=force or not (out or (case.parent if case.is_file() else case) / "results").exists()):
+    is_first = not (out or (case.parent if case.is_file() else case) / "results").exists()
+    with nullcontext() if "great_expectations" in sys.modules else checking_beside(at_once=force or is_first):
         from ssoa.flows.pipeline import run_pipeline
         from ssoa.report import print_summary
 

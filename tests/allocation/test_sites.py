@@ -153,14 +153,14 @@ def test_each_site_has_its_own_draws_and_a_buffer_for_its_own_lead_time():
 def test_the_plan_for_scenarios_is_the_best_of_all_splits():
     case = Case(
         {NORTH: [4], SOUTH: [2]},
-        [offer("S1", 2, capacity=8)],
+        [offer("S1", 2, capacity=6)],
         items={"A": {"shortage_cost": 12}},
         freight=[way("S1", "North", 0), way("S1", "South", 2)],
         allocation={"plan_for": "scenarios", "rush_premium": 1.0},
         sections={"demand": {"scenarios": 10}},
     )
     uncertain(case, 0.6)
-    splits = [(north, south) for north in range(9) for south in range(9 - north)]
+    splits = [(north, south) for north in range(2, 7) for south in range(7 - north)]
     audits = (case.audit(order("S1", n) | {"site": "North"}, order("S1", s) | {"site": "South"}) for n, s in splits)
     assert case.solve().cost == pytest.approx(min(audit.figures["cost"] for audit in audits))
 

@@ -113,7 +113,7 @@ def test_orders_are_read_from_an_edited_workbook_in_the_cases_spelling(tmp_path)
     write_book(tmp_path / "mine.xlsx", Summary=[header], Orders=lines)
     orders, problems = read_orders(tmp_path / "mine.xlsx", case)
     assert of("error", problems) == []
-    assert orders.rows() == [("Acme", "A", "2027-05", 5, "mine.xlsx[Orders]", line) for line in (3, 4)]
+    assert orders.rows() == [("Acme", "A", "2027-05", 5, None, "mine.xlsx[Orders]", line) for line in (3, 4)]
 
 
 def test_unusable_order_lines_are_each_reported_once(tmp_path):

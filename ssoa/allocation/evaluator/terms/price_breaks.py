@@ -75,5 +75,9 @@ def _outcomes(plan: Priced, tables: Tables, _: Settings) -> Iterator[TermOutcome
 
 
 TERM = Term(
-    ("price_breaks.price",), _prepare, allows_surplus=pl.col("has_breaks"), reprice=_reprice, outcomes=_outcomes
+    ("price_breaks.price", "price_breaks.per"),
+    _prepare,
+    allows_surplus=pl.col("has_breaks"),
+    reprice=_reprice,
+    outcomes=_outcomes,
 )
