@@ -12,7 +12,7 @@ from ssoa.case.changes import Change
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
 from ssoa.periods import position
-from ssoa.scoring.judgements import GOAL, judgement_text
+from ssoa.scoring.judgements import GOAL, is_goal, judgement_text
 from ssoa.scoring.local import Local
 from ssoa.scoring.model import ScoringModel, read_model
 from ssoa.scoring.ratings import known_by
@@ -127,8 +127,9 @@ class Priorities:
         text = judgement_text(strength)
         edits = [edit for way in ways for edit in self._replacing("comparisons", way, None)]
         edits.append({"add": "comparisons", "row": key | {"value": text}})
+        where = "Overall" if is_goal(context) else f"For {context}"
         verdict = "as much as" if text == "1" else f"{text} times as much as"
-        return Change(f"Under {context}, {key['element']} counts {verdict} {key['other']}{_by(expert)}", edits=edits)
+        return Change(f"{where}, {key['element']} counts {verdict} {key['other']}{_by(expert)}", edits=edits)
 
     def rate(self, supplier: str, criterion: str, expert: str | None, rating: str | None) -> Change:
         period = self.ratings(expert).get((supplier, criterion), {}).get("period")

@@ -10,6 +10,7 @@ import polars as pl
 
 from ssoa.case import Case, Reading
 from ssoa.case.boundary import Boundary
+from ssoa.case.cells.dates import is_period
 from ssoa.case.changes import Change
 from ssoa.case.formats.grid import Grid, Row, UnreadableError, text_of
 from ssoa.case.formats.workbook import Workbook, is_workbook
@@ -18,12 +19,12 @@ from ssoa.case.loading import lay_out
 from ssoa.case.sources import TABLE_SUFFIXES, Source, data_files, read_file, table_named
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
-from ssoa.service.uploads import UPLOADS
 from ssoa.service.workbench import Workbench
 from ssoa.settings.sources import TableSource
 from ssoa.wording import heading_key, listed
 
-_SAMPLE_ROWS = 5
+_SAMPLE_ROWS = 3
+_PLACE = {"path", "sheet", "query", "connection"}
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def unused_sources(bench: Workbench, case: Case) -> list[Source]:
 def _candidates(bench: Workbench) -> Iterator[Source]:
     boundary = Boundary(bench.path, confined=True)
     files = [bench.path] if bench.path.is_file() else data_files(bench.path)
-    for file in [*files, *sorted((bench.folder / UPLOADS).glob("*/**/*.*"))]:
+    for file in [*files, *sorted(bench.uploads.glob("*/**/*.*"))]:
         with suppress(UnreadableError):
             path, name = boundary.admit(file)
             if path.suffix.lower() in (".csv", ".tsv", ".txt", ".parquet"):
@@ -123,10 +124,32 @@ def _candidates(bench: Workbench) -> Iterator[Source]:
 
 def take_source(bench: Workbench, name: str, table: str) -> Change:
     """Reads a table from one of the `unused_sources`."""
-    source = next((one for one in unused_sources(bench, bench.open()) if str(one) == name), None)
+    case = bench.open()
+    source = next((one for one in unused_sources(bench, case) if str(one) == name), None)
     if source is None:
         raise InputError(f"The case has no unused file or sheet {name!r}.")
-    return Change(f"Read {_known(table)} from {name}", {f"tables.{table}": _place(source.file, source.sheet)})
+    data = read_file(Boundary(bench.path, confined=True).admit(source.file)[0], source.file)
+    settings = read_as_before(case, _known(table), source, data) | _place(source.file, source.sheet)
+    return Change(f"Read {table} from {name}", {f"tables.{table}": settings})
+
+
+def read_as_before(case: Case, table: str, newer: Source, data: bytes) -> dict[str, Any]:
+    """How the table is read now, if a newer file has the same headings: it needs the same corrections."""
+    if table not in case.sources:
+        return {}
+    stated, older = _stated(case, table), case.sources[table][0]
+    with suppress(UnreadableError):
+        before, now = (
+            [
+                text
+                for text in lay_out(content, source, INPUTS[table], case.settings, {})[1].row.cells
+                if not is_period(text)
+            ]
+            for content, source in ((case.contents[older.file], older), (data, newer))
+        )
+        if before == now:
+            return stated.model_dump(exclude={*_PLACE, "encoding"}, exclude_defaults=True)
+    return {}
 
 
 def move_source(case: Case, table: str, other: str | None) -> Change:
@@ -139,7 +162,7 @@ def move_source(case: Case, table: str, other: str | None) -> Change:
         return Change(f"Do without {table} ({names})", settings)
     if _known(other) == table:
         raise InputError(f"This is read as {table} already.")
-    place = stated.model_dump(include={"path", "sheet", "query", "connection"}, exclude_none=True)
+    place = stated.model_dump(include=_PLACE, exclude_none=True)
     own = _place(Path(first.file).parent.as_posix() if first.is_one_of_many else first.file, first.sheet)
     settings[f"tables.{other}"] = place if stated.path or stated.query else own
     return Change(f"Read {names} as {other}, and not as {table}", settings)

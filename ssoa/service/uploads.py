@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path, PureWindowsPath
@@ -12,15 +13,15 @@ from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook, is_workbook
 from ssoa.case.importing import NewCase, UnrecognisedError, case_from
 from ssoa.case.limits import MEGABYTE
-from ssoa.case.sources import TABLE_SUFFIXES, WHOLE_CASE
+from ssoa.case.sources import TABLE_SUFFIXES, WHOLE_CASE, Source
 from ssoa.errors import InputError
+from ssoa.service.sources import read_as_before
 from ssoa.service.workbench import Workbench
 from ssoa.wording import listed
 
 MOST_BYTES = 200 * MEGABYTE
 MOST_FILES = 200
 """Both are for one upload."""
-UPLOADS = "uploads"
 
 _SETTINGS = ("case.yaml", "case.yml")
 _LONGEST_NAME = 200
@@ -56,7 +57,7 @@ def add_files(bench: Workbench, given: list[tuple[str, bytes]]) -> Added:
         made = _recognised(files)
         if bench.is_empty:
             _confine(bench)
-        uploads = bench.folder / UPLOADS
+        uploads = bench.uploads
         if uploads.is_symlink():
             raise InputError(f"{uploads} is a link, and uploads stay inside the case. Remove it.")
         folder = uploads / str(1 + max((int(old.name) for old in uploads.glob("*") if old.name.isdecimal()), default=0))
@@ -64,10 +65,24 @@ def add_files(bench: Workbench, given: list[tuple[str, bytes]]) -> Added:
         _write(placed | {n: d for n, d in files.items() if n not in {Path(place).name for place in placed}}, folder)
         if made is None:
             return Added("No table was recognised. Say below which table each file is.")
-        start = folder.relative_to(bench.path).as_posix()
-        sources = {f"tables.{name}": own | {"path": f"{start}/{own['path']}"} for name, own in made.tables.items()}
-        note = f"Read {listed(made.tables, 8)} from {listed(files)}"
-        return Added(f"{note}.", bench.change(Change(note, sources)))
+        return _take_in(bench, made, folder.relative_to(bench.path).as_posix(), list(files))
+
+
+def _take_in(bench: Workbench, made: NewCase, folder: str, names: list[str]) -> Added:
+    case, sources, replaced = None, {}, list[str]()
+    with suppress(InputError):  # the new files may be what mends it
+        case = bench.open()
+    for table, own in made.tables.items():
+        file = next(name for name in made.files if f"{name}/".startswith(f"{own['path']}/"))
+        kept = read_as_before(case, table, Source(file, own.get("sheet")), made.files[file]) if case else {}
+        # Who a sheet of prices is from goes by the new file.
+        whose = {"fill": kept.get("fill", {}) | own["fill"]} if "fill" in own else {}
+        sources[f"tables.{table}"] = own | kept | whose | {"path": f"{folder}/{own['path']}"}
+        replaced += [Path(source.file).name for source in case.sources.get(table, ())] if case else []
+    note = f"Read {listed(made.tables, 8)} from {listed(names)}"
+    note += f", in place of the earlier {listed(dict.fromkeys(replaced))}" if replaced else ""
+    advice = " To use several files for one table, add them together." if replaced else ""
+    return Added(f"{note}.{advice}", bench.change(Change(note, sources)))
 
 
 def _file_name(given: str) -> str:

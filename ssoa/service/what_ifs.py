@@ -23,7 +23,7 @@ MEASURES = {
     "quantity": "units",
 }
 PER = {
-    "": "in all",
+    "": "in total",
     "supplier": "for each supplier",
     "item": "for each item",
     "period": "in each period",

@@ -53,6 +53,10 @@ class Workbench:
         return folder
 
     @property
+    def uploads(self) -> Path:
+        return self.folder / "uploads"
+
+    @property
     def is_empty(self) -> bool:
         if not self.path.is_dir():
             return not self.path.exists()

@@ -1,10 +1,12 @@
 """One request as a screen sees it: the case, what was typed, and the ways to answer."""
 
 import math
+import re
 import secrets
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlencode
@@ -43,6 +45,8 @@ _templates = Environment(
 )
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 _templates.globals |= {"phrases": phrases, "link": link, "listed": listed}
+# The buyer knows a file that was dropped by its own name.
+_templates.filters["as_dropped"] = partial(re.compile(r"workbench/uploads/\d+/").sub, "")
 
 
 @dataclass(frozen=True)

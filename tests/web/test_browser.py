@@ -125,7 +125,8 @@ def test_from_dropped_files_to_purchase_orders(tmp_path):
         press(page, "Find out")
         page.get_by_role("button", name="Adopt Without Cheap").wait_for()
         follow(page, "Add a rule")
-        check(page, "what-if", "came from")
+        page.get_by_label("At most or at least").wait_for()
+        check(page, "what-if", "What if we")
         follow(page, "Details of Without Cheap")
         check(page, "differences", "What differs")
 

@@ -77,6 +77,15 @@ def test_a_newer_file_takes_the_place_of_the_users_own_without_replacing_it(tmp_
     assert tables_of(case)["offers"]["price"][-1] == 5.5
 
 
+def test_a_newer_export_with_the_same_headings_keeps_the_corrections(tmp_path):
+    settings = "tables: {offers: {columns: {price: Tag}, ignore: [Unit price], exclude: {Vendor: Green}}}"
+    tab = Tab(case := bolts(tmp_path, offers=QUOTES, case=settings))
+    tab.upload({"quotes.csv": QUOTES.replace(";3;", ";5;")})
+    assert tables_of(case)["offers"]["supplier", "price"].rows() == [("Cheap", 5)]
+    tab.upload({"quotes.csv": BOLTS["offers"]})
+    assert len(tables_of(case)["offers"]) == 4
+
+
 @pytest.mark.parametrize(("old", "new"), [("Green,nut,5.5", "Green,nut,ask"), ("Green,nut,5.5", "Green,nut,-5.5")])
 def test_a_problem_is_shown_in_its_row_and_cell(tmp_path, old, new):
     page = Tab(bolts(tmp_path, offers=BOLTS["offers"].replace(old, new))).show("/start/problems")

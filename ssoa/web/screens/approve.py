@@ -18,11 +18,13 @@ from ssoa.service import approvals
 from ssoa.service.orders import plan_of
 from ssoa.service.planning import plan_from, state_of
 from ssoa.service.results import required
+from ssoa.web.screens.plan import cautions_of
 from ssoa.web.visit import Notice, Visiting, as_sections, link, needs_files
 
 router = APIRouter(prefix="/approve", dependencies=[Depends(needs_files)])
 
 _MOST_ACTIONS = 200
+_WARNINGS = 3
 
 
 @router.get("")
@@ -47,6 +49,7 @@ def show(visit: Visiting) -> Response:
             title=run_title(run),
             decision=decision,
             plan=plan,
+            cautions=cautions_of(run, decision, _WARNINGS),
             currency=run.settings.currency,
             name=alternatives.plan_name(plan["plan"], alternatives.landmarks(run, decision)),
             suppliers=suppliers_table(spend[plan["plan"]], spend[0], plan["recommended"]),

@@ -45,7 +45,6 @@ def show(visit: Visiting) -> Response:
             return visit.page("no_plan.html", state=state, findings=findings_of(run))
         # A plan's number means nothing in another run.
         plan = plan_of(past, visit.whole("plan") if visit.whole("run") in (None, run.run_id) else None)
-        warnings, more = messages(run, "warning", _WARNINGS)
         return visit.page(
             "plan.html",
             state=state,
@@ -53,12 +52,17 @@ def show(visit: Visiting) -> Response:
             title=run_title(run),
             decision=decision,
             figures=overview.key_figures(run, decision),
-            cautions=[*decision.cautions, *warnings, *([f"The full report has {more:,} more."] if more else [])],
+            cautions=cautions_of(run, decision, _WARNINGS),
             plan=plan,
             has_bids=len(run["bids"]) > 0,
             **_trade_off(run, decision, plan),
             **_orders(visit, past, plan),
         )
+
+
+def cautions_of(run: Run, decision: Decision, most: int) -> list[str]:
+    warnings, more = messages(run, "warning", most)
+    return [*decision.cautions, *warnings, *([f"The full report has {more:,} more."] if more else [])]
 
 
 def _trade_off(run: Run, decision: Decision, plan: Row) -> dict[str, object]:
