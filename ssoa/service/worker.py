@@ -51,12 +51,10 @@ def main() -> None:
     gc.set_threshold(100_000)
     MEMORY.is_on = True
     requests: SimpleQueue[str] = SimpleQueue()
-    for name in _SLOW_TO_LOAD[:1]:  # Windows cannot load NumPy while another thread reads the input
+    for name in _SLOW_TO_LOAD:
         import_module(name)
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    for name in _SLOW_TO_LOAD[1:]:
-        if requests.empty():
-            import_module(name)
+    gc.freeze()  # or the collector would walk the libraries' objects in every run
     while True:
         _run(Request.of(**json.loads(requests.get())), reporter)
 

@@ -2,6 +2,7 @@
 
 import secrets
 import socket
+import threading
 from collections.abc import Callable
 from contextlib import closing, suppress
 
@@ -13,7 +14,7 @@ from ssoa.service.runner import Runner
 from ssoa.service.workbench import Workbench
 from ssoa.web.app import create_app
 from ssoa.web.guard import LOOPBACK
-from ssoa.web.visit import Desk
+from ssoa.web.visit import Desk, compile_templates
 
 USUAL_PORT = 4300
 
@@ -35,6 +36,7 @@ def serve(bench: Workbench, port: int | None, when_ready: Callable[[str], None])
         )
         MEMORY.is_on = True
         runner.warm_up()
+        threading.Thread(target=compile_templates, daemon=True).start()
         with suppress(KeyboardInterrupt):
             when_ready(f"http://{LOOPBACK}:{port}/?token={token}")
             uvicorn.Server(config).run([listener])

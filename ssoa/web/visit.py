@@ -49,6 +49,12 @@ _templates.globals |= {"phrases": phrases, "link": link, "listed": listed}
 _templates.filters["as_dropped"] = partial(re.compile(r"workbench/uploads/\d+/").sub, "")
 
 
+def compile_templates() -> None:
+    """Ahead of the first page that needs each."""
+    for name in _templates.list_templates(["html"]):
+        _templates.get_template(name)
+
+
 @dataclass(frozen=True)
 class Notice:
     """What the last action came to."""

@@ -3,9 +3,20 @@
 import pytest
 
 import ssoa
+from ssoa.service.examples import EXAMPLES
 from tests.cases import BOLTS, bolts, edit
 from tests.web.desk import Tab, rows, words
 
+SCREENS = [
+        "priorities",
+        "priorities/ratings",
+        "priorities/risks",
+        "priorities/worth",
+        "plan",
+        "what-if",
+        "approve",
+        "history",
+    ]
 OLDER = "older than its inputs"
 
 
@@ -56,18 +67,18 @@ def test_a_failure_outlasts_a_restart_but_not_its_cause(tmp_path):
     assert "offers.csv" not in words(Tab(case).show("/plan"))
 
 
-@pytest.mark.parametrize(
-    "screen",
-    [
-        "priorities",
-        "priorities/ratings",
-        "priorities/risks",
-        "priorities/worth",
-        "plan",
-        "what-if",
-        "approve",
-        "history",
-    ],
-)
+@pytest.mark.parametrize("screen", SCREENS)
 def test_each_screen_of_an_empty_case_leads_to_the_start(tmp_path, screen):
     assert 'class="button primary" href="/start"' in Tab(tmp_path / "new").show(f"/{screen}").text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("example", [name for name in EXAMPLES if name not in ("showcase", "tender")])
+def test_every_screen_shows_for_each_kind_of_case(tmp_path, example):
+    tab = Tab(tmp_path)
+    tab.send_form("/start/example", name=example)
+    assert "banner" not in tab.send_form("/run").text
+    for table in tab.bench.open().sources:
+        assert rows(tab.show("/start/columns", table=table))
+    for screen in ("start/problems", *SCREENS):
+        tab.show(f"/{screen}")

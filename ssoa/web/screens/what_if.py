@@ -21,9 +21,11 @@ _MOST_SUPPLIERS = 30
 def show(visit: Visiting) -> Response:
     case, reading = visit.bench.read()
     with visit.results() as results:
-        scenarios = scenarios_of(visit.bench, results, visit.runner.failures)
+        base, *others = scenarios_of(visit.bench, results, visit.runner.failures)
         run = results and results.current()
         horizon = what_ifs.horizon_of(run) if run else []
+    # The latest question comes first, so that its answer is in view.
+    scenarios = [base, *reversed(others)]
     suppliers = _by_share(scenarios)
     return visit.page(
         "what_if.html",
