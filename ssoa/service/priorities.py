@@ -176,7 +176,7 @@ def set_worth(premium: float, per_tonne: float, units_a_tonne: float, *, overrul
         "allocation.score_premium": round(premium, 12),
         "allocation.carbon_price": round(per_tonne / units_a_tonne, 12),
     }
-    note = f"The best score is worth {100 * premium:g}% of the price, and a tonne of CO₂ {per_tonne:,g}"
+    note = f"The best score is worth {100 * premium:g}% of the price, and a tonne of CO₂ is worth {per_tonne:,g}"
     if overruling:
         return Change(f"{note}, in place of the weights of objectives", settings | {"allocation.objectives": {}})
     return Change(note, settings)

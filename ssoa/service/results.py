@@ -100,7 +100,8 @@ class Results:
                 changed += setting_changes(now | {"as_of": None}, settings | {"as_of": None})
         elif is_outdated(self.history, run.facts, settings["what_if"]):
             changed.append("the what-if, or the plan that it builds on")
-        if not changed and run.facts["what_if"] is None and run.facts["as_of"] != self.month(case):
+        has_own_month = "as_of" in settings["what_if"].get(run.facts["what_if"], {})
+        if not changed and not has_own_month and run.facts["as_of"] != self.month(case):
             changed.append("the period to plan from")
         return changed
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,9 @@ from ssoa.case.changes import Change
 from ssoa.case.formats.grid import Grid, Row, UnreadableError, text_of
 from ssoa.case.formats.workbook import Workbook, is_workbook
 from ssoa.case.layout.header import Header
+from ssoa.case.limits import MEGABYTE
 from ssoa.case.loading import lay_out
+from ssoa.case.recognising import recognise
 from ssoa.case.sources import TABLE_SUFFIXES, Source, data_files, read_file, table_named
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
@@ -24,6 +28,8 @@ from ssoa.settings.sources import TableSource
 from ssoa.wording import heading_key, listed
 
 _SAMPLE_ROWS = 3
+# Guessing tries every table on a file, while a page waits.
+_GUESSED_FILES, _GUESSED_BYTES = 12, 5 * MEGABYTE
 _PLACE = {"path", "sheet", "query", "connection"}
 
 
@@ -120,6 +126,22 @@ def _candidates(bench: Workbench) -> Iterator[Source]:
                 yield from (
                     (Source(name, one) for one in book.sheets if one not in book.hidden) if book else [Source(name)]
                 )
+
+
+def likely_tables(bench: Workbench, unused: Sequence[Source]) -> dict[str, str | None]:
+    """For each source by its name, the table that it looks like, if any."""
+    likely: dict[str, str | None] = {}
+    for file in list(dict.fromkeys(source.file for source in unused))[:_GUESSED_FILES]:
+        with suppress(UnreadableError, OSError):
+            path = Boundary(bench.path, confined=True).admit(file)[0]
+            if path.stat().st_size <= _GUESSED_BYTES:
+                likely |= _recognised(file, read_file(path, file))
+    return {str(source): likely.get(str(source)) for source in unused}
+
+
+@lru_cache(maxsize=_GUESSED_FILES)
+def _recognised(file: str, data: bytes) -> dict[str, str | None]:
+    return {str(found.source): found.table for found in recognise(file, data, date.today())}
 
 
 def take_source(bench: Workbench, name: str, table: str) -> Change:

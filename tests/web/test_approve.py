@@ -3,6 +3,8 @@
 import io
 import zipfile
 
+import pytest
+
 import ssoa
 from tests.cases import BOLTS, bolts, edit, query
 from tests.web.desk import Tab, rows, words
@@ -56,10 +58,13 @@ def test_the_next_month_builds_on_the_approval_and_both_are_in_the_history(tmp_p
     assert "as_of: 2027-01 → 2027-02" in words(tab.show("/history/changes", old=1, new=2))
 
 
+@pytest.mark.slow
 def test_a_later_month_that_a_command_planned_is_the_one_to_work_on(tmp_path):
     case = bolts(tmp_path, case=BOLTS["case"] + "as_of: 2027-01\n")
-    ssoa.run(case, overrides={"as_of": "2027-02"})
     tab = Tab(case)
+    tab.send_form("/what-if", kind="without", supplier="Cheap")
+    ssoa.run(case, overrides={"as_of": "2027-02"})
+    assert tab.show("/what-if").text.count("Older than its inputs") == 1
     assert "older than" not in tab.show("/plan").text
     tab.send_form("/run")
-    assert query(case / "results", "SELECT run_id, as_of FROM runs") == [(2, "2027-02")]
+    assert query(case / "results", "SELECT run_id, as_of FROM runs") == [(4, "2027-02")]

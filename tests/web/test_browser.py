@@ -95,7 +95,7 @@ def test_from_dropped_files_to_purchase_orders(tmp_path):
         for supplier, rating in (("Cheap", "poor"), ("Green", "very good")):
             for criterion in ("Energy", "Labour", "Ethics"):
                 page.get_by_label(f"{supplier} on {criterion}").select_option(rating)
-        expect(page.locator("#score-2")).to_have_text("1.000")
+        expect(page.locator("#score-Green")).to_have_text("1.000")
         check(page, "ratings", "0.250")
         follow(page, "Risks")
         page.get_by_label("A new risk").fill("Flood")

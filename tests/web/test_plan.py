@@ -8,15 +8,15 @@ from tests.cases import BOLTS, bolts, edit
 from tests.web.desk import Tab, rows, words
 
 SCREENS = [
-        "priorities",
-        "priorities/ratings",
-        "priorities/risks",
-        "priorities/worth",
-        "plan",
-        "what-if",
-        "approve",
-        "history",
-    ]
+    "priorities",
+    "priorities/ratings",
+    "priorities/risks",
+    "priorities/worth",
+    "plan",
+    "what-if",
+    "approve",
+    "history",
+]
 OLDER = "older than its inputs"
 
 

@@ -7,6 +7,7 @@ import pytest
 from ssoa.case import open_case, read_tables, write_workbook
 from ssoa.errors import InputError
 from tests.cases import BOLTS, bolts
+from tests.support import write_case
 from tests.web.desk import Tab, contents, rows, words
 
 QUOTES = "Vendor;Part;Tag;Unit price\nCheap;bolt;3;10,50\nGreen;bolt;4;20,25\n"
@@ -57,6 +58,11 @@ def test_a_file_that_is_not_recognised_is_given_its_table_and_columns(tmp_path):
     menus = {"heading": ["Aa", "Bb", "Cc"], "was": ["?"] * 3, "column": ["supplier", "item", "price"]}
     tab.send_form("/start/columns", table="offers", **menus)
     assert tables_of(tmp_path)["offers"]["supplier", "item", "price"].rows() == [("Cheap", "bolt", 7)]
+
+
+def test_exports_that_lie_in_the_folder_come_with_their_likely_table(tmp_path):
+    page = Tab(write_case(tmp_path, quotes=QUOTES, zzz="Aa,Bb\nx,y\n")).show("/start")
+    assert re.findall(r'value="(\w+)" selected', page.text) == ["offers"]
 
 
 def test_a_file_is_taken_for_another_table_than_its_name_says(tmp_path):

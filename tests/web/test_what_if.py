@@ -65,6 +65,7 @@ def test_the_commands_run_a_what_if_and_drop_its_answer_once_it_is_asked_otherwi
     assert [bool(one.outdated_by) for one in scenarios(tab)] == [False, True]
 
 
+@pytest.mark.slow
 def test_an_adopted_what_if_becomes_the_plan_until_that_is_undone(tmp_path):
     tab = Tab(bolts(tmp_path, case=WHAT_IFS))
     tab.send_form("/what-if", kind="demand", percent=50, way="fall", what="item:nut", within="thrifty")

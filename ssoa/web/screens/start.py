@@ -51,7 +51,7 @@ def show(visit: Visiting) -> Response:
         taken=taken,
         damaged=reading.damaged,
         bids=[bid.file for bid in case.bids],
-        unused=list(map(str, sources.unused_sources(visit.bench, case))),
+        unused=sources.likely_tables(visit.bench, sources.unused_sources(visit.bench, case)),
         missing=list(missing_from({name: {} for name in reading.tables}, scores=False)) if needs_more else [],
         tables=INPUTS,
         **_LIMITS,
