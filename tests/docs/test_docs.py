@@ -42,7 +42,7 @@ def test_every_command_is_in_the_manual():
         re.findall(r"^\| `ssoa (\w+)", (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8"), re.MULTILINE)
     )
     groups = {group.name for group in app.registered_groups}
-    assert listed == {command.callback.__name__ for command in app.registered_commands} | groups
+    assert listed == {command.name or command.callback.__name__ for command in app.registered_commands} | groups
 
 
 def test_every_link_leads_somewhere_and_every_page_is_linked():

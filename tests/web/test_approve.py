@@ -38,12 +38,14 @@ def test_a_stale_tab_approves_nothing(tab, planned):
     assert approvals(planned) == []
 
 
+@pytest.mark.slow
 def test_a_tab_cannot_replace_an_approval_that_it_has_not_seen(tab, planned):
     Tab(planned).send_form("/approve", **FIRST)
     tab.send_form("/approve", 409, **FIRST | {"plan": 2})
     assert len(approvals(planned)) == 1
 
 
+@pytest.mark.slow
 def test_the_next_month_builds_on_the_approval_and_both_are_in_the_history(tmp_path):
     case = bolts(tmp_path, case=BOLTS["case"] + "as_of: 2027-01\n")
     tab = Tab(case)

@@ -54,11 +54,13 @@ def test_a_plan_says_when_it_is_older_than_a_file_or_a_change(tab, planned):
     assert OLDER not in tab.send_form("/run").text
 
 
+@pytest.mark.slow
 def test_a_plan_made_with_other_settings_says_so(tab, planned):
     ssoa.run(planned, overrides={"allocation.adopt": 1})
     assert "allocation.adopt" in words(tab.show("/plan")).split(OLDER)[1][:80]
 
 
+@pytest.mark.slow
 def test_a_failure_outlasts_a_restart_but_not_its_cause(tmp_path):
     case = bolts(tmp_path, offers=BOLTS["offers"].replace("5.5", "ask"))
     Tab(case).send_form("/run")

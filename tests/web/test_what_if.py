@@ -54,6 +54,7 @@ def test_one_that_cannot_be_met_shows_the_conflict_and_the_least_fix(tab, planne
     assert "would have to be 80" in shown or "would have to be 90" in shown
 
 
+@pytest.mark.slow
 def test_the_commands_run_a_what_if_and_drop_its_answer_once_it_is_asked_otherwise(tab, planned, cli):
     tab.send_form("/what-if", kind="without", supplier="Cheap")
     run = run_pipeline(Request(planned, what_if="Without Cheap"))
