@@ -29,8 +29,10 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Writes docs/reference, then builds the manual into site/. A broken link fails it.
 docs: install
 	$(BIN)/python docs/generate.py
+	$(BIN)/mkdocs build
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -1,4 +1,4 @@
-# Deploys the monthly re-plan to a process work pool. docs/operator/scheduling.md has the steps.
+# Deploys the monthly re-plan to a process work pool. docs/operator/prefect-server.md has the steps.
 #
 #   SSOA_CASE=/srv/purchasing/case prefect deploy --all
 name: ssoa
