@@ -63,7 +63,7 @@ def require_plannable(tables: Tables, settings: Settings) -> None:
     chosen, selections = settings.allocation.within_selection, tables["selection_awards"]["selection"]
     if chosen and chosen not in selections:
         known = f"They are numbered 1 to {selections.n_unique()}." if len(selections) else "Add a `selection` section."
-        raise InputError(f"There is no selection {chosen}.", [Problem(known, setting="allocation.within_selection")])
+        raise InputError(f"There is no shortlist {chosen}.", [Problem(known, setting="allocation.within_selection")])
 
 
 def _missing_shortage_costs(demanded: pl.Series, items: pl.DataFrame, settings: Settings) -> list[Problem]:

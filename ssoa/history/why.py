@@ -131,12 +131,12 @@ def _other_analyses(run: PastRun, supplier: str, item: str) -> list[str]:
     if count := run["selections"].height:
         chosen = run["selection_awards"].filter(supplier=supplier, item=item)["selection"]
         lines.append(
-            f"Chosen in {len(chosen)} of {count} selections, {'and' if 1 in chosen else 'but not'} in the best one."
+            f"Chosen in {len(chosen)} of {count} shortlists, {'and' if 1 in chosen else 'but not'} in the best one."
         )
     portfolios = run["portfolio_shares"].filter(pl.col("share") > 0, item=item)
     if count := portfolios["portfolio"].n_unique():
         own = portfolios.filter(supplier=supplier).height
-        lines.append(f"Has a share in {own:,} of the item's {count:,} efficient portfolios.")
+        lines.append(f"Has a share in {own:,} of the item's {count:,} efficient splits.")
     return lines
 
 
@@ -203,7 +203,7 @@ def _carriage(run: PastRun, item: str) -> list[str | Grid]:
         ]
         for (supplier,), own in ways.items()
     ]
-    return [grid(("Carriage a unit", *points["site"].unique().sort()), rows)] if rows else []
+    return [grid(("Freight a unit", *points["site"].unique().sort()), rows)] if rows else []
 
 
 def _periods(rows: pl.DataFrame) -> str:

@@ -27,7 +27,7 @@ _LACKING = {
     "sustainability": "a sustainability score",
     "risk": "a variance in covariance or two periods of service history",
 }
-_UNKNOWN = {name: f"no supplier has {what}, so the portfolios ignore {name}" for name, what in _LACKING.items()}
+_UNKNOWN = {name: f"no supplier has {what}, so the splits ignore {name}" for name, what in _LACKING.items()}
 _WORST = {
     name: f"a supplier without {what} is taken to be as bad as the item's worst" for name, what in _LACKING.items()
 }

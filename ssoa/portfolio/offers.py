@@ -23,14 +23,14 @@ def usable_offers(tables: Tables, as_of: str | None) -> tuple[pl.DataFrame, list
     notes = []
     if tables["offers"]["period"].is_not_null().any():
         when = f"of {as_of}" if as_of else "without a period"
-        notes.append(f"Offers differ by period. Portfolios use the terms {when}, else those of an offer's next period.")
+        notes.append(f"Offers differ by period. Splits use the terms {when}, else those of an offer's next period.")
     if count := len(offers) - len(allowed):
         notes.append(
-            f"Portfolios leave out {counted(count, 'offer')} barred by an item's max_price, max_lead_time or "
+            f"Splits leave out {counted(count, 'offer')} barred by an item's max_price, max_lead_time or "
             "min_quality, or by a max_share of 0."
         )
     if lone := sorted(set(tables["offers"]["item"]) - set(usable["item"])):
-        notes.append(f"No portfolios for {counted(len(lone), 'item')} with fewer than two offers: {quoted(lone)}.")
+        notes.append(f"No splits for {counted(len(lone), 'item')} with fewer than two offers: {quoted(lone)}.")
     return usable, [Problem(note, "note") for note in notes]
 
 

@@ -46,7 +46,7 @@ def _reach(program: Program, limits: Limits, objective: int, others: list[int]) 
     given = " and ".join(f"{SETTINGS[k]} {getattr(limits, SETTINGS[k]):,.15g}" for k in others)
     extreme, change = ("lowest", "Raise") if SENSE[objective] > 0 else ("highest", "Lower")
     return Problem(
-        f"No portfolio meets {SETTINGS[objective]} {getattr(limits, SETTINGS[objective]):,.15g}"
+        f"No split meets {SETTINGS[objective]} {getattr(limits, SETTINGS[objective]):,.15g}"
         f"{f' together with {given}' if others else ''}: the {extreme} {OBJECTIVES[objective]} that can be reached "
         f"is {best:,.12g}. {change} {SETTINGS[objective]} to that.",
         setting=SETTINGS[objective],

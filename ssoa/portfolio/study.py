@@ -57,9 +57,9 @@ def study_portfolios(tables: Tables, settings: Settings) -> Outcome:
     That is an error only if no item is left.
     """
     items, problems = read_items(tables, settings.as_of)
-    stop_at_errors(_errors(problems, tables, settings.portfolio), "The portfolios cannot be computed.")
+    stop_at_errors(_errors(problems, tables, settings.portfolio), "The splits cannot be computed.")
     if not items:
-        warning = Problem("No item has two or more usable offers, so there are no portfolios.", "warning")
+        warning = Problem("No item has two or more usable offers, so there are no splits.", "warning")
         return Outcome({}, "no item has two offers to split it between", [*problems, warning])
 
     asked = [_Job(item, settings.portfolio) for item in items]
@@ -68,7 +68,7 @@ def study_portfolios(tables: Tables, settings: Settings) -> Outcome:
     if not jobs:
         raise InputError("The limits cannot be applied.", [replace(problem, severity="error") for problem in lacking])
     if clashes := _named((job, unreachable(Program(job.item.market), job.limits)) for job in jobs):
-        raise InfeasibleError("No portfolio meets the limits.", clashes)
+        raise InfeasibleError("No split meets the limits.", clashes)
 
     studies = parallel_map(_study, jobs)
     warnings = _named((job, own) for job, (_, own) in zip(jobs, studies, strict=True))
@@ -78,7 +78,7 @@ def study_portfolios(tables: Tables, settings: Settings) -> Outcome:
             frames[name].append(frame)
     if not frames:
         errors = [replace(warning, severity="error", rules_out_any_plan=True) for warning in warnings]
-        raise InfeasibleError("No efficient portfolio has enough suppliers.", errors)
+        raise InfeasibleError("No efficient split has enough suppliers.", errors)
     results = {name: pl.concat(parts) for name, parts in frames.items()}
     return Outcome(results, _summary(results), problems + lacking + warnings)
 
@@ -104,7 +104,7 @@ def _summary(written: Tables) -> str:
     portfolios = written["portfolios"].select("item", "portfolio").n_unique()
     regions = written["portfolio_regions"].select("item", "region").n_unique()
     items = written["portfolios"]["item"].n_unique()
-    return f"{counted(portfolios, 'efficient portfolio')} in {counted(regions, 'region')} for {counted(items, 'item')}"
+    return f"{counted(portfolios, 'efficient split')} in {counted(regions, 'region')} for {counted(items, 'item')}"
 
 
 def _errors(problems: Sequence[Problem], tables: Tables, settings: PortfolioSettings) -> list[Problem]:
@@ -129,7 +129,7 @@ def _named(found: Iterable[tuple[_Job, Sequence[Problem]]]) -> list[Problem]:
 
 
 def _without_data(job: _Job) -> list[Problem]:
-    message = "No supplier has a figure for {}, so no portfolio is shown. Give the figures, or drop the limit."
+    message = "No supplier has a figure for {}, so no split is shown. Give the figures, or drop the limit."
     return [
         Problem(message.format(objective), "warning", setting=name)
         for objective, name in zip(OBJECTIVES[:RISK], SETTINGS, strict=True)
@@ -147,11 +147,11 @@ def _study(job: _Job) -> tuple[Tables, list[Problem]]:
 
     headcount = Headcount(request.min_suppliers or 1, job.settings.counted_share)
     if headcount.least > (most := most_suppliers(surface, headcount)):
-        message = f"No efficient portfolio has {headcount.least:,} suppliers: the most is {most:,}, so none is shown."
+        message = f"No efficient split has {headcount.least:,} suppliers: the most is {most:,}, so none is shown."
         return {}, [Problem(message, "warning", setting="min_suppliers")]
 
     shown = shortlist(surface, request, headcount)
-    stand_in = "The exact answer has fewer than min_suppliers, so the best listed portfolio stands in for it."
+    stand_in = "The exact answer has fewer than min_suppliers, so the best listed split stands in for it."
     warnings = [Problem(stand_in, "warning", setting=pick) for pick in shown.replaced]
     floors, beyond = _floors(job.item, surface, request.floors)
     rows = defaultdict(list)

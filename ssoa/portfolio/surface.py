@@ -70,7 +70,7 @@ def pareto_surface(market: Market, limits: Limits = NO_LIMITS, max_corners: int 
         raise InputError("Each limit must be a finite number, or None.")
     program = Program(market)
     if problems := unreachable(program, limits):
-        raise InfeasibleError("No portfolio meets the limits.", problems)
+        raise InfeasibleError("No split meets the limits.", problems)
     found = walk(program, limits, max_corners or default_max_corners(market.size))
     verify_optimal(market, limits, found.corners)
     verify_complete(program, limits, found)

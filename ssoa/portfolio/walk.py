@@ -100,4 +100,4 @@ def _mind_size(visited: int, found: int, max_corners: int) -> None:
             "Shortlist fewer suppliers, tighten the limits, or raise portfolio.max_corners."
         )
     if visited % PROGRESS_EVERY == 0:
-        report_progress("Walking the portfolio surface", visited)
+        report_progress("Finding the efficient splits", visited)

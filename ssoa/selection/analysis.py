@@ -26,7 +26,9 @@ def find_problems(
     """All that shows without solving. Offers and scores that an earlier stage is yet to compute are not missed."""
     problems = list(training_problems(tables["trainings"], settings.budgets))
     if tables["offers"].is_empty():
-        message = "Selection chooses among offers, and the case has none. Add an offers table, or remove this section."
+        message = (
+            "A shortlist chooses among offers, and the case has none. Add an offers table, or remove this section."
+        )
         return problems if offers_follow else [*problems, Problem(message, setting="selection")]
     case = read_case(tables, settings.budgets)
     unscored = () if scores_follow else missing_scores(case)
@@ -37,7 +39,7 @@ def select(tables: Tables, settings: SelectionSettings) -> Outcome:
     """The best selection of suppliers and its diverse alternatives. Tables that the case lacks may be left out."""
     deadline = Deadline.after(settings.time_limit)
     tables = {name: TABLES[name].frame(tables.get(name, ())) for name in SELECTED_FROM}
-    stop_at_errors(find_problems(tables, settings), "The input cannot be used for selection.", NO_SELECTION)
+    stop_at_errors(find_problems(tables, settings), "The input cannot be used for shortlists.", NO_SELECTION)
     case = read_case(tables, settings.budgets)
     model = build_model(case)
     compiled = compile_model(model, [model.score])
@@ -115,14 +117,14 @@ def _budget_rows(case: SelectionCase, audits: Sequence[Audit]) -> Iterator[Mappi
 def _search_problems(found: Selections, settings: SelectionSettings) -> Iterator[Problem]:
     count = len(found.proved)
     if found.exhausted:
-        message = f"The limits allow only {counted(count, 'selection')}, not the {settings.count:,} asked for."
+        message = f"The limits allow only {counted(count, 'shortlist')}, not the {settings.count:,} asked for."
         yield Problem(message, "note", setting="selection.count")
     elif count < settings.count:
-        message = f"The time limit passed after {count:,} of {settings.count:,} selections. More time may find more."
+        message = f"The time limit passed after {count:,} of {settings.count:,} shortlists. More time may find more."
         yield Problem(message, "warning", setting="selection.time_limit")
     if unproved := found.proved.count(False):
         message = (
-            f"Time ran out before {unproved:,} of {counted(count, 'selection')} could be proved the best for their "
+            f"Time ran out before {unproved:,} of {counted(count, 'shortlist')} could be proved the best for their "
             "place. They meet every limit, but more time may find better ones."
         )
         yield Problem(message, "warning", setting="selection.time_limit")
@@ -130,7 +132,7 @@ def _search_problems(found: Selections, settings: SelectionSettings) -> Iterator
 
 def _summary(results: Tables) -> str:
     selections = results["selections"]
-    line = f"{counted(len(selections), 'selection')}; the best scores {selections['score'][0]:,.6g}"
+    line = f"{counted(len(selections), 'shortlist')}; the best scores {selections['score'][0]:,.6g}"
     key = results["selection_suppliers"].filter(share=1)["supplier"]
     if len(selections) > 1 and len(key):
         line += f"; in all of them: {quoted(key, most=4)}"

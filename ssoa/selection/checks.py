@@ -64,8 +64,8 @@ def missing_scores(case: SelectionCase) -> Iterator[Problem]:
             unscored.setdefault(supplier, []).append(item)
     advice = "Fill in sustainability in offers or suppliers, or add the tables from which suppliers are scored."
     if unscored and not case.scores:
-        yield Problem(f"Selection ranks by sustainability, and no offer has a score. {advice}", table="offers")
+        yield Problem(f"Shortlists rank by sustainability, and no offer has a score. {advice}", table="offers")
         return
     for supplier, items in sorted(unscored.items()):
-        message = f"{supplier!r} has no score for {quoted(items)}, so selection cannot rank it. {advice}"
+        message = f"{supplier!r} has no score for {quoted(items)}, so a shortlist cannot rank it. {advice}"
         yield Problem(message, table="offers", row={"supplier": supplier, "item": items[0]}, column="sustainability")

@@ -11,7 +11,7 @@ from ssoa.selection.checks import SETTING
 from ssoa.solver import ClashFinder, Deadline
 from ssoa.wording import counted
 
-NO_SELECTION = "No selection of suppliers meets every limit."
+NO_SELECTION = "No shortlist of suppliers meets every limit."
 # Enough for one round of corrections; each costs several solves.
 _MOST_CLASHES = 3
 # Capacities that add up to the need on paper may miss it by a rounding error.

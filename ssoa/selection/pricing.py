@@ -32,11 +32,11 @@ def price_selections(tables: Tables, settings: Settings) -> Outcome:
     problems = []
     if unpriced := [row for row in rows if row["cost"] is None]:
         first = unpriced[0]
-        message = f"No price for {len(unpriced):,} of {len(rows):,} selections. Number {first['selection']}: "
+        message = f"No price for {len(unpriced):,} of {len(rows):,} shortlists. Number {first['selection']}: "
         problems.append(Problem(message + first["note"], "note", setting="selection.price"))
     priced = sorted((row["cost"], row["selection"]) for row in rows if row["cost"] is not None)
     cheapest = f"; the cheapest is number {priced[0][1]}, at {priced[0][0]:,.2f}" if priced else ""
-    summary = f"{len(priced):,} of {len(rows):,} selections priced{cheapest}"
+    summary = f"{len(priced):,} of {len(rows):,} shortlists priced{cheapest}"
     return Outcome({"selection_costs": TABLES["selection_costs"].frame(rows)}, summary, problems)
 
 
@@ -53,7 +53,7 @@ def _prices(tables: Tables, settings: Settings, count: int) -> list[_Price]:
         return [_Price(None, _reason(error.message, error.problems))] * count
     prices = []
     for number in range(1, count + 1):
-        report_progress("Pricing the selections", number - 1, count)
+        report_progress("Pricing the shortlists", number - 1, count)
         seconds = deadline.share(min(1, _TIME_SHARES / (count - number + 1))).remaining
         within = settings.with_allocation(within_selection=number, time_limit=seconds)
         prices.append(_price(tables, within, beyond_anyone))

@@ -41,7 +41,7 @@ def find_selections(program: Program, count: int, metric: Metric, deadline: Dead
     proved: list[bool] = []
     exhausted = False
     while len(proved) < count and not exhausted:
-        report_progress("Finding diverse selections", len(proved), count)
+        report_progress("Finding diverse shortlists", len(proved), count)
         finished = search.advance(deadline.share(min(1, _TIME_SHARES / (count - len(proved)))))
         if not finished and search.favourite() is None:
             finished = search.advance(deadline)
@@ -53,7 +53,7 @@ def find_selections(program: Program, count: int, metric: Metric, deadline: Dead
         elif proved:
             break
         else:
-            raise TimeLimitError("The time limit passed before any selection was found. Raise selection.time_limit.")
+            raise TimeLimitError("The time limit passed before any shortlist was found. Raise selection.time_limit.")
     if not proved or proved[0]:
         return Selections(search.accepted, tuple(proved), exhausted)
     # Every loss was measured from a score that may not be the best, and a later selection may even beat it.

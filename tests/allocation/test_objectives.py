@@ -145,7 +145,7 @@ def test_a_time_limit_in_mid_sweep_gives_a_partial_front(monkeypatch):
         solved = random_case(points=12).solve()
     assert solved["allocation_summary"]["front_status"].item() == "partial"
     assert 2 <= len(solved["plans"].filter(pl.col("method") == "front")) < 12
-    assert solved.says("cut the front short")
+    assert solved.says("cut the trade-off short")
 
 
 def test_a_time_limit_before_any_plan_is_not_infeasibility():

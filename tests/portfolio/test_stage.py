@@ -117,7 +117,7 @@ def test_too_many_suppliers_asked_for_skips_an_item_and_stops_only_if_none_is_le
     rows = offers(price=[1, 2], on_time_rate=[0.8, 0.9]) + offers("Nut", price=[1, 2], on_time_rate=[0.9, 0.8])
     outcome = run(tables(offers=rows), min_suppliers=2)
     assert set(outcome.tables["portfolios"]["item"]) == {"Bolt"}
-    assert "'Nut': No efficient portfolio has 2 suppliers: the most is 1" in said(outcome)
+    assert "'Nut': No efficient split has 2 suppliers: the most is 1" in said(outcome)
     with pytest.raises(InfeasibleError, match=r"portfolio\.min_suppliers"):
         run(tables(offers=rows), min_suppliers=3)
 

@@ -27,7 +27,7 @@ def test_a_selection_costs_what_the_cheapest_plan_within_it_does():
     prices, outcome = priced(offers, items=[])
     assert prices["A"] == (10 * 5 + 7, None)
     assert prices["AB"] == (6 * 5 + 7 + 4 * 2, None)
-    assert outcome.summary == "2 of 3 selections priced; the cheapest is number 1, at 45.00"
+    assert outcome.summary == "2 of 3 shortlists priced; the cheapest is number 1, at 45.00"
 
 
 def test_one_that_cannot_meet_demand_has_no_price_and_says_why():
@@ -36,7 +36,7 @@ def test_one_that_cannot_meet_demand_has_no_price_and_says_why():
     assert cost is None
     assert note.startswith("No order plan within it meets the demand")
     assert [(each.severity, each.message[:30]) for each in outcome.problems] == [
-        ("note", "No price for 1 of 2 selections")
+        ("note", "No price for 1 of 2 shortlists")
     ]
 
 

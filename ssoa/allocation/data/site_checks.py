@@ -93,7 +93,9 @@ def _on_freight(tables: Tables, needed: pl.DataFrame) -> Iterator[Problem]:
         yield blame(f"The table freight has costs too, and both are paid: {in_a_row(twice['supplier'])}.", "warning")
     ways = routes(offers, needed, freight)
     if len(free := ways.join(freight, on="supplier", how="anti")):
-        message = f"These suppliers have no row, so they serve every site at no carriage: {in_a_row(free['supplier'])}."
+        message = (
+            f"These suppliers have no row, so they serve every site at no extra freight: {in_a_row(free['supplier'])}."
+        )
         yield Problem(message, "warning", "freight")
     if len(barred := ways.remove("served")):
         unserved = (f"{supplier} to {site or 'no site'}" for supplier, site in barred["supplier", "site"].iter_rows())

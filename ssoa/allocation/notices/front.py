@@ -27,7 +27,7 @@ _WHOLE = 1e-6
 def front_summary(solved: Solved) -> str:
     partial = " (cut short by the time limit)" if solved.trade_off.front.status == "partial" else ""
     partial = " (stopped with Ctrl-C)" if is_interrupted() else partial
-    return f"{counted(sum(method == 'front' for method, _ in solved.plans), 'plan')} on the front{partial}"
+    return f"{counted(sum(method == 'front' for method, _ in solved.plans), 'plan')} on the trade-off{partial}"
 
 
 def front_notices(solved: Solved, tables: Tables, settings: Settings) -> Iterator[Problem]:
@@ -56,7 +56,7 @@ def _on_time_limit(solved: Solved, settings: Settings) -> Iterator[Problem]:
     messages, cause = [], "Ctrl-C" if is_interrupted() else "The time limit"
     if solved.trade_off.front.status == "partial":
         widest = max(plan.gap for _, plan in solved.plans)
-        messages.append(f"{cause} cut the front short. Its plans are proved within {percent(widest)}.")
+        messages.append(f"{cause} cut the trade-off short. Its plans are proved within {percent(widest)}.")
     if settings.risk.transfer and "risk" in solved.planner.model.sourcing.measured and solved.transfer is None:
         messages.append(f"{cause} left no time for the risk transfer, so the plan is recommended without it.")
     if solved.alternatives.out_of_time:
