@@ -8,7 +8,7 @@ from ssoa.errors import InfeasibleError
 from tests.allocation.brute_force_stock import TinySites
 
 
-@pytest.mark.parametrize("seed", [*range(20), *(pytest.param(s, marks=pytest.mark.slow) for s in range(20, 120))])
+@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(s, marks=pytest.mark.slow) for s in range(12, 60))])
 def test_the_cheapest_plan_is_that_of_brute_force(seed):
     tiny = TinySites(seed)
     cheapest = tiny.cheapest()

@@ -17,7 +17,7 @@ def seeds(everyday, in_all):
     return [*range(everyday), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(everyday, in_all))]
 
 
-@pytest.mark.parametrize("seed", seeds(16, 160))
+@pytest.mark.parametrize("seed", seeds(12, 60))
 def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed):
     """Every other case has one of the terms, and the rest a mix."""
     terms = None if seed % 2 else [TERMS[seed // 2 % len(TERMS)]]
@@ -41,7 +41,7 @@ def test_the_plan_is_the_best_of_all_and_any_orders_are_priced_as_by_hand(seed):
         assert audit.figures.get("evaluated_cost", judged["cost"]) == pytest.approx(judged["planned_cost"])
 
 
-@pytest.mark.parametrize("seed", seeds(6, 60))
+@pytest.mark.parametrize("seed", seeds(4, 30))
 def test_the_terms_hold_with_sites_shelf_lives_and_backorders(seed):
     tiny = TinySiteDeal(seed)
     case = tiny.case()

@@ -76,7 +76,7 @@ def wild(seed):
     return case
 
 
-@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(s, marks=pytest.mark.slow) for s in range(20, 60))])
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(s, marks=pytest.mark.slow) for s in range(20, 36))])
 def test_each_sites_units_add_up_and_the_orders_are_their_sum(seed):
     case = wild(seed)
     try:

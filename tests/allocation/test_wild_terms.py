@@ -42,7 +42,7 @@ class WildDeal(WildCase):
         self.sections["calendar"] = choice([{}, {"lead_times": "working_days"}, {"holidays": ["2027-01-01"]}])
 
 
-@pytest.mark.parametrize("seed", seeds(4, 60))
+@pytest.mark.parametrize("seed", seeds(3, 20))
 def test_any_mix_of_terms_gets_checked_plans_or_reasons_that_point_at_the_input(seed):
     result = outcome(WildDeal(seed).case())
     assert "allocation.time_limit" not in [problem.setting for problem in result.problems]

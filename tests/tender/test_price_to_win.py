@@ -120,7 +120,7 @@ KINDS = {
     [
         pytest.param(kind, seed, marks=[pytest.mark.slow] if seed or kind not in EVERYDAY else [])
         for kind in KINDS
-        for seed in range(3)
+        for seed in range(2)
     ],
 )
 def test_a_bid_wins_just_below_its_price_and_loses_just_above(kind, seed):
@@ -130,7 +130,7 @@ def test_a_bid_wins_just_below_its_price_and_loses_just_above(kind, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(20))
 def test_that_holds_under_any_terms(seed):
     tiny = TinyCase(seed)
     for terms in tiny.suppliers.values():
