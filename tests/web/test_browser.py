@@ -48,6 +48,7 @@ def check(page, name, shows):
     """With SSOA_PICTURES, a picture of each screen is left in that folder."""
     page.locator("main").get_by_text(shows).first.wait_for()
     page.wait_for_load_state()
+    page.evaluate("scrollTo(0, 0)")  # or a link that happens to be half under the header counts as too small
     if folder := os.environ.get("SSOA_PICTURES"):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
     found = Axe().run(page, options=_STANDARDS).response["violations"]

@@ -126,7 +126,7 @@ for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {
     const form = document.querySelector("form.drop");
     event.preventDefault();
-    form?.classList.toggle("over", name === "dragover");
+    form?.classList.toggle("dragged", name === "dragover");
     if (!form || name !== "drop" || !event.dataTransfer.files.length) return;
     form.elements.files.files = event.dataTransfer.files;
     send(form);
