@@ -80,7 +80,8 @@ class Visit:
     def __init__(self, request: Request, form: FormData | None = None) -> None:
         self.desk: Desk = request.app.state.desk
         self.request, self.form, self.runner = request, form or FormData(), self.desk.runner
-        # Taken before anything is read, so that a page never claims to be newer than it is.
+        # Taken before anything is read, so that a page never claims to be newer than it is, nor misses a run's end.
+        self.job, self.running = self.runner.job, self.runner.requests
         self.revision = ""
         with suppress(InputError, OSError):
             self.revision = self.desk.bench.revision()
@@ -118,7 +119,7 @@ class Visit:
             "here": link(
                 self.request.url.path, **{k: v for k, v in query.items() if k not in ("token", "said", "path")}
             ),
-            "job": self.runner.job,
+            "job": self.job,
             "waiting": len(self.runner.waiting),
         }
         return HTMLResponse(_templates.get_template(template).render(shell | content))

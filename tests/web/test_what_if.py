@@ -6,6 +6,7 @@ import ssoa
 from ssoa.flows.pipeline import run_pipeline
 from ssoa.flows.request import Request
 from ssoa.service.results import results_in
+from ssoa.service.runner import Job
 from ssoa.service.scenarios import scenarios_of
 from tests.cases import BOLTS_COST, WHAT_IFS, bolts
 from tests.web.desk import Tab, rows, words
@@ -44,6 +45,18 @@ def test_a_question_is_answered_beside_the_plan(tab, question, extra):
     assert (base.run_id, base.outdated_by, answer.outdated_by) == (1, [], [])
     assert sum(answer.shares.values()) == pytest.approx(1)
     assert rows(page, "Side by side")[0][2].endswith(f"{BOLTS_COST + extra:,.0f}")
+
+
+def test_a_page_follows_a_run_that_ends_while_it_is_being_made(tab, monkeypatch):
+    runner = tab.app.app.state.desk.runner
+    runner.job = Job(tab.bench.request)
+
+    def then_the_run_ends(*given):
+        runner.job = None
+        return scenarios_of(*given)
+
+    monkeypatch.setattr("ssoa.web.screens.what_if.scenarios_of", then_the_run_ends)
+    assert 'id="progress"' in tab.show("/what-if").text
 
 
 def test_one_that_cannot_be_met_shows_the_conflict_and_the_least_fix(tab, planned):

@@ -38,7 +38,7 @@ def show(visit: Visiting) -> Response:
         horizon=horizon,
         changes=list(enumerate(visit.bench.changes(), 1)),
         currency=case.settings.currency,
-        running=[request.what_if for request in visit.runner.requests],
+        running=[request.what_if for request in visit.running],
         asking=visit.text("ask") or "without",
         measures=what_ifs.MEASURES,
         pers=what_ifs.PER,
