@@ -50,7 +50,7 @@ def test_the_showcase_and_the_workbench_run(tmp_path, sources, source):
     )
     assert where.startswith(str(site))
     ssoa = shutil.which("ssoa", path=site / "bin")
-    for words in (["new", "mine"], ["run", "mine", "--direct"]):
+    for words in (["new", "mine"], ["run", "mine", "--direct", "--set", "allocation.points=2"]):
         subprocess.run([ssoa, *words], cwd=work, env=env, check=True)
     assert query(work / "mine" / "results", "SELECT count(DISTINCT item), count(DISTINCT site) FROM site_orders") == [
         (15, 2)

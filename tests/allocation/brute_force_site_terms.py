@@ -81,5 +81,7 @@ class TinySiteDeal(TinySites):
                 return math.inf
             cost += paid[key] * (1 + self.offers[name].get("duty_rate", 0)) - listed[key]
         for name in {key[0] for key in sizes if sizes[key]}:
-            cost += sum(self.suppliers[name].get(once, 0) for once in ("contract_cost", "switching_cost"))
+            is_new = not any(units for key, units in placed.items() if key[0] == name)
+            cost += self.suppliers[name].get("contract_cost", 0)
+            cost += self.suppliers[name].get("switching_cost", 0) * is_new
         return cost + self.soft["penalty"] * max(2 - sum(plan["S2", period, "North"] for period in self.periods), 0)

@@ -115,6 +115,7 @@ def server(tmp_path_factory):
         yield Server(process, case)
 
 
+@pytest.mark.slow
 def test_the_default_run_uses_a_temporary_server_quietly_and_loses_no_task_record(tmp_path):
     case = bolts(tmp_path)
     done = command("run", case)

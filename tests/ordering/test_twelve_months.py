@@ -124,7 +124,7 @@ def totals(rows):
     ("seed", "numbered", "with_open_orders"),
     [
         (1, False, False),
-        *(pytest.param(seed, seed % 2 == 0, seed % 4 < 2, marks=pytest.mark.slow) for seed in range(2, 4)),
+        *(pytest.param(seed, seed % 2 == 0, seed % 4 < 2, marks=pytest.mark.slow) for seed in (2, 5)),
     ],
 )
 def test_stock_orders_and_money_add_up_in_every_month(tmp_path, seed, numbered, with_open_orders):
