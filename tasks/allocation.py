@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ssoa.dictionary import Tables
-from ssoa.dictionary.allocation import PLANNED_FROM, SOLVED
+from ssoa.dictionary.allocation import PLANNED_FROM
+from ssoa.dictionary.plans import SOLVED
 from ssoa.dictionary.sites import PLAN_SITE_ORDERS
 from ssoa.dictionary.value import SUPPLIER_PRESENCE
 from ssoa.errors import Problem

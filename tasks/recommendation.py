@@ -1,7 +1,7 @@
 """Which plan to buy. A stage of its own, so that adopting another solves nothing and keeps the plans' numbers."""
 
 from ssoa.dictionary import Tables, commercial
-from ssoa.dictionary.allocation import RECOMMENDED
+from ssoa.dictionary.plans import RECOMMENDED
 from ssoa.dictionary.sites import SITE_ORDERS
 from ssoa.dictionary.value import EMISSIONS, SAVINGS
 from ssoa.settings import Settings

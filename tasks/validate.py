@@ -56,8 +56,8 @@ def _first_findings(workspace: Workspace, ingested: StageResult, tables: Tables)
     """Tables that look sound go on while the suites run beside the stages. `await_verdict` then has the last word."""
     gate, beside = _gate(workspace, ingested), checker.get()
     is_plain = not (workspace.case.suites or errors_among(ingested.problems))
-    is_sound = is_plain and all(looks_sound(INPUTS[name], rows) for name, rows in tables.items())
-    if beside and is_sound and gate.look_up(workspace)[0] is None:
+    sound = (looks_sound(INPUTS[name], rows) for name, rows in tables.items())
+    if beside and is_plain and gate.look_up(workspace)[0] is None and all(sound):
         beside.ask({name: table.path for name, table in ingested.tables.items()})
         return check_relations(tables, [])
     return list(gate.run(workspace).problems)

@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import polars as pl
-
 from ssoa.dictionary import Tables
 from ssoa.dictionary.series import as_series, by_item_and_site, has_sites
-from ssoa.dictionary.sites import routes
+from ssoa.dictionary.sites import routes, with_transit
 from ssoa.dictionary.sourcing import with_standing_terms
 from ssoa.outcome import Outcome
 
@@ -31,9 +29,8 @@ def with_terms_by_site(tables: Tables) -> Tables:
         .select("supplier", "item", "site", "transit")
     )
     offers = with_standing_terms(tables["offers"]).join(ways, on=["supplier", "item"])
-    lead_time = pl.coalesce(pl.col("lead_time") + pl.col("transit"), "lead_time", "transit")
     return {
         **tables,
         "items": tables["items"].join(points, on="item"),
-        "offers": offers.with_columns(lead_time=lead_time),
+        "offers": offers.with_columns(lead_time=with_transit("lead_time")),
     }

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ssoa.dictionary.allocation import ORDERS
+from ssoa.dictionary.plans import ORDERS
 from ssoa.dictionary.schema import ITEM, PERIOD, SITE, SUPPLIER, Column, Table
 
 _APPROVAL = Column("approval", "whole", "The approval's number, counted from 1.")

@@ -59,6 +59,11 @@ _PAIR = ["supplier", "item"]
 _WAY = {"cost": "carriage", "co2": "carriage_co2", "lead_time": "transit"}
 
 
+def with_transit(lead_time: str) -> pl.Expr:
+    """That column plus the `transit` of `routes`. It is unknown only if both are."""
+    return pl.coalesce(pl.col(lead_time) + pl.col("transit"), lead_time, "transit")
+
+
 def routes(pairs: pl.DataFrame, points: pl.DataFrame, freight: pl.DataFrame) -> pl.DataFrame:
     """For each supplier, item and site: the figures of the way there, and whether it is `served`."""
     rows = freight.rename(_WAY).with_columns(served=True)

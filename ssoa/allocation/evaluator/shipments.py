@@ -6,8 +6,9 @@ from ssoa.allocation.evaluator.calendar import with_order_by
 from ssoa.allocation.evaluator.lines import LINE, PAIR, POINT, SHIPMENT
 from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, UNIT_PRICE
 from ssoa.allocation.working_days import WorkingDays
+from ssoa.dictionary.sites import with_transit
 
-_LEAD_TIME = pl.coalesce(pl.col("own_lead_time") + pl.col("transit"), "own_lead_time", "transit")
+_LEAD_TIME = with_transit("own_lead_time")
 
 
 def with_carriage(lines: pl.DataFrame, ways: pl.DataFrame | None, days: WorkingDays | None) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from ssoa.case.layout.headings import is_remark, is_summary, named_columns, rese
 from ssoa.case.layout.mapping import PRICES
 from ssoa.case.names import folded
 from ssoa.dictionary import SOURCE_COLUMNS, Table
-from ssoa.dictionary.headings import HARMLESS, WEIGHTY
+from ssoa.dictionary.weighty import HARMLESS, WEIGHTY
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 from ssoa.wording import closest, heading_key, quoted

@@ -13,7 +13,7 @@ from ssoa.case.formats.grid import Row, text_of
 from ssoa.case.layout.headings import named_columns, usual_columns
 from ssoa.case.names import folded
 from ssoa.dictionary import Table
-from ssoa.dictionary.headings import WEIGHTY
+from ssoa.dictionary.weighty import WEIGHTY
 from ssoa.errors import Problem
 
 _OF_ALL_ROWS = {"supplier": "supplier", "supplier_name": "supplier", "currency": "currency"}
