@@ -10,6 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from ssoa.case import Case
+from ssoa.clock import today
 from ssoa.dictionary import RESULTS
 from ssoa.errors import Problem, SsoaError
 from ssoa.store.cache import TableRef
@@ -44,7 +45,7 @@ class Record:
     def problems(self, failure: BaseException | None = None) -> list[Problem]:
         """All that the stages found, with its place in the files, the gravest first."""
         found = [*filter(None, [self.set_aside]), *(problem for result in self.results for problem in result.problems)]
-        found += overdue_orders(self.results, self.started_at.date())
+        found += overdue_orders(self.results, today())
         if isinstance(failure, SsoaError):
             found += failure.problems
         return sorted(self.locate(found), key=lambda problem: _SEVERITIES.index(problem.severity))

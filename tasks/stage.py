@@ -64,7 +64,8 @@ class _View(Mapping[str, pl.DataFrame]):
 def content_of(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     """A table without its file names, line numbers and row order: all that a result may depend on."""
     table = TABLES[name]
-    content = table.frame(frame.drop(SOURCE_COLUMNS, strict=False))
+    content = frame.drop(SOURCE_COLUMNS, strict=False)
+    content = content if content.schema == table.schema else table.frame(content)
     # Most optional columns are empty, and a million rows of them take time to sort.
     filled = list(dict.fromkeys(column for column in (*table.key, *content.columns) if content[column].count()))
     return content.with_columns(content.select(filled).sort(filled)) if filled else content

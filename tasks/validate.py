@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ssoa.beside import checker
-from ssoa.case import validate
+from ssoa.case.validation.gate import check_expectations
+from ssoa.case.validation.own_suites import read_own_suites
 from ssoa.case.validation.relations import check_relations
 from ssoa.dictionary import INPUTS, Tables
 from ssoa.errors import Problem, errors_among, stop_at_errors
@@ -17,6 +18,9 @@ from ssoa.wording import counted
 
 # The other what-ifs cannot make this one wrong.
 _SETTINGS = tuple(name for name in Settings.model_fields if name != "what_if")
+
+_passed: set[tuple[str, str]] = set()
+"""The name and content hash of each table that has passed its built-in suite in this process."""
 
 
 def validate_step(workspace: Workspace, ingested: StageResult, stages: Sequence[Stage]) -> Step:
@@ -74,11 +78,25 @@ def _gate(workspace: Workspace, ingested: StageResult) -> Step:
 
     def check() -> Outcome:
         tables = {name: table.load() for name, table in ingested.tables.items()}
+        errors = errors_among(ingested.problems)
         if (beside := checker.get()) and (verdict := beside.verdict()) is not None:
-            return Outcome({}, "", verdict + check_relations(tables, []))
-        return Outcome({}, "", validate(workspace.case, tables, already=ingested.problems))
+            return Outcome({}, "", verdict + check_relations(tables, errors))
+        return Outcome({}, "", _run_suites(workspace, ingested, tables) + check_relations(tables, errors))
 
     return Step("expectations", {"the files": ingested.cache_key}, {}, check)
+
+
+def _run_suites(workspace: Workspace, ingested: StageResult, tables: Tables) -> list[Problem]:
+    own, unreadable = read_own_suites(workspace.case)
+    errors = errors_among(ingested.problems)
+    contents = {name: (name, table.content_hash) for name, table in ingested.tables.items()}
+    settled = set() if workspace.force else {name for name in tables if contents[name] in _passed}
+    settled -= {entry.table for entry in own}
+    unsettled = {name: rows for name, rows in tables.items() if name not in settled}
+    found = check_expectations(unsettled, own, errors) if unsettled else []
+    if not (found or errors):
+        _passed.update(contents.values())
+    return unreadable + found
 
 
 def _nothing_to_do(given: Sequence[str]) -> Problem:

@@ -2,10 +2,10 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads only spin on small matrices
 
+import runpy
 import shutil
 import subprocess
 import tempfile
-from datetime import date
 from pathlib import Path
 
 import pytest
@@ -23,6 +23,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("ssoa")
+
+PINNED_DAY = Path(__file__).with_name("pinned_day")
+runpy.run_path(str(PINNED_DAY / "sitecustomize.py"))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PINNED_DAY), os.environ.get("PYTHONPATH")]))
 
 
 def pytest_runtest_setup(item):
@@ -66,14 +70,3 @@ def postgres():
             yield f"postgresql://buyer:made-up-password@/postgres?host={folder}"
         finally:
             call("pg_ctl", "-m", "immediate", "stop")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _before_the_made_up_cases_begin():
-    """Most of them start in January 2027, and their orders must not become overdue as the years pass."""
-    from ssoa.tasks import record
-
-    overdue = record.overdue_orders
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(record, "overdue_orders", lambda results, today: overdue(results, min(today, date(2026, 12, 24))))
-        yield

@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 
 from ssoa.cli import options
 from ssoa.cli.terminal import console, plain
+from ssoa.clock import today
 from ssoa.errors import InputError
 from ssoa.service.examples import EXAMPLES, copy_example, example_named
 
@@ -56,7 +56,7 @@ def new_folder(folder: Path) -> Iterator[None]:
 def _from_files(folder: Path, paths: list[Path]) -> None:
     from ssoa.case.importing import case_from, problems_of
 
-    made = case_from(paths, date.today())
+    made = case_from(paths, today())
     with new_folder(folder):
         for name, content in made.files.items():
             (folder / name).parent.mkdir(exist_ok=True)

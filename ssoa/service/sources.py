@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from ssoa.case.limits import MEGABYTE
 from ssoa.case.loading import lay_out
 from ssoa.case.recognising import recognise
 from ssoa.case.sources import TABLE_SUFFIXES, Source, data_files, read_file, table_named
+from ssoa.clock import today
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError, Problem
 from ssoa.service.workbench import Workbench
@@ -141,7 +141,7 @@ def likely_tables(bench: Workbench, unused: Sequence[Source]) -> dict[str, str |
 
 @lru_cache(maxsize=_GUESSED_FILES)
 def _recognised(file: str, data: bytes) -> dict[str, str | None]:
-    return {str(found.source): found.table for found in recognise(file, data, date.today())}
+    return {str(found.source): found.table for found in recognise(file, data, today())}
 
 
 def take_source(bench: Workbench, name: str, table: str) -> Change:

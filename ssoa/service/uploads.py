@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
@@ -14,6 +13,7 @@ from ssoa.case.formats.workbook import Workbook, is_workbook
 from ssoa.case.importing import NewCase, UnrecognisedError, case_from
 from ssoa.case.limits import MEGABYTE
 from ssoa.case.sources import TABLE_SUFFIXES, WHOLE_CASE, Source
+from ssoa.clock import today
 from ssoa.errors import InputError
 from ssoa.service.sources import read_as_before
 from ssoa.service.workbench import Workbench
@@ -115,7 +115,7 @@ def _recognised(files: Mapping[str, bytes]) -> NewCase | None:
     with TemporaryDirectory(prefix="ssoa-") as scratch:
         _write(files, Path(scratch))
         try:
-            return case_from([Path(scratch) / name for name in files], date.today())
+            return case_from([Path(scratch) / name for name in files], today())
         except UnrecognisedError:
             return None
         except InputError as error:

@@ -15,6 +15,9 @@ from ssoa.sql import literal
 from ssoa.store.files import replacing
 
 PATIENCE_SECONDS = 20.0
+# Without the storage version, clients before DuckDB 2.0 could not open the file. Each table takes at least one block,
+# and each run copies the file, so blocks are as small as they can be.
+_NEW_FILE = "STORAGE_VERSION 'v1.0.0', BLOCK_SIZE 16384"
 _SIGNS_OF_USE = ("could not set lock", "conflicting lock", "file handle conflict", "used by another process")
 
 
@@ -30,8 +33,7 @@ def opened(path: Path, *, write: bool = False) -> Iterator[duckdb.DuckDBPyConnec
     # Attaching to a fresh instance avoids the one that DuckDB keeps for a path, which may show a replaced file.
     with _writable(path) if write else nullcontext(path) as file, duckdb.connect(config=config) as db:
         db.execute("SET enable_progress_bar = false")
-        # Without the storage version, clients before DuckDB 2.0 could not open the file.
-        _attach(db, file, "STORAGE_VERSION 'v1.0.0'" if write and not file.exists() else f"READ_ONLY {not write}")
+        _attach(db, file, _NEW_FILE if write and not file.exists() else f"READ_ONLY {not write}")
         # The file may come from someone else, and its views and macros run with our statements.
         db.execute("USE warehouse; SET enable_external_access = false; SET lock_configuration = true")
         try:

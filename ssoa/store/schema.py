@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 
 import duckdb
@@ -71,9 +72,7 @@ def stored_format(db: duckdb.DuckDBPyConnection) -> tuple[int, str] | None:
 
 def bring_up_to_date(db: duckdb.DuckDBPyConnection) -> None:
     """Create or migrate the layout. Stored rows, and tables of the analysts' own, are left as they are."""
-    analysts_views = files("ssoa.store").joinpath("views.sql").read_text(encoding="utf-8")
-    layout = hash_value([[(table.name, table.meaning, table.columns) for table in PUBLISHED.values()], analysts_views])
-    stored = stored_format(db)
+    layout, stored = _layout(), stored_format(db)
     if stored == (FORMAT_VERSION, layout):
         return
     for version in range(stored[0] if stored else FORMAT_VERSION, FORMAT_VERSION):
@@ -86,7 +85,7 @@ def bring_up_to_date(db: duckdb.DuckDBPyConnection) -> None:
     }
     statements = [statement for table in PUBLISHED.values() for statement in _comments("TABLE", "history", table)]
     statements += [statement for table in PUBLISHED.values() if table.name not in taken for statement in _view(table)]
-    db.execute(";".join([*_missing_tables_and_columns(db), *statements, analysts_views]))
+    db.execute(";".join([*_missing_tables_and_columns(db), *statements, _analysts_views()]))
     db.execute(
         """
         CREATE OR REPLACE TABLE meta.format (version INTEGER, layout VARCHAR);
@@ -97,6 +96,15 @@ def bring_up_to_date(db: duckdb.DuckDBPyConnection) -> None:
     )
     db.execute("INSERT INTO meta.format VALUES (?, ?)", [FORMAT_VERSION, layout])
     db.execute("COMMIT")
+
+
+def _analysts_views() -> str:
+    return files("ssoa.store").joinpath("views.sql").read_text(encoding="utf-8")
+
+
+@cache
+def _layout() -> str:
+    return hash_value([[(table.name, table.meaning, table.columns) for table in PUBLISHED.values()], _analysts_views()])
 
 
 def _missing_tables_and_columns(db: duckdb.DuckDBPyConnection) -> Iterator[str]:

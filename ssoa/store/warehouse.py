@@ -11,7 +11,9 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import polars as pl
@@ -80,6 +82,8 @@ def publishing(out: Path) -> Iterator[Draft]:
         if path.exists():
             _copy_guarded(path, copy, guard)
         try:
+            if not copy.exists():
+                copy.write_bytes(_empty_warehouse())
             with opened(copy, write=True) as db:
                 bring_up_to_date(db)
                 db.execute("BEGIN")
@@ -106,6 +110,16 @@ def keep_for_later(out: Path, tables: Tables) -> None:
     for name in _RECORD_TABLES:
         write_parquet(tables[name], draft / f"{name}.parquet")
     draft.rename(home)
+
+
+@cache
+def _empty_warehouse() -> bytes:
+    """Laying it out takes thousands of statements, so a process that plans many cases does that once."""
+    with TemporaryDirectory(prefix="ssoa-") as folder:
+        with opened(path := Path(folder, DATABASE), write=True) as db:
+            bring_up_to_date(db)
+            db.execute("CHECKPOINT")
+        return path.read_bytes()
 
 
 def _copy_guarded(path: Path, copy: Path, guard: ExitStack) -> None:

@@ -1,11 +1,13 @@
 """The suites may run beside the stages, but nothing is published before they have passed."""
 
+import subprocess
 import sys
 
 import pytest
 
 import ssoa
 from ssoa.beside import checking_beside
+from ssoa.clock import today
 from ssoa.tasks import validate
 from tests.cases import BOLTS, BOLTS_COST, bolts, query
 
@@ -39,3 +41,25 @@ def test_without_a_second_process_the_suites_run_in_the_first(tmp_path, monkeypa
         run = ssoa.run(bolts(tmp_path))
     assert run["plans"].filter("recommended")["cost"].item() == pytest.approx(BOLTS_COST)
     assert any((tmp_path / "bolts" / "results" / "cache" / "expectations").glob("*/manifest.json"))
+
+
+def test_a_table_that_has_passed_is_checked_again_only_if_it_changes_or_gets_a_suite(tmp_path, monkeypatch):
+    ssoa.run(bolts(tmp_path))
+    checked, check = [], validate.check_expectations
+    monkeypatch.setattr(
+        validate, "check_expectations", lambda tables, *rest: checked.append({*tables}) or check(tables, *rest)
+    )
+    case = bolts(tmp_path, offers=BOLTS["offers"].replace("10,80", "10,-80"))
+    (case / "expectations").mkdir()
+    (case / "expectations" / "demand.yaml").write_text(
+        "expectations: [{type: expect_column_max_to_be_between, kwargs: {column: quantity, max_value: 99}}]"
+    )
+    with pytest.raises(ssoa.InputError) as caught:
+        ssoa.run(case)
+    assert checked == [{"offers", "demand"}]
+    assert {each.column for each in caught.value.problems} == {"capacity", "quantity"}
+
+
+def test_another_process_has_the_same_day_as_the_tests():
+    script = "from ssoa.tasks.record import today; print(today())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == str(today()) == "2026-12-24"
