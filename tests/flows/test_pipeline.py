@@ -55,7 +55,7 @@ def test_adopting_another_plan_solves_nothing(tmp_path):
 def test_a_new_setting_does_not_run_the_expectations_again(tmp_path, monkeypatch):
     case = bolts(tmp_path)
     ssoa.run(case)
-    monkeypatch.delattr("ssoa.tasks.validate.validate")
+    monkeypatch.delattr("ssoa.tasks.validate._run_suites")
     assert "validate" in computed(ssoa.run(case, overrides={"allocation.points": 4}))
 
 
