@@ -2,16 +2,20 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads only spin on small matrices
 
+import compileall
 import runpy
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import PUBLIC
+import ssoa
+from tests.cases import bolts
+from tests.support import PUBLIC, ROOT
 
 # Seeded and untimed, so that a test passes or fails the same way on every machine.
 settings.register_profile(
@@ -27,6 +31,13 @@ settings.load_profile("ssoa")
 PINNED_DAY = Path(__file__).with_name("pinned_day")
 runpy.run_path(str(PINNED_DAY / "sitecustomize.py"))
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PINNED_DAY), os.environ.get("PYTHONPATH")]))
+
+
+def pytest_configure(config):
+    """Where Python may not write bytecode, each process that a test starts would compile the project anew."""
+    if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
+        for folder in ("ssoa", "flows", "tasks", "expectations"):
+            compileall.compile_dir(ROOT / folder, quiet=2)
 
 
 def pytest_runtest_setup(item):
@@ -47,6 +58,18 @@ def cli(capsys, monkeypatch):
         return ended.value.code, printed.out + printed.err
 
     return call
+
+
+@pytest.fixture(scope="session")
+def first_run(tmp_path_factory):
+    """Of the case of bolts and nuts. Tests only look at it."""
+    return ssoa.run(bolts(tmp_path_factory.mktemp("planned")))
+
+
+@pytest.fixture
+def planned(first_run, tmp_path):
+    """That case with its results, for a test to change."""
+    return shutil.copytree(first_run.out.parent, tmp_path / "bolts")
 
 
 @pytest.fixture(scope="module")

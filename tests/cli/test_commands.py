@@ -28,10 +28,8 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"prefect", "polars", "numpy", "duckdb", "pydantic", "pyomo", "great_expectations"}
 
 
-def test_an_unchanged_case_loads_neither_the_gate_nor_the_solver(tmp_path):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    loaded = packages_loaded_by("run", case, "--direct")
+def test_an_unchanged_case_loads_neither_the_gate_nor_the_solver(planned):
+    loaded = packages_loaded_by("run", planned, "--direct")
     assert "duckdb" in loaded
     assert not loaded & {"great_expectations", "pyomo", "highspy", "scipy", "pandas", "prefect", "openlineage"}
 
@@ -62,8 +60,8 @@ def test_run_prints_the_recommendation_and_no_library_noise(tmp_path):
         (["--set", "allocation.time_limit=0.000000001"], 4, "time"),
     ],
 )
-def test_each_kind_of_failure_has_its_exit_code_and_a_message(tmp_path, cli, words, code, said):
-    ended, printed = cli("run", bolts(tmp_path), "--direct", *words)
+def test_each_kind_of_failure_has_its_exit_code_and_a_message(planned, cli, words, code, said):
+    ended, printed = cli("run", planned, "--direct", *words)
     assert ended == code
     assert said in printed
 
@@ -104,11 +102,9 @@ def test_markup_and_control_codes_in_a_cell_stay_text(tmp_path, cli):
     assert "\x1b" not in printed
 
 
-def test_status_says_what_would_run_and_why(tmp_path, cli):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
-    lines = [" ".join(line.split()) for line in cli("status", case)[1].splitlines()]
+def test_status_says_what_would_run_and_why(planned, cli):
+    edit(planned / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    lines = [" ".join(line.split()) for line in cli("status", planned)[1].splitlines()]
     assert {
         "ingest will run offers.csv changed",
         "scoring cached nothing changed",
@@ -153,9 +149,8 @@ def test_check_prices_orders_even_where_no_plan_can_meet_the_demand(tmp_path, cl
     assert "break 1 limit" in printed
 
 
-def test_check_reads_back_the_workbook_that_a_run_wrote(tmp_path, cli):
-    case = bolts(tmp_path)
-    printed = cli("check", case, ssoa.run(case).out / "orders.xlsx")[1]
+def test_check_reads_back_the_workbook_that_a_run_wrote(planned, cli):
+    printed = cli("check", planned, planned / "results" / "orders.xlsx")[1]
     assert "5,250" in printed
     assert "break no limit" in printed
 

@@ -8,9 +8,14 @@ from itertools import count
 import pytest
 
 import ssoa
+from ssoa.case import open_case
 from ssoa.errors import StorageError
+from ssoa.flows.pipeline import Pipeline
+from ssoa.store.cache import Cache
 from ssoa.tasks import ingest
-from tests.cases import BOLTS_COST, analyst, bolts, command_line, computed, edit, query
+from ssoa.tasks.record import Record
+from ssoa.tasks.step import Workspace
+from tests.cases import BOLTS_COST, analyst, command_line, computed, edit, query
 
 COST = "SELECT cost FROM plans WHERE recommended"
 DEARER_COST = BOLTS_COST + 3 * 80
@@ -18,12 +23,10 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals,
 
 
 @pytest.fixture
-def case(tmp_path):
+def case(planned):
     """A case with one good run, and a new price since."""
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
-    return case
+    edit(planned / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    return planned
 
 
 @pytest.fixture
@@ -38,6 +41,11 @@ def impatient(monkeypatch):
 
 def statuses(out):
     return [status for (status,) in query(out, "SELECT status FROM history.runs ORDER BY run_id")]
+
+
+def compute_unpublished(case):
+    opened = open_case(case)
+    Pipeline(Workspace(opened, Cache(case / "results" / "cache")), None, Record(opened.name, None, opened)).compute()
 
 
 def run_after(prelude, case):
@@ -91,15 +99,13 @@ def test_no_analyst_can_start_writing_while_the_file_is_being_replaced(case, out
 
 @pytest.mark.parametrize("file", ["plan_orders.parquet", "manifest.json"])
 @pytest.mark.parametrize("damage", [lambda path: path.write_bytes(path.read_bytes()[:-9]), lambda path: path.unlink()])
-def test_a_damaged_cache_entry_is_computed_again(tmp_path, file, damage):
-    case = bolts(tmp_path)
-    first = ssoa.run(case)
-    damage(next(first.out.glob(f"cache/allocation/*/{file}")))
-    second = ssoa.run(case)
+def test_a_damaged_cache_entry_is_computed_again(first_run, planned, file, damage):
+    damage(next(planned.glob(f"results/cache/allocation/*/{file}")))
+    second = ssoa.run(planned)
     assert computed(second) == ["allocation"]
     assert "damaged" in second["stage_runs"].filter(stage="allocation")["reason"].item()
-    assert second["orders"].equals(first["orders"])
-    assert computed(ssoa.run(case)) == []
+    assert second["orders"].equals(first_run["orders"])
+    assert computed(ssoa.run(planned)) == []
 
 
 def test_an_input_edited_mid_run_counts_from_the_next_run(case, monkeypatch):
@@ -146,6 +152,8 @@ def test_a_file_that_is_no_database_is_left_alone(case, out):
 @posix
 @pytest.mark.parametrize("room", [2_000, 200_000], ids=["in the cache", "in the database"])
 def test_a_full_disk_gives_a_message_and_keeps_the_last_results(case, out, room):
+    if room > 2_000:  # the stages would fit, and the other process need not load the libraries to compute them
+        compute_unpublished(case)
     report = (out / "report.html").read_bytes()
     done = run_after(f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))", case)
     assert done.returncode == 2
@@ -157,11 +165,13 @@ def test_a_full_disk_gives_a_message_and_keeps_the_last_results(case, out, room)
     assert query(out, COST) == [(pytest.approx(DEARER_COST),)]
 
 
-def test_two_runs_at_once_both_land(case, out):
-    runs = [subprocess.Popen(command_line("run", case, "--direct"), stdout=subprocess.DEVNULL) for _ in range(2)]
+def test_two_runs_at_once_both_land(planned):
+    out, words = planned / "results", command_line("run", planned, "--direct", "--set", "allocation.adopt=1")
+    runs = [subprocess.Popen(words, stdout=subprocess.DEVNULL) for _ in range(2)]
     assert [run.wait(timeout=300) for run in runs] == [0, 0]
     assert query(out, "SELECT run_id, cost FROM history.plans WHERE recommended ORDER BY 1") == [
-        (run_id, pytest.approx(cost)) for run_id, cost in ((1, BOLTS_COST), (2, DEARER_COST), (3, DEARER_COST))
+        (run_id, pytest.approx(cost))
+        for run_id, cost in ((1, BOLTS_COST), (2, BOLTS_COST - 150), (3, BOLTS_COST - 150))
     ]
 
 

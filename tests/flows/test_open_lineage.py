@@ -16,8 +16,8 @@ def story(events):
     return [(event["job"]["name"], event["eventType"]) for event in events]
 
 
-def test_a_run_and_each_stage_start_and_complete(tmp_path):
-    run = ssoa.run(bolts(tmp_path))
+def test_a_run_and_each_stage_start_and_complete(first_run):
+    run = first_run
     events = events_in(run.out / "openlineage.jsonl")
     stages = [
         (f"bolts.{stage}", kind) for stage in [*run["stage_runs"]["stage"], "publish"] for kind in ("START", "COMPLETE")
@@ -51,14 +51,13 @@ def test_a_failed_run_ends_in_a_fail_event_with_the_cause(tmp_path):
     assert "offers.csv, line 2" in last["run"]["facets"]["errorMessage"]["message"]
 
 
-def test_a_configured_transport_gets_the_events_instead(tmp_path, monkeypatch):
-    case = bolts(tmp_path)
-    default = ssoa.run(case).out / "openlineage.jsonl"
+def test_a_configured_transport_gets_the_events_instead(planned, tmp_path, monkeypatch):
+    default = planned / "results" / "openlineage.jsonl"
     before = events_in(default)
     monkeypatch.setenv("OPENLINEAGE__TRANSPORT__TYPE", "file")
     monkeypatch.setenv("OPENLINEAGE__TRANSPORT__APPEND", "true")
     monkeypatch.setenv("OPENLINEAGE__TRANSPORT__LOG_FILE_PATH", str(tmp_path / "sent.jsonl"))
-    ssoa.run(case)
+    ssoa.run(planned)
     sent = events_in(tmp_path / "sent.jsonl")
     assert story(sent) == story(before)
     written = [[dataset["facets"] for event in events for dataset in event["outputs"]] for events in (sent, before)]
@@ -66,11 +65,11 @@ def test_a_configured_transport_gets_the_events_instead(tmp_path, monkeypatch):
     assert events_in(default) == before
 
 
-def test_a_broken_transport_does_not_fail_the_run(tmp_path, monkeypatch):
+def test_a_broken_transport_does_not_fail_the_run(planned, monkeypatch):
     monkeypatch.setenv("OPENLINEAGE__TRANSPORT__TYPE", "no such transport")
     with pytest.warns(UserWarning, match="could not be sent"):
-        run = ssoa.run(bolts(tmp_path))
-    assert story(events_in(run.out / "openlineage.jsonl"))[-1] == ("bolts", "COMPLETE")
+        run = ssoa.run(planned)
+    assert story(events_in(run.out / "openlineage.jsonl")).count(("bolts", "COMPLETE")) == 2
 
 
 @pytest.fixture
@@ -98,23 +97,24 @@ def backend():
 
 @pytest.mark.parametrize("status", [200, 401])
 @pytest.mark.parametrize("kind", ["http", "async_http", "composite"])
-def test_the_file_is_written_exactly_when_the_server_refuses(tmp_path, monkeypatch, recwarn, backend, kind, status):
+def test_the_file_is_written_exactly_when_the_server_refuses(planned, monkeypatch, recwarn, backend, kind, status):
     backend.status = status
     transport = {"type": kind, "url": f"http://127.0.0.1:{backend.server_port}"}
     if kind == "composite":
         transport = {"type": kind, "transports": [transport | {"type": "async_http"}]}
     monkeypatch.setenv("OPENLINEAGE__TRANSPORT", json.dumps(transport))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    run = ssoa.run(bolts(tmp_path))
-    file, refused = run.out / "openlineage.jsonl", status == 401
+    file, refused = planned / "results" / "openlineage.jsonl", status == 401
+    file.unlink()
+    run = ssoa.run(planned)
     assert file.exists() == any("401" in str(warning.message) for warning in recwarn) == refused
     assert len(events_in(file) if refused else backend.events) == 2 * (run["stage_runs"].height + 2)
 
 
-def test_the_console_transport_prints_the_events_in_the_namespace_that_is_set(tmp_path, monkeypatch, capsys):
+def test_the_console_transport_prints_the_events_in_the_namespace_that_is_set(planned, monkeypatch, capsys):
     monkeypatch.setenv("OPENLINEAGE__TRANSPORT__TYPE", "console")
     monkeypatch.setenv("OPENLINEAGE_NAMESPACE", "purchasing")
-    run = ssoa.run(bolts(tmp_path))
+    run = ssoa.run(planned)
     events = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
     assert len(events) == 2 * (run["stage_runs"].height + 2)
     jobs = [event["job"] for event in events] + [event["run"]["facets"]["parent"]["job"] for event in events[1:-1]]

@@ -19,17 +19,17 @@ def reasons(run):
     return dict(run["stage_runs"].select("stage", "reason").rows())
 
 
-def test_a_run_gives_the_tables_that_it_published(tmp_path):
-    run = ssoa.run(bolts(tmp_path))
+def test_a_run_gives_the_tables_that_it_published(first_run):
+    run = first_run
     assert run["plans"].filter("recommended")["cost"].item() == pytest.approx(BOLTS_COST)
     assert run["orders"].sort("supplier", "item", "period").rows() == query(run.out, "FROM orders ORDER BY 1, 2, 3")
     assert query(run.out, "SELECT source_file, source_line FROM input_offers WHERE price = 20") == [("offers.csv", 3)]
     assert {file.name for file in run.files} == {"report.html", "orders.xlsx"}
 
 
-def test_only_the_stages_that_a_change_reaches_run_again(tmp_path):
-    case = bolts(tmp_path)
-    assert computed(ssoa.run(case)) == EVERY_STAGE
+def test_only_the_stages_that_a_change_reaches_run_again(first_run, planned):
+    case = planned
+    assert computed(first_run) == EVERY_STAGE
     assert computed(ssoa.run(case)) == []
 
     edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
@@ -44,50 +44,41 @@ def test_only_the_stages_that_a_change_reaches_run_again(tmp_path):
     assert computed(run_pipeline(Request(case, force=True))) == EVERY_STAGE
 
 
-def test_adopting_another_plan_solves_nothing(tmp_path):
-    case = bolts(tmp_path)
-    first, adopted = ssoa.run(case), ssoa.run(case, overrides={"allocation.adopt": 2})
+def test_adopting_another_plan_solves_nothing(first_run, planned):
+    first, adopted = first_run, ssoa.run(planned, overrides={"allocation.adopt": 2})
     assert computed(adopted) == ["validate", "recommendation"]
     assert adopted["plans"].drop("recommended").equals(first["plans"].drop("recommended"))
     assert adopted["orders"]["spend"].sum() == pytest.approx(first["plan_orders"].filter(plan=2)["spend"].sum())
 
 
-def test_a_new_setting_does_not_run_the_expectations_again(tmp_path, monkeypatch):
-    case = bolts(tmp_path)
-    ssoa.run(case)
+def test_a_new_setting_does_not_run_the_expectations_again(planned, monkeypatch):
     monkeypatch.delattr("ssoa.tasks.validate._run_suites")
-    assert "validate" in computed(ssoa.run(case, overrides={"allocation.points": 4}))
+    assert "validate" in computed(ssoa.run(planned, overrides={"allocation.points": 4}))
 
 
-def test_a_stage_that_gives_the_same_result_does_not_wake_later_ones(tmp_path):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    assert computed(ssoa.run(case, overrides={"scoring.max_consistency_ratio": 0.2})) == ["validate", "scoring"]
+def test_a_stage_that_gives_the_same_result_does_not_wake_later_ones(planned):
+    assert computed(ssoa.run(planned, overrides={"scoring.max_consistency_ratio": 0.2})) == ["validate", "scoring"]
 
 
-def test_shuffled_rows_use_the_cache_and_keep_their_new_lines(tmp_path):
-    case = bolts(tmp_path)
-    first = ssoa.run(case)
+def test_shuffled_rows_use_the_cache_and_keep_their_new_lines(first_run, planned):
     for name in ("offers", "demand", "ratings"):
         header, *rows = BOLTS[name].splitlines()
         random.Random(1).shuffle(rows)
-        (case / f"{name}.csv").write_text("\n".join([header, *rows]))
-    second = ssoa.run(case)
+        (planned / f"{name}.csv").write_text("\n".join([header, *rows]))
+    second = ssoa.run(planned)
     assert computed(second) == ["ingest", "validate"]
-    assert second["orders"].equals(first["orders"])
+    assert second["orders"].equals(first_run["orders"])
     line = second["input_offers"].filter(price=20)["source_line"].item()
-    assert (case / "offers.csv").read_text().splitlines()[line - 1] == "Green,bolt,20,100"
+    assert (planned / "offers.csv").read_text().splitlines()[line - 1] == "Green,bolt,20,100"
 
 
-def test_new_code_runs_every_stage_again(tmp_path, monkeypatch):
-    case = bolts(tmp_path)
-    ssoa.run(case)
+def test_new_code_runs_every_stage_again(planned, monkeypatch):
     monkeypatch.setattr("ssoa.tasks.step.hash_code", lambda: "another version")
-    assert computed(ssoa.run(case)) == EVERY_STAGE
+    assert computed(ssoa.run(planned)) == EVERY_STAGE
 
 
-def test_lineage_joins_each_stage_to_the_one_that_wrote_its_input(tmp_path):
-    run = ssoa.run(bolts(tmp_path))
+def test_lineage_joins_each_stage_to_the_one_that_wrote_its_input(first_run):
+    run = first_run
     feeds = query(
         run.out,
         """SELECT DISTINCT made.stage FROM lineage AS used JOIN lineage AS made USING (dataset, content_hash)
@@ -96,14 +87,13 @@ def test_lineage_joins_each_stage_to_the_one_that_wrote_its_input(tmp_path):
     assert feeds == [("demand",), ("ingest",), ("scoring",)]
 
 
-def test_every_error_comes_at_once_and_the_last_good_plan_stays(tmp_path):
-    case = bolts(tmp_path)
-    out = ssoa.run(case).out
-    edit(case / "offers.csv", "Cheap,nut,5,", "Cheap,nut,-5,")
-    edit(case / "demand.csv", "bolt,2027-02,100", "bolt,2027-02,lots")
-    edit(case / "ratings.csv", "Green,Labour,0.6\n", "")
+def test_every_error_comes_at_once_and_the_last_good_plan_stays(planned):
+    out = planned / "results"
+    edit(planned / "offers.csv", "Cheap,nut,5,", "Cheap,nut,-5,")
+    edit(planned / "demand.csv", "bolt,2027-02,100", "bolt,2027-02,lots")
+    edit(planned / "ratings.csv", "Green,Labour,0.6\n", "")
     with pytest.raises(ssoa.InputError) as raised:
-        ssoa.run(case)
+        ssoa.run(planned)
     places = {(problem.file, problem.line, problem.column, problem.value) for problem in raised.value.problems}
     assert {("offers.csv", 4, "price", "-5"), ("demand.csv", 3, "quantity", "lots")} < places
     assert "ratings.csv" in {file for file, *_ in places}
@@ -257,22 +247,19 @@ def test_the_report_tells_of_a_risk_transfer_only_if_its_plan_is_the_recommended
         assert ("Moved from riskier" in (run.out / "report.html").read_text(encoding="utf-8")) == told
 
 
-def test_pruning_keeps_what_the_latest_run_used(tmp_path):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    edit(case / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
-    cache = Cache(ssoa.run(case).out / "cache")
+def test_pruning_keeps_what_the_latest_run_used(planned):
+    edit(planned / "offers.csv", "Cheap,bolt,10", "Cheap,bolt,11")
+    cache = Cache(ssoa.run(planned).out / "cache")
     assert cache.prune(keep_days=1) == (0, 0)
     assert cache.prune(keep_days=0)[0] == 5  # ingest, validate, its expectations, allocation, recommendation
-    assert computed(ssoa.run(case)) == []
+    assert computed(ssoa.run(planned)) == []
 
 
-def test_a_workbook_that_a_buyer_edited_is_kept(tmp_path):
-    case = bolts(tmp_path)
-    out = ssoa.run(case).out
-    assert ssoa.run(case).kept_edits is None
+def test_a_workbook_that_a_buyer_edited_is_kept(planned):
+    out = planned / "results"
+    assert ssoa.run(planned).kept_edits is None
     (out / "orders.xlsx").write_bytes(b"an afternoon's work")
-    assert ssoa.run(case).kept_edits.read_bytes() == b"an afternoon's work"
+    assert ssoa.run(planned).kept_edits.read_bytes() == b"an afternoon's work"
     assert (out / "orders.xlsx").read_bytes().startswith(b"PK")
 
 
@@ -281,8 +268,8 @@ def test_awkward_folder_names_work(tmp_path):
     assert query(run.out, "SELECT count(*) FROM orders") == [(run["orders"].height,)] != [(0,)]
 
 
-def test_settings_are_recorded(tmp_path):
-    run = ssoa.run(bolts(tmp_path), overrides={"seed": 7})
+def test_settings_are_recorded(planned):
+    run = ssoa.run(planned, overrides={"seed": 7})
     assert json.loads(query(run.out, "SELECT settings FROM runs")[0][0])["seed"] == 7
 
 

@@ -5,7 +5,6 @@ import pytest
 
 import ssoa
 from ssoa.case import open_case, read_tables
-from tests.cases import command
 from tests.support import write_case
 
 PLANTS = {
@@ -21,7 +20,7 @@ PLANTS = {
 }
 
 
-def test_each_plant_is_forecast_from_its_own_purchases_and_the_workbook_can_be_checked(tmp_path):
+def test_each_plant_is_forecast_from_its_own_purchases_and_the_workbook_can_be_checked(tmp_path, cli):
     run = ssoa.run(write_case(tmp_path, **PLANTS))
     assert run["site_orders"].filter(period="2027-01")["site", "supplier", "quantity"].sort("site").rows() == [
         ("Leeds", "Alder", 100),
@@ -30,9 +29,9 @@ def test_each_plant_is_forecast_from_its_own_purchases_and_the_workbook_can_be_c
     book = tmp_path / "results" / "orders.xlsx"
     sheet = fastexcel.read_excel(book).load_sheet("Orders").to_polars()
     assert sheet["Site", "Freight"].unique().sort("Site").rows() == [("Leeds", 20), ("Porto", 4)]
-    checked = command("check", tmp_path, book)
-    assert (checked.returncode, "2,888" in checked.stdout) == (0, True)
-    assert "freight.csv, line 4" in command("why", tmp_path, "Birch", "Bolt").stdout
+    code, printed = cli("check", tmp_path, book)
+    assert (code, "2,888" in printed) == (0, True)
+    assert "freight.csv, line 4" in cli("why", tmp_path, "Birch", "Bolt")[1]
 
 
 def test_with_the_plant_set_aside_the_purchases_are_one_demand_as_before(tmp_path):

@@ -43,8 +43,7 @@ def test_without_a_second_process_the_suites_run_in_the_first(tmp_path, monkeypa
     assert any((tmp_path / "bolts" / "results" / "cache" / "expectations").glob("*/manifest.json"))
 
 
-def test_a_table_that_has_passed_is_checked_again_only_if_it_changes_or_gets_a_suite(tmp_path, monkeypatch):
-    ssoa.run(bolts(tmp_path))
+def test_a_table_that_has_passed_is_checked_again_only_if_it_changes_or_gets_a_suite(first_run, tmp_path, monkeypatch):
     checked, check = [], validate.check_expectations
     monkeypatch.setattr(
         validate, "check_expectations", lambda tables, *rest: checked.append({*tables}) or check(tables, *rest)

@@ -31,8 +31,8 @@ def stored_rows(out, columns=None):
         }
 
 
-def test_every_table_view_and_column_has_a_comment(tmp_path):
-    out = ssoa.run(bolts(tmp_path)).out
+def test_every_table_view_and_column_has_a_comment(first_run):
+    out = first_run.out
     for catalog in ("duckdb_tables()", "duckdb_views()", "duckdb_columns()"):
         ((count, commented),) = query(
             out, f"SELECT count(*), count(nullif(comment, '')) FROM {catalog} WHERE NOT internal"
@@ -59,19 +59,16 @@ def test_names_that_look_like_sql_stay_text(tmp_path):
     assert query(run.out, "SELECT DISTINCT supplier FROM orders ORDER BY 1") == [("Cheap",), (name,)]
 
 
-def test_the_file_has_the_storage_version_of_duckdb_1(tmp_path):
-    case = bolts(tmp_path)
-    for _ in range(2):
-        header = (ssoa.run(case).out / "ssoa.duckdb").read_bytes()[8:20]
+def test_the_file_has_the_storage_version_of_duckdb_1(first_run, planned):
+    for run in (first_run, ssoa.run(planned)):
+        header = (run.out / "ssoa.duckdb").read_bytes()[8:20]
         assert struct.unpack("<4sQ", header) == (b"DUCK", 64)
 
 
 @pytest.mark.slow
 @pytest.mark.skipif("SSOA_OLD_DUCKDB" not in os.environ, reason="SSOA_OLD_DUCKDB names no folder with DuckDB 1.x")
-def test_a_duckdb_1_client_reads_every_table_and_view(tmp_path):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    out = ssoa.run(case).out
+def test_a_duckdb_1_client_reads_every_table_and_view(planned):
+    out = ssoa.run(planned).out
     script = """
 import duckdb, sys
 assert duckdb.__version__.startswith("1.")
@@ -100,16 +97,15 @@ def test_a_stored_format_1_file_opens_whole_and_takes_new_runs(tmp_path, cli):
     assert query(out, "SELECT version FROM meta.format") == [(schema.FORMAT_VERSION,)]
 
 
-def test_new_tables_and_columns_are_added_and_the_analysts_own_are_kept(tmp_path):
-    case = bolts(tmp_path)
-    out = ssoa.run(case).out
+def test_new_tables_and_columns_are_added_and_the_analysts_own_are_kept(planned):
+    out = planned / "results"
     change(
         out,
         """ALTER TABLE history.orders DROP COLUMN order_by; DROP TABLE history.transfers;
         DROP VIEW main.rule_costs; CREATE TABLE main.rule_costs AS SELECT 'mine' AS note;
         UPDATE meta.format SET layout = 'older'""",
     )
-    ssoa.run(case)
+    ssoa.run(planned)
     assert query(out, "SELECT run_id, count(order_by) > 0 FROM history.orders GROUP BY 1 ORDER BY 1") == [
         (1, False),
         (2, True),
@@ -118,17 +114,16 @@ def test_new_tables_and_columns_are_added_and_the_analysts_own_are_kept(tmp_path
     assert query(out, "FROM rule_costs") == [("mine",)]
 
 
-def test_a_migration_runs_once(tmp_path, monkeypatch):
-    case = bolts(tmp_path)
-    out = ssoa.run(case).out
+def test_a_migration_runs_once(planned, monkeypatch):
+    out = planned / "results"
     monkeypatch.setitem(
         schema.MIGRATIONS,
         schema.FORMAT_VERSION,
         lambda db: db.execute("UPDATE history.runs SET version = version || '+'"),
     )
     monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)
-    ssoa.run(case)
-    ssoa.run(case)
+    ssoa.run(planned)
+    ssoa.run(planned)
     assert [version.count("+") for (version,) in query(out, "SELECT version FROM history.runs ORDER BY run_id")] == [
         1,
         0,
@@ -136,11 +131,10 @@ def test_a_migration_runs_once(tmp_path, monkeypatch):
     ]
 
 
-def test_a_newer_format_is_refused_untouched(tmp_path):
-    case = bolts(tmp_path)
-    out = ssoa.run(case).out
+def test_a_newer_format_is_refused_untouched(planned):
+    out = planned / "results"
     change(out, "UPDATE meta.format SET version = 99")
     before = (out / "ssoa.duckdb").read_bytes()
     with pytest.raises(ssoa.InputError, match="Upgrade ssoa"):
-        ssoa.run(case)
+        ssoa.run(planned)
     assert (out / "ssoa.duckdb").read_bytes() == before

@@ -13,8 +13,8 @@ WORTH = {"premium": 7, "carbon": 0, "unit": "tonnes"}
 @pytest.mark.parametrize(
     "path", ["/", "/plan", "/plan/report", "/plan/workbook", "/static/page.css", "/run", "/nowhere"]
 )
-def test_nothing_is_served_without_the_token(planned, path):
-    stranger = Tab(planned, with_link=False)
+def test_nothing_is_served_without_the_token(first_run, path):
+    stranger = Tab(first_run.out.parent, with_link=False)
     for query in ({}, {"token": "wrong"}, {"token": "é"}, {"token": ""}):
         assert stranger.get(path, params=query).status_code == 403
     assert not stranger.cookies
