@@ -23,7 +23,7 @@ from ssoa.tasks.record import Record
 from ssoa.tasks.stage import Stage
 from ssoa.tasks.stages import stages_for
 from ssoa.tasks.step import StageResult, Step, Workspace, sources_of, step_for
-from ssoa.tasks.validate import await_verdict, refuse_errors, validate_step
+from ssoa.tasks.validate import refuse_errors, validate_step
 
 _NO_PLAN = "The time limit passed before the search found a plan."
 _MORE_TIME = Problem("Allow more time, or ease the rules.", setting="allocation.time_limit")
@@ -65,8 +65,8 @@ class Pipeline:
         self.run_step("validate", lambda: validate_step(self.workspace, ingested, stages), [ingested])
         return stages
 
-    def compute(self, until: Stage | None = None) -> None:
-        """Run every stage that applies, or only those before `until`."""
+    def compute(self, until: Stage | None = None, *, plan_only: bool = False) -> None:
+        """Run every stage that applies, or only those before `until`, or none after the recommendation."""
         stages = self.read_and_validate()
         # Whoever stops short of planning, to price orders or export the model, can do with a case that has no plan.
         refuse_errors([problem for problem in self.record.problems() if not (until and problem.rules_out_any_plan)])
@@ -84,6 +84,8 @@ class Pipeline:
             if stage is recommendation.STAGE and _found_no_plan(self.record):
                 if not self.shows_near_miss:
                     raise TimeLimitError(_NO_PLAN, [_MORE_TIME])
+                return
+            if stage is recommendation.STAGE and plan_only:
                 return
 
     def fetch_previous_plan(self, stage: Stage) -> None:
@@ -129,11 +131,12 @@ def run_pipeline(request: Request, runner: Runner | None = None) -> Run:
         record.basis = hash_value([case.basis, dict(request.overrides), hash_code()])
         workspace = Workspace(case, Cache(out / CACHE), request.force, is_the_plan=request.what_if is None)
         pipeline = Pipeline(workspace, out, record, runner or Direct(), shows_near_miss=request.what_if is None)
-        pipeline.compute()
-        await_verdict(workspace, record.results[0])
+        pipeline.compute(plan_only=request.plan_only)
         for observer in observers():
             observer.stage_started(record, "publish")
-        run = pipeline.runner.publish(lambda: publish(record, case.settings, out), record.results[1:])
+        run = pipeline.runner.publish(
+            lambda: publish(record, workspace, out, with_documents=not request.plan_only), record.results[1:]
+        )
     if _found_no_plan(record):
         breaks = run["plans"]["breaks_rules"].any()
         problems = record.locate(next(each for each in record.results if each.stage == allocation.STAGE.name).problems)

@@ -25,6 +25,8 @@ class Request:
     force: bool = False
     confined: bool = False
     """The case may read nothing outside itself. Set it for any case that comes from someone else."""
+    plan_only: bool = False
+    """It ends with the recommended plan: no later stage runs, and no report or workbook is written."""
 
     @classmethod
     def of(
@@ -35,10 +37,11 @@ class Request:
         what_if: str | None = None,
         force: bool = False,
         confined: bool = False,
+        plan_only: bool = False,
     ) -> "Request":
         """From paths as they were typed."""
         out = local_path(out).expanduser().absolute() if out else None
-        return cls(Path(case).expanduser().absolute(), out, overrides or {}, what_if, force, confined)
+        return cls(Path(case).expanduser().absolute(), out, overrides or {}, what_if, force, confined, plan_only)
 
     @property
     def case_folder(self) -> Path:

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 from typing import Literal
 
 PeriodKind = Literal["number", "month", "date"]
 
 
+# A case has few periods, and they are asked about once a row.
+@lru_cache(4096)
 def kind_of(period: str) -> PeriodKind:
     if re.fullmatch(r"-?\d+", period):
         return "number"

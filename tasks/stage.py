@@ -64,8 +64,15 @@ class _View(Mapping[str, pl.DataFrame]):
 def content_of(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     """A table without its file names, line numbers and row order: all that a result may depend on."""
     table = TABLES[name]
+    if not frame.width:  # most tables that a stage may read are not there
+        return _empty(name).clone()
     content = frame.drop(SOURCE_COLUMNS, strict=False)
     content = content if content.schema == table.schema else table.frame(content)
     # Most optional columns are empty, and a million rows of them take time to sort.
     filled = list(dict.fromkeys(column for column in (*table.key, *content.columns) if content[column].count()))
     return content.with_columns(content.select(filled).sort(filled)) if filled else content
+
+
+@cache
+def _empty(name: str) -> pl.DataFrame:
+    return TABLES[name].schema.to_frame()

@@ -8,7 +8,7 @@ import typer
 
 from ssoa.cli import options
 from ssoa.cli.terminal import console, plain, show_passages, show_problems
-from ssoa.errors import InputError
+from ssoa.errors import InputError, stop_at_errors
 from ssoa.paths import local_path
 
 _BRIEF_SECONDS = 10
@@ -41,8 +41,7 @@ def check(
         with showing_progress(stages=set()):
             prepared = stack.enter_context(prepared_for_allocation(request))
             settings, (lines, problems) = prepared.case.settings, read_orders(orders, prepared.case)
-            if errors := [problem for problem in problems if problem.severity == "error"]:
-                raise InputError("The orders cannot be read.", errors)
+            stop_at_errors(problems, "The orders cannot be read.")
             own = audit_orders(prepared.tables, settings, lines)
         show_problems([problem for problem in problems if problem.severity == "warning"], console)
         show_passages(describe_orders(own, prepared.record.locate(in_orders(each, lines) for each in own.breaches)))

@@ -19,7 +19,6 @@ from ssoa.settings import Settings
 
 _BESIDE_THE_PLAN = {
     "allocation.points": 2,
-    "demand.simulation_draws": 100,
     **dict.fromkeys(["allocation.rule_costs", "allocation.price_to_win", "allocation.weight_ranges"], False),
     **dict.fromkeys(["selection.enabled", "selection.price", "portfolio.enabled", "network.enabled"], False),
 }
@@ -62,7 +61,7 @@ def request_for(bench: Workbench, what_if: str | None = None) -> Request:
             overrides["as_of"] = month
     if what_if is not None:
         overrides |= _shortcuts(bench.open(what_if).settings)
-    return replace(bench.request, what_if=what_if, overrides=overrides)
+    return replace(bench.request, what_if=what_if, overrides=overrides, plan_only=what_if is not None)
 
 
 def _shortcuts(settings: Settings) -> dict[str, object]:

@@ -16,7 +16,7 @@ from ssoa.case.opening import without_what_ifs
 from ssoa.errors import InputError, Problem
 from ssoa.history.changes import setting_changes
 from ssoa.history.past_run import PastRun
-from ssoa.periods import is_before, kind_of
+from ssoa.periods import is_before
 from ssoa.settings import Settings
 from ssoa.store.comparison import is_outdated
 from ssoa.store.history import History, Row, reading
@@ -83,8 +83,6 @@ class Results:
     def month(self, case: Case) -> str | None:
         """The period to plan from: the case's own, unless a command or the schedule has planned a later one."""
         own, planned = case.settings.as_of, (self.history.current() or {}).get("as_of")
-        if own and planned and (kind_of(own) == "number") != (kind_of(planned) == "number"):
-            return own
         return planned if planned and (own is None or is_before(own, planned)) else own
 
     def changed_since(self, run: PastRun, case: Case) -> list[str]:

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ssoa.errors import Problem
@@ -97,9 +97,8 @@ class Runner:
             assert self._worker.stdin
             self.job = Job(request := self.waiting.pop(0))
             self.failures.pop(request.what_if, None)
-            asked = {name: getattr(request, name) for name in ("case", "out", "overrides", "what_if", "confined")}
             with suppress(OSError):  # a worker that has ended is noticed where its events are read
-                print(json.dumps(asked, default=str), file=self._worker.stdin, flush=True)
+                print(json.dumps(asdict(request), default=str), file=self._worker.stdin, flush=True)
         self._changed.notify_all()
 
     def _follow(self, worker: subprocess.Popen[str]) -> None:

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -35,10 +37,17 @@ def hash_code() -> str:
     # In an editable install, the folders that lie beside the package are found only through their modules.
     moved = {name: Path(str(files(f"ssoa.{name}"))) for name in ("flows", "tasks", "expectations")}
     parts = {part.name: part for part in package.iterdir() if part.name not in _NOT_COMPUTING} | moved
-    sources = {
-        (name / file.relative_to(part)).as_posix(): hash_file(file)
-        for name, part in parts.items()
-        for file in (part.rglob("*") if part.is_dir() else [part])
-        if file.suffix in (".py", ".json")
-    }
-    return hash_value([sources, [version(library) for library in _DECISIVE_LIBRARIES]])
+    sources = hashlib.sha256()
+    for name, file in sorted(source for top, part in parts.items() for source in _sources(top, str(part))):
+        with open(file, "rb", buffering=0) as opened:  # noqa: PTH123 (each run reads 600 files, and a Path is slow)
+            sources.update(name.encode() + hashlib.sha256(opened.readall()).digest())
+    return hash_value([sources.hexdigest(), [version(library) for library in _DECISIVE_LIBRARIES]])
+
+
+def _sources(name: str, path: str) -> Iterator[tuple[str, str]]:
+    """Each file of code at or under a path, with its name in the package."""
+    if name.endswith((".py", ".json")):
+        yield name, path
+    elif not name.endswith("__pycache__") and Path(path).is_dir():
+        for entry in os.scandir(path):
+            yield from _sources(f"{name}/{entry.name}", entry.path)

@@ -47,6 +47,14 @@ def test_a_question_is_answered_beside_the_plan(tab, question, extra):
     assert rows(page, "Side by side")[0][2].endswith(f"{BOLTS_COST + extra:,.0f}")
 
 
+def test_an_answer_has_the_orders_of_the_command_and_writes_no_documents(tab, planned):
+    tab.send_form("/what-if", kind="demand", percent=50, way="fall", what="item:bolt")
+    assert not (planned / "results" / "what-if").exists()
+    run = run_pipeline(Request(planned, what_if="Demand -50% for bolt"))
+    with results_in(run.out) as results:
+        assert results.numbered(run.run_id - 1)["orders"].equals(run["orders"])
+
+
 def test_a_page_follows_a_run_that_ends_while_it_is_being_made(tab, monkeypatch):
     runner = tab.app.app.state.desk.runner
     runner.job = Job(tab.bench.request)
