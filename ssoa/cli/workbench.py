@@ -59,6 +59,10 @@ def edit(
     add: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Take a copy of this file into the case. Repeatable.")
     ] = None,
+    bid_round: Annotated[
+        int | None,
+        typer.Option("--round", metavar="N", min=1, help="The files of --add are returned bid sheets of this round."),
+    ] = None,
     adopt: Annotated[str | None, typer.Option(metavar="NAME", help="Make this what-if part of the case.")] = None,
     undo: Annotated[int | None, typer.Option(metavar="N", help="Undo the change with this number.")] = None,
     confined: options.Confined = False,
@@ -67,6 +71,7 @@ def edit(
     from ssoa.case import parse_overrides
     from ssoa.case.changes import Change
     from ssoa.case.sources import read_file
+    from ssoa.service.bids import add_bids
     from ssoa.service.uploads import add_files
     from ssoa.service.what_ifs import adoption
     from ssoa.service.workbench import Workbench
@@ -74,10 +79,11 @@ def edit(
     bench = Workbench.at(options.request(case, None, confined=confined))
     if sum(map(bool, (sets or edits, add, adopt, undo is not None))) > 1 or ((what_if or note) and not (sets or edits)):
         raise InputError("Do one thing at a time. --what-if and --note go with --set and --edit.")
+    if bid_round and not add:
+        raise InputError("--round goes with --add.")
     if add:
-        console.print(
-            plain(add_files(bench, [(file.name, read_file(file.expanduser(), str(file))) for file in add]).words)
-        )
+        files = [(file.name, read_file(file.expanduser(), str(file))) for file in add]
+        console.print(plain((add_bids(bench, files, bid_round) if bid_round else add_files(bench, files)).words))
     elif bench.is_empty:
         raise InputError(f"There is no case at {bench.path}. `ssoa new` makes one from an example.")
     elif sets or edits:

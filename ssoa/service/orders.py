@@ -44,6 +44,12 @@ def orders_of(run: PastRun, plan: Row) -> pl.DataFrame:
     return both.select(*columns, change=(pl.col("quantity") - pl.col("usual")).round(6))
 
 
+def awards_of(orders: pl.DataFrame) -> pl.DataFrame:
+    """Each supplier's part of `orders_of` a plan, the largest first."""
+    totals = orders.group_by("supplier").agg(pl.sum("quantity", "spend", "change"))
+    return totals.with_columns(pl.col("change").round(6)).sort("quantity", "supplier", descending=[True, False])
+
+
 def chosen(orders: pl.DataFrame, wanted: Wanted) -> pl.DataFrame:
     text = pl.concat_str(LINE, separator=" ").str.to_lowercase()
     tests = [text.str.contains(word, literal=True) for word in wanted.search.lower().split()]

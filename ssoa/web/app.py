@@ -10,14 +10,14 @@ from ssoa.errors import SsoaError
 from ssoa.report.page.render import ASSETS, plotly_script
 from ssoa.service.workbench import OutdatedError
 from ssoa.web.guard import Guard
-from ssoa.web.screens import approve, changes, history, plan, priorities, runs, start, what_if
+from ssoa.web.screens import approve, bid_sheets, changes, history, plan, priorities, runs, start, what_if
 from ssoa.web.visit import Desk, NoFilesError, Notice, Visit, Visiting
 
 
 def create_app(desk: Desk, token: str, port: int) -> Guard:
     app = FastAPI(openapi_url=None)
     app.state.desk = desk
-    for screen in (start, priorities, plan, what_if, approve, history, changes, runs):
+    for screen in (start, bid_sheets, priorities, plan, what_if, approve, history, changes, runs):
         app.include_router(screen.router)
     app.get("/")(_home)
     own = Path(__file__).with_name("static").iterdir()

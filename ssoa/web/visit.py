@@ -14,9 +14,11 @@ from urllib.parse import urlencode
 from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse, RedirectResponse, Response
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from starlette.datastructures import FormData
+from starlette.datastructures import FormData, UploadFile
 
 from ssoa.case.changes import Change
+from ssoa.case.limits import MEGABYTE
+from ssoa.case.sources import TABLE_SUFFIXES
 from ssoa.errors import InputError, Problem
 from ssoa.history.past_run import Passage
 from ssoa.report.page import blocks
@@ -24,7 +26,7 @@ from ssoa.report.page.render import ASSETS
 from ssoa.report.wording import phrases
 from ssoa.service.results import Results, results_in
 from ssoa.service.runner import Runner
-from ssoa.service.uploads import MOST_FILES
+from ssoa.service.uploads import MOST_BYTES, MOST_FILES
 from ssoa.service.workbench import Workbench
 from ssoa.wording import listed
 
@@ -45,6 +47,11 @@ _templates = Environment(
 )
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 _templates.globals |= {"phrases": phrases, "link": link, "listed": listed}
+_templates.globals["uploads"] = {
+    "megabytes": MOST_BYTES // MEGABYTE,
+    "most_files": MOST_FILES,
+    "kinds": ",".join((*TABLE_SUFFIXES, ".yaml")),
+}
 # The buyer knows a file that was dropped by its own name.
 _templates.filters["as_dropped"] = partial(re.compile(r"workbench/uploads/\d+/").sub, "")
 
@@ -102,6 +109,10 @@ class Visit:
         if text and not (text.isdecimal() and len(text) < 10):
             raise InputError(f"{text!r} is not a whole number.")
         return int(text) if text else None
+
+    def files(self) -> list[tuple[str, bytes]]:
+        given = (one for one in self.form.getlist("files") if isinstance(one, UploadFile))
+        return [(one.filename, one.file.read()) for one in given if one.filename]
 
     def results(self) -> AbstractContextManager[Results | None]:
         return results_in(self.bench.request.out_folder)

@@ -52,9 +52,9 @@ class Tab(TestClient):
         assert response.status_code == expect, words(response)
         return self._note(response) if expect == 200 else response
 
-    def upload(self, files, expect=200):
+    def upload(self, files, expect=200, to="/start/files", **fields):
         parts = [("files", (name, data if isinstance(data, bytes) else data.encode())) for name, data in files.items()]
-        return self.send_form("/start/files", expect, parts)
+        return self.send_form(to, expect, parts, **fields)
 
     def _note(self, response):
         if found := re.search(r'data-seen="(\w*)"', response.text):

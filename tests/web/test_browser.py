@@ -10,6 +10,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from ssoa.service.examples import EXAMPLES
 from tests.cases import BOLTS, command_line, query
 from tests.report.test_browser import CHROMIUM, QUIET, click_point
 from tests.support import write_case
@@ -147,9 +148,13 @@ def test_from_dropped_files_to_purchase_orders(tmp_path):
 
 
 def test_a_run_is_cancelled_and_a_tender_shows_its_bids(tmp_path):
-    with workbench(tmp_path) as page:
+    with workbench(tmp_path / "case") as page:
         page.get_by_role("button", name="Tender").press("Enter")
         page.get_by_text("Your files").first.wait_for()
+        follow(page, "Add returned bid sheets")
+        late = write_case(tmp_path / "late", Alder=(EXAMPLES["tender"] / "bids/round-1/Alder.csv").read_text())
+        page.get_by_label("corrected sheets of round 2").set_input_files(late / "Alder.csv")
+        check(page, "bid-sheets", "in place of round-2/Alder.csv")
         follow(page, "3 Plan")
         press(page, "Make the plan")
         press(page, "Cancel")

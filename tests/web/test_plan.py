@@ -43,6 +43,13 @@ def test_an_orders_reasons_name_its_input_line(tab):
     assert "offers.csv, line 5" in words(tab.show("/plan/why", supplier="Green", item="nut"))
 
 
+def test_an_order_of_another_plan_shows_that_plans_awards_before_the_recommended_plans_reasons(tab):
+    page = tab.show("/plan/why", plan=1, supplier="Cheap", item="nut")
+    assert rows(page, 'id="awards"') == [["Cheap", "300", "0", "1,500"], ["Green", "0", "300", "0"]]
+    assert "Cheap in the recommended plan No award" in words(page)
+    assert 'id="awards"' not in tab.show("/plan/why", supplier="Cheap", item="nut").text
+
+
 def test_a_plan_says_when_it_is_older_than_a_file_or_a_change(tab, planned):
     assert OLDER not in tab.show("/plan").text
     tab.send_form("/priorities/worth", premium=7, carbon=0, unit="tonnes")

@@ -21,9 +21,9 @@ from ssoa.report.wording.decision import Decision, decision_of, run_title
 from ssoa.report.wording.findings import findings_of
 from ssoa.report.wording.grid import Row
 from ssoa.report.wording.problems import messages
-from ssoa.service.orders import Wanted, chosen, orders_of, plan_of
+from ssoa.service.orders import Wanted, awards_of, chosen, orders_of, plan_of
 from ssoa.service.planning import state_of
-from ssoa.service.results import Results, required
+from ssoa.service.results import required
 from ssoa.store.names import REPORT, WORKBOOK
 from ssoa.store.run import Run
 from ssoa.web.visit import Visit, Visiting, as_sections, needs_files
@@ -117,21 +117,31 @@ def _orders(visit: Visit, run: PastRun, plan: Row) -> dict[str, object]:
     }
 
 
-def _asked(visit: Visit, results: Results | None) -> PastRun:
-    results, current = required(results)
-    return results.numbered(number) if (number := visit.whole("run")) else current
-
-
 @router.get("/why")
 def why(visit: Visiting) -> Response:
     supplier, item, period = map(visit.text, ("supplier", "item", "period"))
-    with visit.results() as results:
-        run = _asked(visit, results)
-        plan = plan_of(run, visit.whole("plan"))
+    with visit.results() as found:
+        results, run = required(found)
+        run = results.numbered(number) if (number := visit.whole("run")) else run
+        plan, usual = plan_of(run, visit.whole("plan")), plan_of(run, None)
         passages = explain_award(run, supplier, item) if item else explain_supplier(run, supplier)
-        own = chosen(orders_of(run, plan).filter(supplier=supplier, item=item), Wanted(sort="period", descending=False))
-    content = {"supplier": supplier, "item": item, "period": period, "lines": own.rows(named=True)}
-    return visit.page("why.html", sections=as_sections(passages), plan=plan, run_id=run.facts["run_id"], **content)
+        orders = orders_of(run, plan).filter(item=item)
+        decision = None if plan["recommended"] else decision_of(results.in_full(run))
+    if decision:
+        passages = [replace(passages[0], title=f"{supplier} in the recommended plan"), *passages[1:]]
+    return visit.page(
+        "why.html",
+        run_id=run.facts["run_id"],
+        supplier=supplier,
+        item=item,
+        period=period,
+        plan=plan,
+        usual=usual,
+        price=decision and phrases.price_of(plan, decision.cheapest, decision.measures, "plan"),
+        awards=awards_of(orders).rows(named=True),
+        lines=chosen(orders.filter(supplier=supplier), Wanted(sort="period", descending=False)).rows(named=True),
+        sections=as_sections(passages),
+    )
 
 
 @router.get("/bids")

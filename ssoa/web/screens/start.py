@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter
 from fastapi.responses import Response
-from starlette.datastructures import UploadFile
 
 from ssoa.case.importing import missing_from
-from ssoa.case.limits import MEGABYTE
-from ssoa.case.sources import TABLE_SUFFIXES
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError
 from ssoa.service import examples, sources, uploads
@@ -18,11 +15,6 @@ from ssoa.web.visit import Notice, Visiting, link
 router = APIRouter()
 
 _MOST_PROBLEMS = 100
-_LIMITS = {
-    "megabytes": uploads.MOST_BYTES // MEGABYTE,
-    "most_files": uploads.MOST_FILES,
-    "kinds": ",".join((*TABLE_SUFFIXES, ".yaml")),
-}
 
 
 @dataclass(frozen=True)
@@ -36,11 +28,11 @@ class _Taken:
 def show(visit: Visiting) -> Response:
     if visit.bench.is_empty:
         described = {name: examples.describe_example(name) for name in sorted(examples.EXAMPLES, key="showcase".__ne__)}
-        return visit.page("welcome.html", examples=described, folder=visit.bench.path, **_LIMITS)
+        return visit.page("welcome.html", examples=described, folder=visit.bench.path)
     try:
         case, reading = visit.bench.read()
     except InputError as error:
-        return visit.page("unreadable.html", failure=error, **_LIMITS)
+        return visit.page("unreadable.html", failure=error)
     taken = [
         _Taken(table, list(map(str, found)), len(reading.tables.get(table, ())))
         for table, found in case.sources.items()
@@ -50,11 +42,10 @@ def show(visit: Visiting) -> Response:
         "start.html",
         taken=taken,
         damaged=reading.damaged,
-        bids=[bid.file for bid in case.bids],
+        bids=case.bids,
         unused=sources.likely_tables(visit.bench, sources.unused_sources(visit.bench, case)),
         missing=list(missing_from({name: {} for name in reading.tables}, scores=False)) if needs_more else [],
         tables=INPUTS,
-        **_LIMITS,
     )
 
 
@@ -65,7 +56,7 @@ def problems(visit: Visiting) -> Response:
     counts = {kind: sum(one.severity == kind for one in found) for kind in ("error", "warning", "note")}
     case, reading = visit.bench.read()
     shown = sources.placed(case, reading, found[:_MOST_PROBLEMS])
-    return visit.page("problems.html", placed=shown, counts=counts, more=len(found) - len(shown))
+    return visit.page("problems.html", placed=shown, sources=case.sources, counts=counts, more=len(found) - len(shown))
 
 
 @router.get("/start/columns")
@@ -94,8 +85,7 @@ def pick_example(visit: Visiting) -> Response:
 
 @router.post("/start/files")
 def upload(visit: Visiting) -> Response:
-    given = [one for one in visit.form.getlist("files") if isinstance(one, UploadFile) and one.filename]
-    added = uploads.add_files(visit.bench, [(one.filename or "", one.file.read()) for one in given])
+    added = uploads.add_files(visit.bench, visit.files())
     return visit.go("/start", visit.undoable(added.words, added.change))
 
 

@@ -121,10 +121,11 @@ document.addEventListener("click", (event) => {
   show(link.href);
 });
 
-// A file that is dropped anywhere on the page goes to the form that takes files.
+// A file that is dropped anywhere on the page goes to the form that takes files, unless there are several.
 for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {
-    const form = document.querySelector("form.drop");
+    const forms = document.querySelectorAll("form.drop");
+    const form = forms.length === 1 ? forms[0] : event.target.closest("form.drop");
     event.preventDefault();
     form?.classList.toggle("dragged", name === "dragover");
     if (!form || name !== "drop" || !event.dataTransfer.files.length) return;
