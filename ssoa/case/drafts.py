@@ -11,6 +11,8 @@ STATE = ".state"
 """What the row's status says: a `State`."""
 IS_TIER = ".is_tier"
 """Whether an offer's quantity was written as a tier, like `100+`."""
+ROW_SIZE = ".size"
+"""How many of its item's units were in one unit of the row, before they were converted."""
 ROUND, CELL, DECLINED = ".round", ".cell", ".declined"
 """Of a row from a tender's sheets: its round, the cell of its price, and whether it says that there is no bid."""
 
@@ -23,6 +25,11 @@ def currency_of(column: str) -> str:
 def unit_of(column: str) -> str:
     """The column with the unit that each quantity is in, or that each price is for."""
     return f"{column}.unit"
+
+
+def usual_of(column: str) -> str:
+    """The column with what a title or a footnote gives for the empty cells of this one."""
+    return f"{column}.usual"
 
 
 def given(draft: pl.DataFrame, *names: str, dtype: type[pl.DataType] = pl.String) -> pl.Expr:

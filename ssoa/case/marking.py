@@ -32,15 +32,7 @@ def marked_columns(
         if name == "pack_size" and heading.unit and read_unit(heading.unit).is_whole:
             heading = UNMARKED  # `Qty per box` counts what is in the box
         shown = {sign: marks for sign in signs.drop_nulls().unique() if (marks := read_marks(sign, column))}
-        if heading.scale != 1:
-            scale = (
-                pl.when(pl.lit(texts).str.contains(r"\pL") & (column.unit.endswith("days")))
-                .then(1)
-                .otherwise(heading.scale)
-            )
-            parsed[name] = cells = cells.scaled(scale)
-        elif column.unit.endswith("days") and shown:
-            parsed[name] = cells = cells.scaled(_field(signs, shown, "scale").fill_null(1))
+        parsed[name] = cells = _at_scale(cells, records[name], column, heading, shown)
         if "unit" in table.readable:
             unit = pl.coalesce(_field(texts, cells.marks, "unit"), pl.lit(heading.unit), _field(signs, shown, "unit"))
             columns += _if_any(unit, unit_of(name), texts.len())
@@ -55,6 +47,18 @@ def marked_columns(
                 formatted = pl.when(pl.lit(parsed["currency"].values).is_null()).then(formatted)
             columns += _if_any(pl.coalesce(typed, formatted), currency_of(name), texts.len())
     return columns, problems
+
+
+def _at_scale(cells: Parsed, written: pl.Series, column: Column, heading: Marks, shown: Mapping[str, Marks]) -> Parsed:
+    """A cell's own scale is in its value already. Any other cell takes its heading's, or else its format's."""
+    if all(marks.scale == 1 for marks in (heading, *shown.values())):
+        return cells
+    texts, signs = (written.struct.field(part) for part in ("text", "sign"))
+    own = _field(texts, cells.marks, "scale")
+    # `3 days` names its scale, though that is 1.
+    has_own = pl.lit(texts).str.contains(r"\pL") if column.unit.endswith("days") else own.fill_null(1) != 1
+    other = pl.lit(heading.scale) if heading.scale != 1 else _field(signs, shown, "scale").fill_null(1)
+    return cells.scaled(pl.when(has_own).then(1).otherwise(other))
 
 
 def _field(texts: pl.Series, marks: Mapping[str, Marks], name: str) -> pl.Expr:

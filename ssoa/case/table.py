@@ -11,11 +11,10 @@ from ssoa.case.cells.dates import quarter_start
 from ssoa.case.cells.percents import only_shares_in_percent, under_percent_heading
 from ssoa.case.cells.statuses import State
 from ssoa.case.cells.tiers import read_tier
-from ssoa.case.drafts import IS_TIER, STATE
+from ssoa.case.drafts import IS_TIER, STATE, usual_of
 from ssoa.case.formats.grid import Grid, text_of
 from ssoa.case.layout.groups import fill_groups
 from ssoa.case.layout.header import Header, assumptions, strays
-from ssoa.case.layout.margins import unheeded
 from ssoa.case.layout.merges import sheet_problems
 from ssoa.case.layout.records import read_records
 from ssoa.case.layout.totals_and_notes import total_lines, under_bids
@@ -36,8 +35,6 @@ def read_table(
 ) -> tuple[pl.DataFrame, list[Problem]]:
     """A cell that cannot be read is empty, and has a problem."""
     records, problems = read_records(grid, header, table, source)
-    titles = (row for row in grid.top if row.line < header.row.line)
-    problems += unheeded(titles, (line or 0 for line, _ in header.constants.values()), table, all_of_them=False)
     problems += [*strays(grid.top, header), *assumptions(header, table, source), *sheet_problems(grid, header, table)]
     columns = {name: column for name, column in table.readable.items() if name in records.columns}
     parsed = parse_columns({name: records[name] for name in columns}, columns, dialect)
@@ -54,6 +51,8 @@ def read_table(
     # A name that could not be read is not one that was left out.
     is_sound = not any(cells.faults.count() for name, cells in parsed.items() if columns[name].kind == "text")
     values, filled = fill_groups(values, header, table) if is_sound else (values, [])
+    usual = [name for name in columns if usual_of(name) in records.columns and records.height]
+    values = values.with_columns(pl.col(name).fill_null(pl.lit(records[usual_of(name)][0])) for name in usual)
     if {"status", "cancelled", "active"} & columns.keys():
         state, unknown = states(values, header, table, source)
         values, problems = values.with_columns(state.alias(STATE)), problems + unknown

@@ -1,13 +1,12 @@
 """From an item's service level to the safety stock that gives it."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
-from ssoa.demand.calendar import Calendar
+from ssoa.demand.calendar import days_a_period
 from ssoa.demand.outlook import Outlook, published_outlooks
 from ssoa.demand.streams import Floats
 from ssoa.demand.wording import about_items
@@ -15,10 +14,11 @@ from ssoa.dictionary import Tables
 from ssoa.dictionary.demand import SAFETY_STOCKS
 from ssoa.dictionary.sourcing import screened, with_standing_terms
 from ssoa.outcome import Outcome
-from ssoa.periods import first_day, in_order
 from ssoa.settings import Settings
 from ssoa.wording import counted
 
+# At its longest, so that a lead time of one month never counts as two.
+_MONTH = 31
 _WORKING_SHARE = 5 / 7
 _MUCH_HIGHER = 1.5
 
@@ -28,7 +28,7 @@ def set_buffers(tables: Tables, settings: Settings) -> Outcome:
     levels = tables["items"].drop_nulls("service_level").select("item", "service_level")
     forecast = tables["demand_forecast"].join(levels, on="item", how="semi")
     outlooks = published_outlooks({**tables, "demand_forecast": forecast})
-    days = _days_a_period(in_order(tables["demand_forecast"]["period"].unique()))
+    days = days_a_period(tables["demand_forecast"]["period"].unique().to_list(), _MONTH)
     if settings.calendar.lead_times == "working_days" and tables["derived_offers"].is_empty():
         days *= _WORKING_SHARE
     # A delivery that may come at the end of its period has that period to travel in.
@@ -61,11 +61,6 @@ def set_buffers(tables: Tables, settings: Settings) -> Outcome:
         ),
     ]
     return Outcome({"safety_stocks": buffers}, f"{counted(len(buffers), 'item')} with a service level", problems)
-
-
-def _days_a_period(periods: Sequence[str]) -> float:
-    calendar, starts = Calendar.of_plan(periods), [day.toordinal() for day in map(first_day, periods) if day]
-    return float(np.median(np.diff(starts))) if calendar.unit == "day" else calendar.days
 
 
 def _lead_times(tables: Tables) -> dict[str, float | None]:

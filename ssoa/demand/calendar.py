@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
+from statistics import median
 from typing import Literal
 
 from ssoa.periods import first_day, in_order, kind_of, month_of, position
@@ -50,11 +51,6 @@ class Calendar:
         """The periods in which a season comes round. Numbered periods are taken for months."""
         return _CYCLES.get(("day" if self.unit == "day" else "month", self.step))
 
-    @property
-    def days(self) -> int:
-        """The length of a period at its longest. Numbered periods are taken for months."""
-        return self.step * (1 if self.unit == "day" else 31)
-
     def can_place(self, period: str) -> bool:
         return (kind_of(period) == "number") == (self.unit == "number")
 
@@ -80,6 +76,14 @@ class Calendar:
         if (other.unit == "day") != (self.unit == "day"):
             return len(periods) == 1 and kind_of(periods[0]) == "date"
         return other.step == self.step or len(periods) < (_LEAST_TO_SHOW_A_STEP if self.unit == "day" else 2)
+
+
+def days_a_period(periods: Sequence[str], month: int) -> float:
+    """The usual length of these planned periods, if a month has so many days. Numbered periods are taken for months."""
+    calendar = Calendar.of_plan(periods)
+    if calendar.unit != "day":
+        return calendar.step * month
+    return median(position(later) - position(earlier) for earlier, later in pairwise(in_order(periods)))
 
 
 def _unit_of(periods: Sequence[str]) -> tuple[Unit, int | None]:

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ssoa.demand.calendar import Calendar
+from ssoa.demand.calendar import days_a_period
 
 # People count a month as 30 days, so that 180 days are six periods of a monthly plan.
 _MONTH = 30
 
 
 def with_shelf_lives(items: pl.DataFrame, periods: Sequence[str]) -> pl.DataFrame:
-    """The whole periods that fit into `shelf_life_days`, and at least one. Numbered periods are taken for months."""
+    """The whole periods that fit into `shelf_life_days`, and at least one."""
     if not (items["shelf_life_days"].count() and periods):
         return items
-    calendar = Calendar.of_plan(periods)
-    length = calendar.step * (1 if calendar.unit == "day" else _MONTH)
-    whole = (pl.col("shelf_life_days") // length).clip(1, 10**6).cast(pl.Int64)
+    whole = (pl.col("shelf_life_days") // days_a_period(periods, _MONTH)).clip(1, 10**6).cast(pl.Int64)
     return items.with_columns(shelf_life=pl.min_horizontal("shelf_life", whole))

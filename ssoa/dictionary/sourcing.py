@@ -1,5 +1,6 @@
 """Who sells what, and on which terms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -159,12 +160,20 @@ SCREENS = {"max_price": "price", "max_lead_time": "lead_time", "min_quality": "q
 """Each limit in `items` that bars an offer, with the offer's figure that it is held against."""
 
 
-def with_standing_terms(offers: pl.DataFrame) -> pl.DataFrame:
-    """Each row of `offers` that has a period, with its empty cells filled from the row without one."""
+def with_standing_terms(offers: pl.DataFrame, alike_in: Sequence[str] = ()) -> pl.DataFrame:
+    """Each row of `offers` that has a period, with its empty cells filled from the row without one.
+
+    Where an offer has several rows without one, that is the row which is `alike_in` these columns.
+    """
     if not offers["period"].count():
         return offers
-    terms = pl.exclude(OFFERS.key)
-    return offers.with_columns(terms.fill_null(terms.filter(pl.col("period").is_null()).first().over(OFFERS.key[:2])))
+    terms, is_standing = pl.exclude(*OFFERS.key, *alike_in), pl.col("period").is_null()
+    filled = offers.with_columns(terms.fill_null(terms.filter(is_standing).first().over(*OFFERS.key[:2], *alike_in)))
+    # A period's own price is in its own currency and unit, even if those are the case's.
+    quoted = (column.name for column in trade.QUOTED if {"price", column.name} <= set(offers.columns))
+    return filled.with_columns(
+        pl.when(offers["price"].is_null()).then(name).otherwise(offers[name]).alias(name) for name in quoted
+    )
 
 
 def screened(offers: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:

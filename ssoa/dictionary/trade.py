@@ -26,6 +26,10 @@ PRICING = (
     Column("line_total", "number", "Over the quantity, it stands in for a missing price.", unit="money"),
 )
 
+UNIT_PRICES = ("net_price", "price", "list_price")
+PRICES = (*UNIT_PRICES, "line_total")
+"""The columns that a row's price may come from."""
+PRICED_TABLES = ("offers", "price_breaks", "packages", "purchases", "open_orders")
 KIND = Column(
     "kind",
     "text",

@@ -44,12 +44,18 @@ WEIGHTY: dict[str, dict[str, str]] = {
     "packages": _OF_A_PRICE | {"": rf"{_ON_TOP_OF_THE_PRICE}|expir|valid|gultig|\bshare\b|\bmin(imum)?\b"},
     "rebates": {"": r"expir|valid|gultig|\bcap\b|growth|lump|fixed|\bitem$|material$|to date|ytd|amount|quantity"},
     "purchases": {"freight": "freight|fracht|flete", **_OF_AN_ORDER, **_OF_A_PRICE},
+    "freight": {"": r"surcharge|zuschlag|\bfees?\b|\bmin(imum)? charge|\buom\b|unit of|^unit$|^per$"},
+    "rules": {},
+    "orders": {},
     "open_orders": _OF_AN_ORDER,
     "stock": {"": r"reserv|allocated|committed|available|on order|safety", "unit": _OF_A_NEED["unit"]},
     "demand": _OF_A_NEED,
     "demand_history": {"unit": _OF_A_NEED["unit"]},
     "exchange_rates": {"": r"\bper\b|ratio|factor|\bunits?\b|amount"},
 }
-"""Patterns of headings that could change the answer: if the named column is absent, or under "" in any case."""
+"""Patterns of headings that could change the answer: if the named column is absent, or under "" in any case.
+
+In each of these tables, so could a status.
+"""
 HARMLESS = r"\b(tax|vat|invoic\w*|bill\w*|payment|cash|terms?|code|account|id|type|method|name)\b|skonto"
 """A heading with one of these words is about something else, whatever other words it has."""

@@ -1,6 +1,7 @@
 import pytest
 
 from ssoa.case import edit_derived, open_case, read_tables
+from ssoa.case.validity import terms_in_force
 from ssoa.errors import InputError
 from tests.case.helpers import only, read, refusal, rows
 from tests.support import tables, write_case
@@ -111,6 +112,9 @@ def test_a_what_ifs_edits_follow_the_cases_own(tmp_path):
         ("{set: demand.quantity, to: null}", "cannot be empty"),
         ("{scale: offers.on_time_rate, by: 2}", "at most 1"),
         ("{add: offers, row: {supplier: S1, item: A}}", "already has"),
+        ("{set: offers.capacity, to: 2 t}", "figure alone"),
+        ("{set: offers.price, to: 0}", "no offer"),
+        ("{scale: price, by: -100%}", "no offer"),
     ],
 )
 def test_an_edit_that_cannot_be_made_is_an_error_at_its_line(tmp_path, edit, cause):
@@ -160,3 +164,31 @@ def test_an_edit_that_matches_nothing_derived_is_an_error(tmp_path):
 def test_a_derived_offer_can_be_changed_in_one_period(tmp_path):
     derived = derived_with(tmp_path, "{scale: offers.capacity, by: 2, where: {supplier: S2, period: 2027-01}}")
     assert derived["offers"].select("period", "capacity").rows() == [(None, 9), (None, 9), ("2027-01", 18)]
+
+
+def test_money_in_an_edit_is_in_the_cases_currency(tmp_path):
+    case = "currency: EUR\nedits: [{{set: offers.price, to: {}}}]"
+    assert rows(read(tmp_path, case=case.format("12 €"), **FILES), "offers", "price") == [12] * 3
+    assert only(read(tmp_path, case=case.format("12 USD"), **FILES).problems).setting == "edits.0"
+
+
+def in_force(folder, *columns, **files):
+    """February's terms, after its price is doubled."""
+    case = "currency: EUR\nedits: [{scale: price, by: 2, where: {period: 2027-02}}]"
+    given = tables(price_breaks=[]) | read(folder, case=case, **files).tables
+    offers = terms_in_force(given, ["2027-01", "2027-02"])[0]["offers"]
+    return offers.filter(period="2027-02").select(columns).row(0)
+
+
+def test_a_price_that_is_changed_in_one_period_keeps_its_currency_and_its_pack(tmp_path):
+    files = {
+        "offers": "supplier,item,price,currency,unit\nS,A,100,USD,box of 10\n",
+        "exchange_rates": "currency,rate,period\nUSD,1,\nUSD,0.5,2027-02\n",
+    }
+    assert in_force(tmp_path, "price", "quoted_currency", "quoted_size", **files) == (10, "USD", 10)
+
+
+@pytest.mark.parametrize(("own", "expected"), [("12,", (24, None)), (",5", (20, 5))])
+def test_a_periods_own_row_still_overrides_an_offer_with_days_of_validity(tmp_path, own, expected):
+    offers = f"supplier,item,period,valid_from,price,capacity\nS,A,,2027-01-01,10,\nS,A,2027-02,,{own}\n"
+    assert in_force(tmp_path, "price", "capacity", offers=offers) == expected

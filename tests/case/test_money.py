@@ -3,7 +3,7 @@
 import pytest
 import xlsxwriter
 
-from tests.case.helpers import of, only, places, read, rows
+from tests.case.helpers import of, only, places, read, rows, write_book
 
 RATES = "currency,rate\nGBP,1.25\nUSD,0.8\n"
 IN_EUROS = {"currency": "EUR"}
@@ -172,3 +172,59 @@ def test_freight_above_the_price_needs_saying_what_it_is_for(tmp_path):
     ]
     for column in ("delivery_cost", "freight"):
         assert rows(read(tmp_path, {f"tables.offers.columns.{column}": "Freight"}), "offers", column) == [150]
+
+
+@pytest.mark.parametrize("form", ["Prices in USD unless stated\n{}", "{}* Prices in USD unless stated\n"])
+def test_a_title_or_a_footnote_gives_the_currency_of_the_rows_that_name_none(tmp_path, form):
+    offers = form.format("supplier,item,price,currency\nAlder,Bolt,10,EUR\nBirch,Bolt,10,\nBirch,Nut,4,\n")
+    reading = read(tmp_path, {"currency": "EUR"}, offers=offers, exchange_rates="currency,rate\nUSD,0.5\n")
+    assert rows(reading, "offers", "price") == [10, 5, 2]
+
+
+def test_a_groups_currency_beats_that_of_the_title(tmp_path):
+    offers = "Prices in USD\nsupplier,item,price,currency\nAlder,Bolt,10,EUR\n,Nut,4,\nBirch,Bolt,10,\n"
+    reading = read(tmp_path, {"currency": "EUR"}, offers=offers, exchange_rates="currency,rate\nUSD,0.5\n")
+    assert rows(reading, "offers", "price") == [10, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("title", "lines"),
+    [
+        ("Prices in EUR thousands", [1]),
+        ("Prices in EUR plus freight", [1]),
+        ("Prices in EUR per thousand", []),
+    ],
+)
+def test_what_else_a_title_says_beside_its_currency_gets_a_warning(tmp_path, title, lines):
+    reading = read(tmp_path, offers=f"{title}\nSupplier: Alder Freight\nitem,price\nBolt,10\n")
+    assert [warning.line for warning in of("warning", reading.problems)] == lines
+
+
+@pytest.mark.parametrize(("price", "lines"), [("10", [3]), ("10 EUR", [])])
+def test_a_bare_price_of_a_supplier_that_is_listed_with_another_currency_gets_a_warning(tmp_path, price, lines):
+    reading = read(
+        tmp_path,
+        {"currency": "EUR"},
+        suppliers="supplier,currency\nAlder,€\nBirch,USD\n",
+        offers=f"supplier,item,price\nAlder,Bolt,10\nBirch,Bolt,{price}\n",
+    )
+    assert [warning.line for warning in of("warning", reading.problems)] == lines
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "shown", "price"),
+    [
+        ("price", 12, '0.0 "ct"', 0.12),
+        ("price", 12, '0 "k€"', 12_000),
+        ("price", 12_000, '#,##0, "TEUR"', 12_000),
+        ("price", 2_000_000, '0.0,, "Mio. €"', 2_000_000),
+        ("price", "12 ct", '0.0 "ct"', 0.12),
+        ("price (ct)", "12 ct", "General", 0.12),
+        ("price (ct)", 12, '0.0 "ct"', 0.12),
+    ],
+)
+def test_a_scale_counts_once_wherever_it_is_written(tmp_path, heading, cell, shown, price):
+    book = write_book(tmp_path / "offers.xlsx", Sheet=[["supplier", "item", heading], ["Alder", "Bolt", cell]])
+    book["Sheet"]["C2"].number_format = shown
+    book.save(tmp_path / "offers.xlsx")
+    assert rows(read(tmp_path), "offers", "price") == [price]

@@ -157,3 +157,9 @@ def test_extensions_may_be_in_capitals(tmp_path):
     (tmp_path / "OFFERS.CSV").write_text(OFFERS)
     write_book(tmp_path / "Items.XLSX", Sheet=[["item"], ["A"]])
     assert set(read(tmp_path).tables) == {"offers", "items"}
+
+
+def test_a_cancelled_line_among_a_buyers_own_orders_is_not_taken_for_an_order(tmp_path):
+    orders = "supplier,item,period,quantity,Status\nAcme,A,1,5,Cancelled\n"
+    case = open_case(write_case(tmp_path, offers=OFFERS, orders=orders))
+    assert only(read_orders(tmp_path / "orders.csv", case)[1]).column == "Status"

@@ -170,3 +170,22 @@ P2,Alder,2026-02-05,Cancelled,Bolt,4
 ,,,,,15
 """
     assert rows(read(tmp_path, purchases=text), "purchases", "supplier", "quantity") == [("Alder", 1), ("Alder", 2)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "coming"),
+    [
+        *(("Status", word, [5]) for word in ("To be delivered", "Not yet received", "Part Received", "Undelivered")),
+        *(("Status", word, []) for word in ("Deactivated", "Désactivé", "Disapproved", "Replaced", "To be approved")),
+        *(("Active", word, []) for word in ("Expired", "Blocked", "Closed")),
+        *(("Cancelled", word, [5]) for word in ("N/A", "NULL", "00.00.0000")),
+    ],
+)
+def test_a_word_is_not_taken_for_its_opposite(tmp_path, heading, cell, coming):
+    reading = read(tmp_path, open_orders=f"supplier,item,period,quantity,{heading}\nAlder,Bolt,1,5,{cell}\n")
+    assert rows(reading, "open_orders", "quantity") == coming
+
+
+def test_a_cell_that_says_nothing_marks_no_return(tmp_path):
+    reading = read(tmp_path, purchases=f"{HEAD},Return\nAlder,Bolt,5,2026-01-05,\nAlder,Bolt,2,2026-01-06,N/A\n")
+    assert rows(reading, "purchases", "quantity") == [5, 2]

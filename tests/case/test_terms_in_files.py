@@ -100,3 +100,56 @@ def test_edits_can_name_a_country_and_never_shrink_a_package(tmp_path):
     )
     assert rows(reading, "offers", "supplier", "duty_rate") == [("Alder", None), ("Birch", 0.25)]
     assert (rows(reading, "packages", "item"), of("warning", reading.problems)) == (["Bolt", "Nut"], [])
+
+
+@pytest.mark.parametrize(
+    ("tiers", "lines"),
+    [
+        (["100,199,9,", "200,,8,"], []),
+        (["100,200,9,", "200,999999,8,"], []),
+        (["10,19,9,box of 50", "20,,8,box of 50"], []),
+        (["100,199,9,", "500,,8,"], [2]),
+        (["100,199,9,", "200,499,8,"], [3]),
+    ],
+)
+def test_a_tier_that_ends_where_no_other_starts_is_named(tmp_path, tiers, lines):
+    breaks = "supplier,item,min_quantity,max_quantity,price,unit\n" + "".join(f"Alder,Bolt,{t}\n" for t in tiers)
+    warnings = of("warning", read(tmp_path, price_breaks=breaks).problems)
+    assert [(warning.line, warning.column) for warning in warnings] == [(line, "max_quantity") for line in lines]
+
+
+@pytest.mark.parametrize(
+    ("table", "head"),
+    [("packages", "package"), ("open_orders", "period,quantity"), ("price_breaks", "min_quantity")],
+)
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("price,net_price", "10,8"),
+        ("net_price", "8"),
+        ("list_price,discount", "10,0.2"),
+        ("price,discount_percent", "10,20"),
+        ("price,price_unit,priced_in,unit", "80,10,kg,kg"),
+        ("price,currency", "16,USD"),
+    ],
+)
+def test_each_table_with_a_price_takes_it_in_each_form(tmp_path, table, head, columns, cells):
+    text = f"supplier,item,{head},{columns}\nAlder,Bolt,{'1,' * len(head.split(','))}{cells}\n"
+    assert rows(read(tmp_path, **{table: text}, **DOLLARS), table, "price") == [8]
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "counts", "void"),
+    [
+        ("suppliers", "supplier,Active\nAlder,", "Yes", "No"),
+        ("suppliers", "supplier,Approved vendor\nAlder,", "1", "0"),
+        ("items", "item,Discontinued\nBolt,", "FALSE", "TRUE"),
+        ("rules", "rule,measure,min,Enabled\nDual,suppliers,2,", "true", "false"),
+        ("freight", "supplier,site,cost,Status\nAlder,North,2,", "Valid", "Expired"),
+        ("freight", "supplier,site,cost,Fuel surcharge\nAlder,North,2,", "0", "12%"),
+    ],
+)
+def test_a_column_that_switches_a_row_off_or_adds_to_it_stops_the_run(tmp_path, table, text, counts, void):
+    assert of("error", read(tmp_path, **{table: text + counts}).problems) == []
+    heading = only(read(tmp_path, **{table: text + void}).problems).column
+    assert of("error", read(tmp_path, {f"tables.{table}.ignore": [heading]}).problems) == []

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import ssoa
+from ssoa.demand.shelf_lives import with_shelf_lives
 from ssoa.tasks.buffers import STAGE
 from tests.cases import computed, edit
 from tests.demand.cases import forecast, given_demand, history
@@ -99,3 +100,12 @@ def test_the_plan_holds_the_larger_of_buffer_and_typed_safety_stock(tmp_path, ty
     assert ssoa.run(case)["orders"]["quantity"].sum() == 1000 + held
     edit(case / "offers.csv", "10", "11")
     assert "demand" not in computed(ssoa.run(case))
+
+
+@pytest.mark.parametrize(
+    ("periods", "days", "whole"),
+    [(["2027-01", "2027-02"], 180, 6), (["2027-01-04", "2027-01-11", "2027-01-19", "2027-01-25"], 30, 4)],
+)
+def test_a_shelf_life_is_counted_in_periods_of_the_usual_length(periods, days, whole):
+    items = tables(items=[{"item": "A", "shelf_life_days": days}])["items"]
+    assert with_shelf_lives(items, periods)["shelf_life"].item() == whole

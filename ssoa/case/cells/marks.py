@@ -51,7 +51,7 @@ def _read(text: str, measure: str, is_money: bool, is_quantity: bool) -> Marks |
     if measure.endswith("days"):
         words, working = folded(text).rstrip(".").removeprefix("in "), measure == "working days"
         scales = (days[working] for pattern, days in _DAYS.items() if re.fullmatch(pattern, words))
-        return next((Marks(scale=scale) for scale in scales), None)
+        return next((Marks(scale=float(scale)) for scale in scales), None)
     if is_quantity:
         # M and MM are thousands or millions as often as they are lengths.
         return Marks(unit=text) if is_unit(text) and text not in ("M", "MM") else None
@@ -74,4 +74,4 @@ def _read(text: str, measure: str, is_money: bool, is_quantity: bool) -> Marks |
         return None
     # A price "per unit" is for whichever unit its row has.
     own = unit if is_per_unit and unit and folded(unit) not in ("unit", "einheit", "unite", "unidad") else None
-    return Marks(currency_named(sign[0]) if sign else None, own, scale)
+    return Marks(currency_named(sign[0]) if sign else None, own, float(scale))

@@ -15,12 +15,14 @@ class State(StrEnum):
 
 
 _NOT_YET = (
-    r"partial|partly|teil(weise|geliefert)|partiel|parcial|\b(to|pending|awaiting|not|for) (receiv|receipt|deliver)"
+    r"partial|partly|\bpart\b|teil(weise|geliefert)|partiel|parcial|"
+    r"\b(to( be)?|pending|awaiting|not( yet)?|for|being) (receiv|receipt|deliver)|\bun(received|delivered)"
 )
 _VOID = (
     r"cancel|\bvoid|delet|withdr|reject|declin|expired|lapsed|inactive|obsolete|block|supersed|discontinu|disqualif|"
     r"\blost\b|returned|\bno bid|non ?responsive|draft|\brfq\b|to approve|pending (supervisor )?approval|"
     r"requires reapproval|incomplete|not (approved|valid|active)|invalid|disabled|"
+    r"\bdes?a[ck]tiv|disapprov|replaced|to be approved|"
     r"storn|geloscht|zuruckgezogen|abgelehnt|abgelaufen|gesperrt|inaktiv|ungultig|entwurf|"
     r"annul|supprim|retir|refus|rejet|\bexpire\b|inacti[fv]|brouillon|bloque|"
     r"anulad|eliminad|borrad|rechazad|caducad|vencid|devuelt"
@@ -38,16 +40,19 @@ _OPEN = (
     r"abiert|aprobad|vigente|pendiente|pedido"
 )
 _NO = re.compile(r"no?|false|falsch|faux|falso|nein|non|f|0([.,]0+)?|[-–—]|not? \w+|nicht \w+|none")
+# What a system writes into an empty cell.
+_EMPTY = re.compile(r"n\.? ?a\.?|#n a|null|nan|0+[. ]0+[. ]0+")
 
 
 @lru_cache(maxsize=10_000)
 def state_of(text: str, column: str) -> State | None:
     """Of a cell of `status`, `cancelled`, `returned` or `active`. None if the word is not known."""
     words = " ".join(re.split(r"[\s_/-]+", folded(text))).strip() or "-"
+    if column == "active":
+        return State.VOID if _NO.fullmatch(words) or re.search(f"{_VOID}|^closed$", words) else State.OPEN
     if column != "status":
-        is_no = _NO.fullmatch(words) is not None or words in ("inactive", "inaktiv")
-        is_no |= column != "active" and words in ("active", "open")
-        return State.VOID if is_no == (column == "active") else State.OPEN
+        is_no = _NO.fullmatch(words) or _EMPTY.fullmatch(words) or words in ("active", "open")
+        return State.OPEN if is_no else State.VOID
     is_partial = re.search(_NOT_YET, words)
     if re.search(_VOID, words):
         # How much of a partly cancelled line is left, its status does not say.

@@ -12,6 +12,7 @@ from ssoa.case.cells.columns import Dialect
 from ssoa.case.drafts import empty_table
 from ssoa.case.editing.editor import Editor
 from ssoa.case.editing.targets import CONVERSIONS, GROUPINGS, EditError, targets_of
+from ssoa.case.rates import own_currency
 from ssoa.dictionary import INPUTS, TABLES, Tables
 from ssoa.errors import InputError, Problem
 from ssoa.settings import Settings
@@ -29,6 +30,7 @@ def edit_tables(
     derivable = [name for name in INPUTS if f"derived_{name}" in TABLES and "purchases" in tables]
     to_derive = {name for name in derivable if name not in tables or tables[name].is_empty()}
     editor = Editor({name: tables[name] for name in tables if name not in to_derive}, {}, _dialect(settings))
+    currency = own_currency(tables["exchange_rates"]) if "exchange_rates" in tables else None
     problems = []
     for number, edit in enumerate(settings.edits):
         setting = f"edits.{number}"
@@ -36,6 +38,7 @@ def edit_tables(
             continue
         try:
             editor.refuse_unknown_names(edit)
+            editor.refuse_misleading_values(edit, currency)
             if edit.add and edit.add not in to_derive:
                 editor.tables.setdefault(edit.add, empty_table(INPUTS[edit.add]))
             if changed := editor.apply(edit, locate(setting)):

@@ -6,14 +6,19 @@ from dataclasses import dataclass
 import polars as pl
 import polars.selectors as cs
 
-from ssoa.case.cells.columns import Dialect, parse_columns
+from ssoa.case.cells.columns import Dialect, Parsed, parse_columns
+from ssoa.case.cells.currencies import may_stand_for
 from ssoa.case.cells.marks import in_working_days
 from ssoa.case.editing.targets import GROUPINGS, EditError, Target, columns_for, targets_of
 from ssoa.case.formats.grid import cell
 from ssoa.case.names import is_one_of
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Column, Tables
+from ssoa.dictionary.sourcing import with_standing_terms
+from ssoa.dictionary.trade import QUOTED, VALIDITY
 from ssoa.settings.sources import Edit
 from ssoa.wording import suggestion
+
+_ZERO_PRICE = "A price of zero is no offer. To take the offer away, use `drop`."
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,23 @@ class Editor:
                 if known.filter(is_one_of(pl.col("name"), [name])).is_empty():
                     raise EditError(f"The case has no {key} {name!r}. {suggestion(name, known['name'])}")
 
+    def refuse_misleading_values(self, edit: Edit, currency: str | None) -> None:
+        """Edits are made after money and units are converted, and after the rows with a price of zero are gone."""
+        table, name = targets_of(edit)[0] if edit.scale or edit.set else Target(edit.add or "")
+        is_price = table in ("offers", "price_breaks")
+        if edit.by == 0 and is_price and name == "price":
+            raise EditError(_ZERO_PRICE)
+        for key, text in (edit.row or ({name: edit.to} if edit.set else {})).items():
+            if text is None or not (column := INPUTS[table].column(key)).is_numeric:
+                continue
+            parsed = self._parsed(text, column)
+            if is_price and key == "price" and parsed.values[0] == 0:
+                raise EditError(_ZERO_PRICE)
+            for marks in parsed.marks.values():
+                if marks.unit or (marks.currency and currency and not may_stand_for(marks.currency, currency)):
+                    advice = "Write the figure alone, in the case's currency and the item's unit."
+                    raise EditError(f"An edit converts nothing, so {text!r} cannot be the {key}. {advice}")
+
     def _change(self, target: Target, edit: Edit) -> int:
         if target.table == "offers" and any(edit.conditions.get("period", ())):
             self._spell_out_periods(target, edit)
@@ -66,25 +88,15 @@ class Editor:
 
     def _spell_out_periods(self, target: Target, edit: Edit) -> None:
         """An offer without a period holds in every one, so an edit for some periods first gives it rows for those."""
-        offers, key = self.tables["offers"], [*INPUTS["offers"].key, "valid_from", "valid_to"]
+        offers, table = self.tables["offers"], INPUTS["offers"]
         standing = offers.filter(self.matching("offers", {**edit.conditions, "period": [None]}))
         if edit.drop:
             if standing.height and not edit.from_table and {"supplier", "supplier_group", "country"} & edit.drop.keys():
                 raise EditError("These offers hold in every period. To pause them, `set` offers.capacity to 0 instead.")
             return
-        periods = [self._value(text, INPUTS["offers"].column("period")) for text in edit.where["period"] if text]
+        periods = [self._value(text, table.column("period")) for text in edit.where["period"] if text]
         spelt = standing.drop("period").join(pl.concat(periods).unique().sort().to_frame("period"), how="cross")
-        # The edited cell is handed down, and the cells by which the edit finds its rows.
-        handed = [name for name in offers.columns if name in (target.column, *edit.where) and name not in key]
-        new = spelt.join(offers, on=key, how="anti", nulls_equal=True).select(
-            *key, cs.by_name(SOURCE_COLUMNS, require_all=False)
-        )
-        rows = pl.concat([offers, new], how="diagonal").join(
-            spelt.select(*key, *handed), on=key, how="left", maintain_order="left", nulls_equal=True
-        )
-        self.tables["offers"] = rows.with_columns(pl.coalesce(name, f"{name}_right") for name in handed).select(
-            offers.columns
-        )
+        self.tables["offers"] = _with_rows_for(spelt, offers, [target.column, *edit.where])
 
     def _add(self, target: Target, edit: Edit, origin: tuple[str, int] | None) -> int:
         table, frame = INPUTS[target.table], self.tables[target.table]
@@ -115,12 +127,15 @@ class Editor:
         """Read as a cell of the column would be. A name that the case has gets the case's spelling."""
         if column.kind == "text" and text:
             text = next(iter(self._names(column.name).filter(is_one_of(pl.col("name"), [text]))["name"]), text)
+        return self._parsed(text, column).values
+
+    def _parsed(self, text: str | None, column: Column) -> Parsed:
         column = in_working_days(column) if self.dialect.working_days else column
         cells = pl.select(cell(pl.lit(text))).to_series()
         parsed = parse_columns({column.name: cells}, {column.name: column}, self.dialect)[column.name]
         if fault := parsed.faults[0]:
             raise EditError(f"{text!r} cannot be the {column.name}. {fault}")
-        return parsed.values
+        return parsed
 
     def _names(self, key: str) -> pl.DataFrame:
         names = [
@@ -130,6 +145,22 @@ class Editor:
             if column.kind == "text"
         ]
         return pl.concat([pl.Series("name", [], pl.String), *names]).drop_nulls().unique().sort().to_frame("name")
+
+
+def _with_rows_for(spelt: pl.DataFrame, offers: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
+    """`offers` with a row for each of `spelt`, in which these columns have the values that hold in its period."""
+    table, days = INPUTS["offers"], [column.name for column in VALIDITY]
+    key, place = [*table.key, *days], cs.by_name(SOURCE_COLUMNS, require_all=False)
+    # A new row with days would otherwise hide the period's own row without any.
+    undated = offers.filter(pl.all_horizontal(pl.col(days).is_null())).drop(*days, place)
+    new = spelt.join(offers, on=key, how="anti", nulls_equal=True).select(*key, place)
+    rows = pl.concat([offers, new.join(undated, on=table.key, how="left", maintain_order="left")], how="diagonal")
+    handed = {name for name in columns if name in table.schema and name not in key}
+    # Money follows each period's exchange rate only beside a price and its currency.
+    if any(table.column(name).is_money for name in handed):
+        handed |= {"price", *(column.name for column in QUOTED)}
+    whole, is_spelt = with_standing_terms(rows, days), pl.struct(key).is_in(spelt.select(key).to_struct().implode())
+    return rows.with_columns(pl.when(is_spelt).then(whole[name]).otherwise(name).alias(name) for name in handed)
 
 
 def _refuse_outside_limits(values: pl.Series, column: Column) -> None:

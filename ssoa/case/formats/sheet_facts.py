@@ -11,6 +11,7 @@ NO_RESULT = "=formula"
 
 # `[$€-407]`, "quoted text" and \escaped letters are shown. `[Red]`, and the padding after `_` or `*`, are not.
 _FORMAT_PART = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([$%]|[^\x00-\x7f])')
+_SCALE = re.compile(r"(?i:\b([kmb]|tsd|mio|thousands?|millions?)\b\.?|^k|'?000s?|^T(?=[A-Z]{3}|[$€£]|$))")
 
 
 @dataclass
@@ -44,4 +45,4 @@ def sign_in(number_format: str) -> str:
     positive = number_format.partition(";")[0]
     sign = "".join(map("".join, _FORMAT_PART.findall(positive))).strip(" \u00a0()-+")
     # `0,"k"` shows 12000 as 12k, and the figure that is stored is whole.
-    return re.sub(r"(?i)\b[kmb]\b|^k", "", sign).strip() if re.search(r"[0#],+(?![0#,])", positive) else sign
+    return _SCALE.sub("", sign).strip() if re.search(r"[0#],+(?![0#,])", positive) else sign

@@ -12,11 +12,12 @@ from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.bidders import with_bidders_as_headings
 from ssoa.case.layout.headings import KnownNames, named_columns, resembled_column, split_unit, usual_columns
-from ssoa.case.layout.mapping import PRICES, Mapper
+from ssoa.case.layout.mapping import Mapper
 from ssoa.case.layout.margins import stated_in
 from ssoa.case.layout.wide import FORMS, Candidate, Wide
 from ssoa.dictionary import Column, Table
 from ssoa.dictionary.tender import BID_SHEET
+from ssoa.dictionary.trade import PRICES, UNIT_PRICES
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 from ssoa.wording import closest, heading_key, listed, quoted
@@ -134,7 +135,7 @@ def _has_a_price(row: Row, table: Table, source: TableSource) -> bool:
     """Else its other headings may be suppliers."""
     named = {*named_columns(row, table, source.columns), *usual_columns(row, table)}
     is_tiered = any(re.search(r"\d ?(\+|- ?\d)", text) for text in row.cells)
-    return table.name in ("offers", "price_breaks") and (is_tiered or bool(named & set(PRICES[:3])))
+    return table.name in ("offers", "price_breaks") and (is_tiered or bool(named & set(UNIT_PRICES)))
 
 
 def _units_row(

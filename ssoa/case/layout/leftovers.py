@@ -10,9 +10,9 @@ from ssoa.case.formats.grid import text_of
 from ssoa.case.layout.bidders import is_no_bidder
 from ssoa.case.layout.header import Header, how_to_map
 from ssoa.case.layout.headings import is_remark, is_summary, named_columns, resembled_column, split_unit, usual_columns
-from ssoa.case.layout.mapping import PRICES
 from ssoa.case.names import folded
-from ssoa.dictionary import SOURCE_COLUMNS, Table
+from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Table
+from ssoa.dictionary.trade import PRICES
 from ssoa.dictionary.weighty import HARMLESS, WEIGHTY
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
@@ -20,6 +20,8 @@ from ssoa.wording import closest, heading_key, quoted
 
 _STATUS = re.compile(r"status|\bstate\b|statut|\betat\b|estado")
 _FLAG = re.compile(r"cancel|delet|withdr|\bblock|storn|gesperrt|losch|annul")
+_OFF = re.compile(r"(is )?(inactive|disabled|discontinued|obsolete|suspended|on hold)( supplier| vendor| flag)?")
+_ON = re.compile(r"(is )?(active|aktiv|actif|activo|enabled|approved)( supplier| vendor| flag)?")
 _WORDS_NOT_FIGURES = ("currency", "unit")
 _ANOTHER_PRICE = r"^(?!.*\b(date|total|list|change|sales|selling|retail)\b).*\b(price|preis|prix|precio)\b"
 _SOFT = re.compile(
@@ -46,10 +48,10 @@ def doubtful(header: Header, table: Table, source: TableSource) -> dict[int, str
     slips = [column.name for column in table.columns if column.is_numeric and not column.passive]
     found: dict[int, str] = {}
     for position, heading in _unread(header, source).items():
-        words = " ".join(re.findall(r"[^\W_]+", folded(split_unit(heading)[0])))
+        words = _words(heading)
         meant = [name for name, pattern in patterns.items() if re.search(pattern, words)]
         meant += filter(None, [closest(words, set(slips) - given, _SLIP)])
-        if _STATUS.search(words) or _FLAG.search(words):
+        if _kind_of_status(heading):
             meant = ["status"] if table.name in WEIGHTY else []
         elif table.name == "offers" and not header.wide and (soft := _SOFT.search(words)):
             meant = [] if soft.lastgroup == "incoterms" and "freight" in given else [str(soft.lastgroup)]
@@ -59,6 +61,18 @@ def doubtful(header: Header, table: Table, source: TableSource) -> dict[int, str
             meant = [] if _YEAR_OR_SUM.search(heading) or position in header.wide.sums else ["period"]
         found |= {position: meant[0]} if meant else {}
     return found
+
+
+def _words(heading: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", folded(split_unit(heading)[0])))
+
+
+def _kind_of_status(heading: str) -> str | None:
+    """Which of our own columns the heading is like: `status`, `cancelled` or `active`."""
+    words = _words(heading)
+    if _STATUS.search(words):
+        return "status"
+    return "cancelled" if _FLAG.search(words) or _OFF.fullmatch(words) else "active" if _ON.fullmatch(words) else None
 
 
 def _is_harmless(heading: str, words: str, header: Header) -> bool:
@@ -111,13 +125,11 @@ def _example(cells: pl.Series, heading: str, meant: str, table: Table) -> str | 
     """A value that shows that the column matters. An empty one, or one of zeros, does not."""
     texts = cells.struct.field("text").drop_nulls().unique(maintain_order=True)
     if meant == "status":
-        is_flag = _FLAG.search(folded(heading)) and not _STATUS.search(folded(heading))
         if table.name == "items" and texts.str.contains(r"^[\d.,]+$").all() and not texts.is_in(["0", "1"]).all():
             return None  # a quantity, such as blocked stock
-        is_void = (lambda text: state_of(text, "cancelled") is State.VOID) if is_flag else _says_void
-        return next(filter(is_void, texts.head(10_000)), None)
+        return _first_void(texts, _kind_of_status(heading) or "status")
     if meant == "received":
-        return next((text for text in texts.head(10_000) if state_of(text, "cancelled") is State.VOID), None)
+        return _first_void(texts, "cancelled")
     return next(iter(texts if meant in _WORDS_NOT_FIGURES else texts.filter(texts.str.contains("[1-9]"))), None)
 
 
@@ -134,22 +146,23 @@ def _soft_doubt(rows: pl.DataFrame, position: int, kind: str | None) -> Problem 
     return next((Problem(message, "warning", line=line, value=text[:200]) for line, text in odd.iter_rows()), None)
 
 
-def _says_void(text: str) -> bool:
-    return state_of(text, "status") is State.VOID
+def _first_void(texts: pl.Series, kind: str) -> str | None:
+    return next((text for text in texts.head(10_000) if state_of(text, kind) is State.VOID), None)
 
 
 def _stop(heading: str, meant: str, example: str, table: Table) -> str:
+    doubt = f"This column could change the answer, with values such as {example!r}, but it is not understood."
+    if table.name not in INPUTS:  # a buyer's own orders have no settings
+        return f"{doubt} Delete the rows that should not count, or else the column."
     if meant == "period":
         advice = "If it is a period, write its heading like May 2027"
     elif meant == "status":
         advice = f"To leave such rows out, name the value under tables.{table.name}.exclude"
-        advice = advice if "status" in table.readable else f"To buy nothing there, `drop` the {table.key[0]} in `edits`"
+        if table.name in ("suppliers", "items"):
+            advice = f"To buy nothing there, `drop` the {table.key[0]} in `edits`"
     else:
         advice = f"If it is {meant}, {how_to_map(table, meant)}" if meant else f"If it counts, {_home_for(table)}"
-    return (
-        f"This column could change the answer, with values such as {example!r}, but it is not understood. {advice}. "
-        f"To set it aside, add {heading!r} to tables.{table.name}.ignore."
-    )
+    return f"{doubt} {advice}. To set it aside, add {heading!r} to tables.{table.name}.ignore."
 
 
 def _home_for(table: Table) -> str:

@@ -12,11 +12,11 @@ from ssoa.case.cells.units import is_unit
 from ssoa.case.formats.grid import Row, UnreadableError
 from ssoa.case.layout.headings import KnownNames, named_columns, split_unit, usual_columns
 from ssoa.dictionary import Table
+from ssoa.dictionary.trade import PRICES, UNIT_PRICES
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 from ssoa.wording import heading_key, quoted
 
-PRICES = ("price", "net_price", "list_price", "line_total")
 STAND_INS = {"item": "description", "supplier": "supplier_name"}
 """A list may have the name and no code."""
 
@@ -91,7 +91,7 @@ class Mapper:
         is_line = "item" in found and (has_code or is_order) and self._numbers_lines(found["item"])
         if is_line and (position := take("item")) is not None and "line" in self.table.readable:
             found.setdefault("line", position)
-        if "price_unit" in found and not {*PRICES[:3]} & {*found, *usual} and self._has_decimals(found["price_unit"]):
+        if "price_unit" in found and not {*UNIT_PRICES} & {*found, *usual} and self._has_decimals(found["price_unit"]):
             found |= {} if (position := take("price_unit")) is None else {"price": position}
         if "shelf_life" in found and self._is_a_time(found["shelf_life"]) and "shelf_life_days" not in found:
             found |= {} if (position := take("shelf_life")) is None else {"shelf_life_days": position}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from itertools import pairwise
 
 import polars as pl
@@ -15,6 +16,9 @@ from ssoa.case.names import folded
 from ssoa.dictionary import Table
 from ssoa.dictionary.weighty import WEIGHTY
 from ssoa.errors import Problem
+
+Statements = dict[str, tuple[int, str]]
+"""For each column that a title or a footnote gives a value for, the line and the value."""
 
 _OF_ALL_ROWS = {"supplier": "supplier", "supplier_name": "supplier", "currency": "currency"}
 _OF_ALL_ROWS |= {name: name for name in ("valid_from", "valid_to")}
@@ -30,8 +34,7 @@ _UNDER_A_QUOTE = re.compile(
 _MOST_FOOTNOTES = 30
 
 
-def stated_in(lines: Iterable[Row], table: Table) -> dict[str, tuple[int, str]]:
-    """For each column that these lines give a value for, the line and the value."""
+def stated_in(lines: Iterable[Row], table: Table) -> Statements:
     said = ((name, row.line, value) for row in lines for name, value in _statements(row, table))
     return {name: (line, value) for name, line, value in said if name in table.readable}
 
@@ -83,13 +86,19 @@ def footnotes(rows: pl.DataFrame, table: Table, names: list[str], is_wide: bool)
     return notes
 
 
-def unheeded(lines: Iterable[Row], heeded: Iterable[int], table: Table, *, all_of_them: bool) -> Iterator[Problem]:
-    """A warning for each line that speaks of terms, and else a note if `all_of_them`."""
-    terms, skipped = WEIGHTY.get(table.name, {}).get("", "$^") + r"|thousand|million|tausend|\b000s?\b", set(heeded)
-    for row in (row for row in lines if row.line not in skipped):
-        text = " ".join(filter(None, row.cells))
-        if re.search(terms, folded(text)):
+def unheeded(
+    lines: Iterable[Row], heeded: Iterable[tuple[int | None, str]], table: Table, *, all_of_them: bool
+) -> Iterator[Problem]:
+    """A warning for each line that speaks of terms, and else a note if `all_of_them`.
+
+    `heeded` has the line and the text of each value that was taken from them.
+    """
+    terms, taken = WEIGHTY.get(table.name, {}).get("", "$^") + r"|thousand|million|tausend|\b000s?\b", list(heeded)
+    for row in lines:
+        text, values = " ".join(filter(None, row.cells)), [value for line, value in taken if line == row.line]
+        rest = reduce(lambda left, value: left.replace(value, ""), values, text)
+        if re.search(terms, folded(rest)):
             message = "This remark is not read. If it changes the figures, put that into the table."
             yield Problem(message, "warning", line=row.line or None, value=text[:200])
-        elif all_of_them:
+        elif all_of_them and not values:
             yield Problem("This footnote is not read.", "note", line=row.line, value=text[:200])

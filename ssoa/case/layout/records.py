@@ -6,14 +6,16 @@ import polars as pl
 
 from ssoa.case.cells.dates import is_period
 from ssoa.case.cells.marks import read_marks
-from ssoa.case.formats.grid import Grid, UnreadableError, cell, text_of
+from ssoa.case.drafts import usual_of
+from ssoa.case.formats.grid import Grid, Row, UnreadableError, cell, text_of
 from ssoa.case.layout.header import Header
 from ssoa.case.layout.headings import split_unit
 from ssoa.case.layout.leftovers import doubtful, leftovers
-from ssoa.case.layout.mapping import PRICES, STAND_INS
-from ssoa.case.layout.margins import footnotes, stated_in, unheeded
+from ssoa.case.layout.mapping import STAND_INS
+from ssoa.case.layout.margins import Statements, footnotes, stated_in, unheeded
 from ssoa.case.names import is_one_of, name_key
 from ssoa.dictionary import Table
+from ssoa.dictionary.trade import UNIT_PRICES
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
 from ssoa.wording import counted, heading_key, suggestion
@@ -42,10 +44,7 @@ def read_records(grid: Grid, header: Header, table: Table, source: TableSource) 
     for name, position in filters.items():
         rows = _exclude(rows, str(position), name, table, source, problems)
     problems += leftovers(header, table, source, doubts, rows)
-    said = {name: entry for name, entry in stated_in(notes, table).items() if name not in header.columns}
-    for name, (line, value) in said.items():
-        problems.append(Problem(f"From this line, the {name} of every row is {value!r}.", "note", line=line))
-    problems += unheeded(notes, (line for line, _ in said.values()), table, all_of_them=True)
+    said, of_empty_cells = _from_margins(grid, header, notes, table, problems)
     # An order has a `line` too.
     rows = rows.rename({"line": "source_line"})
     for name, spares in header.spares.items():
@@ -56,9 +55,28 @@ def read_records(grid: Grid, header: Header, table: Table, source: TableSource) 
     records = _unpivot(rows, down, header, table) if wide else rows.select("source_line", *down)
     constants = {**said, **header.constants}
     records = records.with_columns(cell(pl.lit(value)).alias(name) for name, (_, value) in constants.items())
+    records = records.with_columns(pl.lit(value).alias(usual_of(name)) for name, (_, value) in of_empty_cells.items())
     for name in source.exclude.keys() & spread:
         records = _exclude(records, name, name, table, source, problems)
     return _with_no_bid_as_zero(_with_years(_with_stand_ins(records, header, table), header), table), problems
+
+
+def _from_margins(
+    grid: Grid, header: Header, notes: list[Row], table: Table, problems: list[Problem]
+) -> tuple[Statements, Statements]:
+    """What the footnotes say of columns that the table lacks, and what they or the titles say of its empty cells."""
+    titles = [row for row in grid.top if row.line < header.row.line]
+    lacking = {name: entry for name, entry in stated_in(notes, table).items() if name not in header.columns}
+    everything = stated_in([*titles, *notes], table)
+    usual = {
+        name: everything[name] for name in ("currency", "price_unit") if name in everything.keys() & header.positions
+    }
+    for name, (line, value) in (lacking | usual).items():
+        rows = "every row that gives none" if name in usual else "every row"
+        problems.append(Problem(f"From this line, the {name} of {rows} is {value!r}.", "note", line=line))
+    heeded = [*header.constants.values(), *lacking.values(), *usual.values()]
+    problems += [*unheeded(titles, heeded, table, all_of_them=False), *unheeded(notes, heeded, table, all_of_them=True)]
+    return lacking, usual
 
 
 def _with_stand_ins(records: pl.DataFrame, header: Header, table: Table) -> pl.DataFrame:
@@ -82,7 +100,7 @@ def _with_years(records: pl.DataFrame, header: Header) -> pl.DataFrame:
 
 def _with_no_bid_as_zero(records: pl.DataFrame, table: Table) -> pl.DataFrame:
     """A price of zero is no offer, and so "no bid" needs no path of its own."""
-    prices = [name for name in PRICES[:3] if name in records.columns and table.name in ("offers", "price_breaks")]
+    prices = [name for name in UNIT_PRICES if name in records.columns and table.name in ("offers", "price_breaks")]
     return records.with_columns(
         pl.when(text_of(name).str.contains(_NO_OFFER)).then(cell(pl.lit("0"))).otherwise(name).alias(name)
         for name in prices

@@ -22,9 +22,8 @@ from ssoa.case.layout.headings import (
     speaks_of,
     split_unit,
 )
-from ssoa.case.layout.mapping import PRICES
 from ssoa.dictionary import Table
-from ssoa.dictionary.trade import GRADES
+from ssoa.dictionary.trade import GRADES, PRICES
 from ssoa.periods import shifted
 from ssoa.settings.sources import TableSource
 from ssoa.wording import heading_key

@@ -18,7 +18,7 @@ from ssoa.case.tidying.prices import settle_prices
 from ssoa.case.tidying.quantities import to_item_units
 from ssoa.case.tidying.standing import without_void_rows
 from ssoa.case.tidying.suppliers import gather_supplier_terms, unify_countries
-from ssoa.case.tidying.tiers import overlapping_breaks, split_tiers
+from ssoa.case.tidying.tiers import check_tier_ends, split_tiers
 from ssoa.dictionary import INPUTS
 from ssoa.errors import Problem
 from ssoa.settings import Settings
@@ -37,6 +37,6 @@ def tidy(drafts: Mapping[str, pl.DataFrame], settings: Settings) -> tuple[dict[s
     with_units(tables, units)
     problems += [*found, *settle_prices(tables, settings), *settle_bids(tables)]
     problems += [*split_tiers(tables), *offer_packaged_items(tables)]
-    problems += [*overlapping_breaks(tables), *gather_supplier_terms(tables, settings), *unify_countries(tables)]
+    problems += [*check_tier_ends(tables), *gather_supplier_terms(tables, settings), *unify_countries(tables)]
     problems += [*settle_purchases(tables), *settle_open_orders(tables)]
     return {name: finished(draft, INPUTS[name]) for name, draft in tables.items()}, problems

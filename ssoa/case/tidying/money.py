@@ -8,12 +8,11 @@ import polars as pl
 from ssoa.case.cells.currencies import SHARED_SIGNS, currency_named, may_stand_for
 from ssoa.case.drafts import currency_of, empty_table, given, has
 from ssoa.case.rates import Rates
-from ssoa.case.tidying.notices import Drafts, about
+from ssoa.case.tidying.notices import Drafts, about, named
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
+from ssoa.dictionary.trade import PRICED_TABLES, PRICES
 from ssoa.errors import Problem
 from ssoa.wording import listed
-
-_PRICES = ("net_price", "price", "list_price", "line_total")
 
 
 def to_one_currency(tables: Drafts, stated: str | None) -> list[Problem]:
@@ -32,6 +31,7 @@ def to_one_currency(tables: Drafts, stated: str | None) -> list[Problem]:
         message = f"The case's currency is {own}, so its rate must be 1. Give what each other currency costs in {own}."
         return about(rows, "exchange_rates", message, "error", "rate")
     problems = [] if stated or len(places) != 1 or own not in places else list(_partly_named(tables, own))
+    problems += _of_foreign_suppliers(tables, own)
     for name in tables if rates.foreign & places.keys() else ():
         problems += _convert(tables, name, rates, own)
     if own and own not in rates.currencies:
@@ -129,6 +129,27 @@ def _partly_named(tables: Drafts, own: str) -> Iterator[Problem]:
             yield from about(bare, name, message, "warning", column)
 
 
+def _of_foreign_suppliers(tables: Drafts, own: str | None) -> Iterator[Problem]:
+    """A list of suppliers often says what each bills in, and their bare prices may be in that."""
+    if "suppliers" not in tables or not has(tables["suppliers"], "currency"):
+        return
+    billing = _with_codes(tables["suppliers"], ["currency"]).select("supplier", billed_in="currency").drop_nulls()
+    own = own or next(iter(billing["billed_in"].mode().sort()), "")
+    others = [code for code in billing["billed_in"].unique() if not may_stand_for(code, own)]
+    foreign = billing.filter(pl.col("billed_in").is_in(others))
+    for name in (name for name in PRICED_TABLES if name in tables):
+        draft = tables[name]
+        is_bare = (given(draft, *PRICES, dtype=pl.Float64) > 0) & given(
+            draft, *map(currency_of, PRICES), "quoted_currency"
+        ).is_null()
+        bare = draft.filter(is_bare).join(foreign, on="supplier", maintain_order="left")
+        message = (
+            f"Prices without a currency are taken to be in {own}, but suppliers gives {named(bare['billed_in'])} for "
+            f"{named(bare['supplier'])}: {{rows}}. Add a column currency."
+        )
+        yield from about(bare, name, message, "warning", "price")
+
+
 def _convert(tables: Drafts, name: str, rates: Rates, own: str | None) -> list[Problem]:
     draft = tables[name]
     columns = [column for column in _money_columns(name, draft) if has(draft, currency_of(column))]
@@ -139,7 +160,7 @@ def _convert(tables: Drafts, name: str, rates: Rates, own: str | None) -> list[P
     times = draft.with_columns(time=pl.coalesce(days, given(draft, "period")))["time"]
     factors = {column: rates.at(draft[currency_of(column)], times) for column in columns}
     converted = draft.with_columns((pl.col(c) * factors[c].fill_null(1)).round_sig_figs(14) for c in columns)
-    if "quoted_currency" in draft.columns and (prices := [column for column in _PRICES if column in factors]):
+    if "quoted_currency" in draft.columns and (prices := [column for column in PRICES if column in factors]):
         currency, rate = pl.coalesce(map(currency_of, prices)), pl.coalesce(factors[column] for column in prices)
         is_foreign = currency.is_in(rates.foreign)
         converted = converted.with_columns(

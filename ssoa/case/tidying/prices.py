@@ -4,6 +4,7 @@ import polars as pl
 
 from ssoa.case.drafts import given, has, unit_of
 from ssoa.case.tidying.notices import Drafts, about, named
+from ssoa.dictionary.trade import PRICED_TABLES
 from ssoa.errors import Problem
 from ssoa.settings import Settings
 
@@ -14,7 +15,7 @@ _FAR_APART = 4
 
 def settle_prices(tables: Drafts, settings: Settings) -> list[Problem]:
     problems = []
-    for name in (name for name in ("offers", "price_breaks", "packages", "purchases", "open_orders") if name in tables):
+    for name in (name for name in PRICED_TABLES if name in tables):
         draft = tables[name]
         if any(
             has(draft, other) for other in ("net_price", "list_price", "discount", "discount_percent", "line_total")

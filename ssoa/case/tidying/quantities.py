@@ -6,15 +6,15 @@ from dataclasses import replace
 import polars as pl
 
 from ssoa.case.cells.units import PIECES, Unit, dimension_of, read_unit
-from ssoa.case.drafts import given, has, unit_of
+from ssoa.case.drafts import ROW_SIZE, given, has, unit_of
 from ssoa.case.rows import Record, problems_at
 from ssoa.case.tidying.item_units import ItemUnits
 from ssoa.case.tidying.notices import Drafts, about, named
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS, Column, Table
+from ssoa.dictionary.trade import UNIT_PRICES
 from ssoa.errors import Problem
 
 _DEMAND = ("demand", "demand_history")
-_PRICES = ("price", "net_price", "list_price", "freight")
 _ROW = ".unit"
 _KEY = ["item", "text", "pack"]
 
@@ -52,7 +52,7 @@ def _with_unit_texts(draft: pl.DataFrame, table: Table) -> pl.DataFrame:
     if has(draft, "price_unit") or has(draft, "priced_in"):
         parts = (pl.col(name) for name in ("price_unit", "priced_in") if name in draft.columns)
         basis = pl.concat_str(parts, separator=" ", ignore_nulls=True).replace(["", "0", "1"], None)
-        prices = [c.name for c in _scaled_columns(draft, table) if c.name in _PRICES]
+        prices = [c.name for c in _scaled_columns(draft, table) if c.name in (*UNIT_PRICES, "freight")]
         draft = draft.with_columns(
             pl.coalesce(given(draft, unit_of(name)), basis).alias(unit_of(name)) for name in prices
         )
@@ -166,7 +166,7 @@ def _convert(tables: Drafts, table: Table, sizes: pl.DataFrame) -> list[Problem]
             quoted_unit=pl.when(differs).then(of_row["text"]).otherwise("quoted_unit"),
             quoted_size=pl.when(differs).then(row_size).otherwise("quoted_size"),
         )
-    tables[table.name] = converted
+    tables[table.name] = converted.with_columns(row_size.alias(ROW_SIZE))
     changed = draft.filter(pl.any_horizontal(False, *(pl.lit(factor != 1) for factor in factors.values())))
     texts = named(sizes.filter(pl.col("size") != 1)["text"])
     return about(changed, table.name, f"Converted to the item's unit from {texts}: {{rows}}.", "note")

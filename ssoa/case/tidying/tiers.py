@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ssoa.case.drafts import IS_TIER, empty_table, given, has
+from ssoa.case.drafts import IS_TIER, ROW_SIZE, empty_table, given, has
 from ssoa.case.tidying.notices import Drafts, about
 from ssoa.dictionary import INPUTS, SOURCE_COLUMNS
 from ssoa.errors import Problem
@@ -46,13 +46,21 @@ def split_tiers(tables: Drafts) -> list[Problem]:
     return problems
 
 
-def overlapping_breaks(tables: Drafts) -> list[Problem]:
-    if "price_breaks" not in tables or not has(tables["price_breaks"], "max_quantity"):
+def check_tier_ends(tables: Drafts) -> list[Problem]:
+    """A break's price holds until the next one starts, wherever the list says that its tier ends."""
+    if "price_breaks" not in tables or not has(breaks := tables["price_breaks"], "max_quantity"):
         return []
-    following = pl.col("min_quantity").shift(-1).over("supplier", "item", "valid_from", order_by="min_quantity")
-    overlapping = tables["price_breaks"].filter(pl.col("max_quantity") > following)
-    message = "The tier overlaps the next, whose price is taken from its start on: {rows}."
-    return about(overlapping, "price_breaks", message, "warning", "max_quantity")
+    end, step = pl.col("max_quantity"), given(breaks, ROW_SIZE, dtype=pl.Float64).fill_null(1)
+    following = pl.col("min_quantity").shift(-1).over("supplier", "item", "valid_from", "per", order_by="min_quantity")
+    # Systems write "no end" as a row of nines.
+    is_open = (end == 0) | (end / step).cast(pl.String).str.contains(r"^9{4,}\.")
+    ends_early = (following > end + step.clip(lower_bound=1)).fill_null(True) & ~is_open
+    overlap = "The tier overlaps the next, whose price is taken from its start on: {rows}."
+    gap = "No tier starts where this one ends, and its price is taken to hold for larger orders too: {rows}."
+    return [
+        *about(breaks.filter(end > following), "price_breaks", overlap, "warning", "max_quantity"),
+        *about(breaks.filter(ends_early), "price_breaks", gap, "warning", "max_quantity"),
+    ]
 
 
 def _unlike_terms(tiers: pl.DataFrame, terms: list[str]) -> list[Problem]:
