@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from ssoa.case.formats.grid import UnreadableError
-from ssoa.case.layout.header import foreign_unit
+from ssoa.case.layout.assumptions import foreign_unit
 from ssoa.case.opening import open_case
 from ssoa.case.reading import read_tables
 from ssoa.case.recognising import Recognised, recognise

@@ -31,6 +31,12 @@ LISTED_PROBLEMS = 1_000
 """Of one kind in one column. The rest are counted: a wrong column in a large export has a million."""
 
 
+def exceeded_by(rows: int, columns: int) -> str | None:
+    """The limits of a table in words, if one of this size is past them."""
+    is_past = rows > TABLE_ROWS or rows * columns > TABLE_CELLS
+    return f"{TABLE_ROWS:,} rows or {TABLE_CELLS:,} cells" if is_past else None
+
+
 def unlisted(count: int) -> str | None:
     """What to say after the listed problems of a kind that has `count` in all, if some are left out."""
     more = count - LISTED_PROBLEMS

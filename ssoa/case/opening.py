@@ -12,6 +12,7 @@ from ssoa.case.boundary import SUITES, WORKBENCH, Boundary
 from ssoa.case.changes import CHANGES, CONFINED, WHAT_IFS, Change, is_of_changes, laid_over, read_changes
 from ssoa.case.configuration.document import Document, read_settings_sheet, read_yaml
 from ssoa.case.configuration.resolving import Origins, resolve
+from ssoa.case.finding import find_sources
 from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook
 from ssoa.case.sources import (
@@ -21,7 +22,6 @@ from ssoa.case.sources import (
     Snapshot,
     Source,
     data_files,
-    find_sources,
     table_named,
 )
 from ssoa.errors import InputError, Problem

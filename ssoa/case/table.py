@@ -13,12 +13,14 @@ from ssoa.case.cells.statuses import State
 from ssoa.case.cells.tiers import read_tier
 from ssoa.case.drafts import IS_TIER, STATE, usual_of
 from ssoa.case.formats.grid import Grid, text_of
+from ssoa.case.layout.assumptions import assumptions, strays
 from ssoa.case.layout.groups import fill_groups
-from ssoa.case.layout.header import Header, assumptions, strays
+from ssoa.case.layout.header import Header
 from ssoa.case.layout.merges import sheet_problems
 from ssoa.case.layout.records import read_records
 from ssoa.case.layout.totals_and_notes import total_lines, under_bids
-from ssoa.case.marking import marked_columns, states
+from ssoa.case.marking import marked_columns
+from ssoa.case.states import row_states
 from ssoa.dictionary import Column, Table
 from ssoa.errors import Problem
 from ssoa.settings.sources import TableSource
@@ -54,7 +56,7 @@ def read_table(
     usual = [name for name in columns if usual_of(name) in records.columns and records.height]
     values = values.with_columns(pl.col(name).fill_null(pl.lit(records[usual_of(name)][0])) for name in usual)
     if {"status", "cancelled", "active"} & columns.keys():
-        state, unknown = states(values, header, table, source)
+        state, unknown = row_states(values, header, table, source)
         values, problems = values.with_columns(state.alias(STATE)), problems + unknown
         # Whatever stands in a row that is withdrawn does not matter.
         is_data &= ~pl.col("source_line").is_in(values["source_line"].filter(state == State.VOID.value).implode())

@@ -10,7 +10,7 @@ from scipy.special import gammainc, kolmogorov
 
 from ssoa.demand import methods, patterns
 from ssoa.demand.combination import Sizes, forecast_sizes
-from ssoa.demand.outlook import Outlook
+from ssoa.demand.outlook import LEAST_CV, Outlook
 from ssoa.demand.streams import Floats
 from ssoa.errors import InputError
 
@@ -26,8 +26,6 @@ GIANT_FACTOR = 10
 _LEAST_P_VALUE = 0.1
 # Past ratios cannot widen with the horizon, so they stand in for the Gamma only where the errors hardly do.
 _MOST_GROWTH_TO_RESAMPLE = 0.1
-# Sizes that differ by less than this are equal but for rounding noise.
-_LEAST_CV = 1e-9
 
 
 @dataclass(frozen=True)
@@ -77,10 +75,10 @@ def fit_item(item: str, past: Floats, periods: Sequence[str], future: Floats, cy
         # TSB forgets by itself, and a break that was searched for overstates the change.
         current, rate = in_season, methods.tsb_rate(np.sign(demand[in_season]))
     sizes = forecast_sizes(_current_sizes(times, demand, season), future.astype(int), season, regular=regular)
-    varies = sizes.cv.max(initial=0) > _LEAST_CV
+    varies = sizes.cv.max(initial=0) > LEAST_CV
     distance, p_value = _goodness_of_gamma(sizes, whole) if varies else (None, None)
     gamma = p_value is not None and (p_value >= _LEAST_P_VALUE or sizes.growth > _MOST_GROWTH_TO_RESAMPLE)
-    shape = 1 / np.maximum(sizes.cv, _LEAST_CV) ** 2 if gamma else np.full(len(periods), np.nan)
+    shape = 1 / np.maximum(sizes.cv, LEAST_CV) ** 2 if gamma else np.full(len(periods), np.nan)
     ratios = None if gamma or (rate == 1 and not varies) else np.sort(_ratios(sizes))
     return Fit(
         Outlook(item, periods, _without_noise(rate * sizes.future), shape, 1 - rate, ratios, whole),
@@ -139,7 +137,7 @@ def _ratios(sizes: Sizes) -> Floats:
 def _goodness_of_gamma(sizes: Sizes, whole: bool) -> tuple[float, float]:
     """The Kolmogorov-Smirnov distance and its p-value. A whole size stands for all that round to it."""
     ratios, count = _ratios(sizes), len(sizes.observed)
-    shape, order = 1 / max(ratios.std(ddof=1), _LEAST_CV) ** 2, np.argsort(ratios)
+    shape, order = 1 / max(ratios.std(ddof=1), LEAST_CV) ** 2, np.argsort(ratios)
     ratios, half_unit = ratios[order], (0.5 if whole else 0) / sizes.expected[order]
     below = gammainc(shape, shape * np.maximum(ratios - half_unit, 0))
     above = gammainc(shape, shape * (ratios + half_unit))

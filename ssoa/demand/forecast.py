@@ -9,7 +9,7 @@ from ssoa.demand.calendar import Calendar
 from ssoa.demand.fitting import Fit
 from ssoa.demand.history import fit_history
 from ssoa.demand.horizon import horizon_of
-from ssoa.demand.outlook import Outlook
+from ssoa.demand.outlook import LEAST_CV, Outlook
 from ssoa.demand.publish import fits_table, forecast_table, samples_table, scenarios_table
 from ssoa.demand.streams import Floats
 from ssoa.demand.wording import about_items
@@ -21,8 +21,6 @@ from ssoa.settings import Settings
 
 # About 2 GB while the table is built; 2,000 items over a year in 100 scenarios are a twentieth of it.
 _MOST_SCENARIO_ROWS = 50_000_000
-# With a smaller cv, the Gamma's shape overflows long before a draw could differ from the mean.
-_LEAST_CV = 1e-9
 _ROUNDING_BIAS_WORTH_A_WARNING = 0.1
 
 
@@ -50,7 +48,7 @@ def _given_outlooks(demand: pl.DataFrame, horizon: Sequence[str]) -> list[Outloo
     items = demand["item"].unique().sort()
     grid = items.to_frame().join(pl.DataFrame({"period": horizon}), how="cross", maintain_order="left_right")
     cells = grid.join(demand, on=["item", "period"], how="left", maintain_order="left").select(
-        mean=pl.col("quantity").fill_null(0), shape=pl.when(pl.col("cv") > _LEAST_CV).then(1 / pl.col("cv") ** 2)
+        mean=pl.col("quantity").fill_null(0), shape=pl.when(pl.col("cv") > LEAST_CV).then(1 / pl.col("cv") ** 2)
     )
     means, shapes = (cells[name].to_numpy().reshape(len(items), len(horizon)) for name in ("mean", "shape"))
     return [Outlook(item, horizon, mean, shape) for item, mean, shape in zip(items, means, shapes, strict=True)]

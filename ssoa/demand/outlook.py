@@ -13,6 +13,9 @@ from ssoa.demand.streams import Floats, stratified, stream
 from ssoa.dictionary import Tables
 from ssoa.periods import in_order
 
+LEAST_CV = 1e-9
+"""A smaller one is rounding noise, and would make the Gamma's shape overflow."""
+
 
 @dataclass(frozen=True)
 class Outlook:

@@ -7,9 +7,10 @@ import polars as pl
 
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem, errors_among, stop_at_errors
+from ssoa.scoring.doubts import local_warnings
 from ssoa.scoring.hierarchy import Hierarchy, parent_errors, read_hierarchy, read_parents
 from ssoa.scoring.judgements import Priorities, block_errors, read_judgements
-from ssoa.scoring.local import Local, best_worst_errors, local_priorities, local_warnings
+from ssoa.scoring.local import Local, best_worst_errors, local_priorities
 from ssoa.scoring.network import Network
 from ssoa.scoring.network_reader import read_network
 from ssoa.scoring.ratings import current_ratings, disagreements, known_by, period_errors, scale_errors, unknown_criteria

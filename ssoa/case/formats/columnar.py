@@ -29,8 +29,7 @@ class ParquetGrid:
     def below(self, header: Row, positions: Sequence[int]) -> tuple[pl.DataFrame, list[Problem]]:
         with self._scan() as scan:
             rows = scan.select(pl.len()).collect().item()
-            if rows > limits.TABLE_ROWS or rows * len(positions) > limits.TABLE_CELLS:
-                most = f"{limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells"
+            if most := limits.exceeded_by(rows, len(positions)):
                 raise UnreadableError.because(f"The table has more than {most}. Export less of it.")
             frame = scan.select(pl.nth(positions)).collect()
         return _as_cells(frame, positions).filter(pl.col("line") > header.line), []

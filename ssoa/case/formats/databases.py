@@ -93,8 +93,7 @@ def _as_parquet(cursor: _Cursor) -> bytes:
     batches, rows = [pl.DataFrame(schema=dict.fromkeys(names, pl.Null))], 0
     while batch := cursor.fetchmany(_BATCH_ROWS):
         rows += len(batch)
-        if rows > limits.TABLE_ROWS or rows * len(names) > limits.TABLE_CELLS:
-            most = f"{limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells"
+        if most := limits.exceeded_by(rows, len(names)):
             raise UnreadableError.because(f"The query gives more than {most}. Select less.")
         batches.append(pl.DataFrame(list(map(_series, names, zip(*batch, strict=True)))))
     result = io.BytesIO()

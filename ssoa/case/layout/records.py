@@ -67,10 +67,8 @@ def _from_margins(
     """What the footnotes say of columns that the table lacks, and what they or the titles say of its empty cells."""
     titles = [row for row in grid.top if row.line < header.row.line]
     lacking = {name: entry for name, entry in stated_in(notes, table).items() if name not in header.columns}
-    everything = stated_in([*titles, *notes], table)
-    usual = {
-        name: everything[name] for name in ("currency", "price_unit") if name in everything.keys() & header.positions
-    }
+    fillable = header.positions.keys() & {"currency", "price_unit"}
+    usual = {name: entry for name, entry in stated_in([*titles, *notes], table).items() if name in fillable}
     for name, (line, value) in (lacking | usual).items():
         rows = "every row that gives none" if name in usual else "every row"
         problems.append(Problem(f"From this line, the {name} of {rows} is {value!r}.", "note", line=line))

@@ -7,7 +7,7 @@ import polars as pl
 
 from ssoa.case.purchases.demand import derive_demand_history
 from ssoa.case.purchases.lines import Grid, Ledger, known_lines
-from ssoa.case.purchases.notes import counted
+from ssoa.case.purchases.notes import tally
 from ssoa.case.purchases.offers import derive_offers
 from ssoa.case.purchases.service import derive_service_history
 from ssoa.dictionary import Tables
@@ -49,10 +49,8 @@ def _derive_open_orders(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
     coming = coming.with_columns(due=_period_served(coming, ledger.grid))
     early, key = pl.col("quantity") <= 0, ["supplier", "item", "site", "due", "order_number", "line", "price"]
     orders = coming.filter(~early).group_by(key).agg(pl.col("quantity").sum().round(9))
-    notes = counted(coming, early, "Lines not yet due that have already arrived, and so are not open")
-    notes += counted(
-        ledger.lines, given_up, "Lines overdue by more than a year, which are no longer awaited", "warning"
-    )
+    notes = tally(coming, early, "Lines not yet due that have already arrived, and so are not open")
+    notes += tally(ledger.lines, given_up, "Lines overdue by more than a year, which are no longer awaited", "warning")
     return ledger.with_period(orders.sort(key)), notes
 
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import polars as pl
 
-from ssoa.case.purchases.notes import counted
+from ssoa.case.purchases.notes import tally
 from ssoa.errors import InputError, Problem
 from ssoa.periods import first_day
 
@@ -97,10 +97,10 @@ def known_lines(
     start, undated = grid.period(now), pl.col("ordered").is_null()
     return ledger, [
         *([] if as_of else [_planning_from(start)]),
-        *counted(timed, ~placed & ~undated, f"Lines ordered in {start} or later, and so not used"),
-        *counted(timed, ~placed & undated, f"Lines due in {start} or later with no order date, and so not used"),
-        *counted(timed, pl.col("quantity") == 0, "Lines for no units, which were skipped"),
-        *counted(timed, pl.col("due") < ledger.window.start, f"Lines older than the {periods:,} periods of history"),
+        *tally(timed, ~placed & ~undated, f"Lines ordered in {start} or later, and so not used"),
+        *tally(timed, ~placed & undated, f"Lines due in {start} or later with no order date, and so not used"),
+        *tally(timed, pl.col("quantity") == 0, "Lines for no units, which were skipped"),
+        *tally(timed, pl.col("due") < ledger.window.start, f"Lines older than the {periods:,} periods of history"),
         *_stale_warning(ledger),
     ]
 

@@ -7,7 +7,7 @@ import polars as pl
 from ssoa.errors import Problem
 
 
-def counted(
+def tally(
     rows: pl.DataFrame, where: pl.Expr, what: str, severity: Literal["warning", "note"] = "note"
 ) -> list[Problem]:
     """A problem that says how many of the rows are `what`; none if none are."""

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ssoa.case.purchases.lines import Ledger
-from ssoa.case.purchases.notes import counted
+from ssoa.case.purchases.notes import tally
 from ssoa.case.purchases.prices import current_prices
 from ssoa.case.purchases.service import DEFECTIVE, ON_TIME, mean_by_units, with_rejections
 from ssoa.errors import Problem
@@ -79,32 +79,30 @@ def _is_backdated() -> pl.Expr:
 
 def _gaps(lines: pl.DataFrame, offers: pl.DataFrame, now: int) -> list[Problem]:
     return [
-        *counted(lines, pl.col("price").is_null(), "Recent lines with a zero price or none, which set no price"),
-        *counted(lines, pl.col("order_date").is_null(), "Recent lines with no order date, which set no lead time"),
-        *counted(lines, _DAYS < 0, "Recent lines delivered or due before they were ordered, which set no lead time"),
-        *counted(
+        *tally(lines, pl.col("price").is_null(), "Recent lines with a zero price or none, which set no price"),
+        *tally(lines, pl.col("order_date").is_null(), "Recent lines with no order date, which set no lead time"),
+        *tally(lines, _DAYS < 0, "Recent lines delivered or due before they were ordered, which set no lead time"),
+        *tally(
             lines,
             (_DAYS == 0) & _is_backdated(),
             "Recent lines of sources that always deliver on the day of the order, which set no lead time",
         ),
-        *counted(lines, pl.col("overdue"), "Recent lines that are overdue, which count as late"),
-        *counted(
-            offers, pl.col("last_paid").is_not_null(), "Offers whose old price was moved by the item's price trend"
-        ),
-        *counted(offers, pl.col("needs_quote"), "Offers of idle sources, or at a top-up price, which need a quote"),
-        *counted(
+        *tally(lines, pl.col("overdue"), "Recent lines that are overdue, which count as late"),
+        *tally(offers, pl.col("last_paid").is_not_null(), "Offers whose old price was moved by the item's price trend"),
+        *tally(offers, pl.col("needs_quote"), "Offers of idle sources, or at a top-up price, which need a quote"),
+        *tally(
             lines,
             (pl.col("due") < now) & ON_TIME.is_null() & ~pl.col("overdue"),
             "Recent lines past due with no delivery known, which count neither as late nor as open",
         ),
-        *counted(lines, pl.col("filled") < 1, "Recent lines that came short, which lowers their supplier's service"),
-        *counted(
+        *tally(lines, pl.col("filled") < 1, "Recent lines that came short, which lowers their supplier's service"),
+        *tally(
             offers,
             pl.col("freight").is_null() & pl.col("freight").is_not_null().any(),
             "Pairs of supplier and item with no freight on any recent line, which are taken to be delivered free",
             "warning",
         ),
-        *counted(
+        *tally(
             offers,
             pl.col("price").is_null(),
             "Pairs of supplier and item that never had a price, and so make no offer",

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ssoa.case.purchases.lines import Ledger
-from ssoa.case.purchases.notes import counted
+from ssoa.case.purchases.notes import tally
 from ssoa.errors import Problem
 
 _PUNCTUAL = (pl.col("delivered_date") <= pl.col("due_date")).cast(pl.Float64)
@@ -22,17 +22,15 @@ def mean_by_units(value: pl.Expr) -> pl.Expr:
 def with_rejections(lines: pl.DataFrame) -> tuple[pl.DataFrame, list[Problem]]:
     """A file that records rejections but never a zero leaves the cell empty to say that nothing was rejected."""
     too_many = pl.col("rejected") > pl.col("quantity")
-    notes = counted(
-        lines, too_many, "Recent lines with more rejected than ordered, taken as wholly rejected", "warning"
-    )
+    notes = tally(lines, too_many, "Recent lines with more rejected than ordered, taken as wholly rejected", "warning")
     if lines["rejected"].is_null().all():
         return lines, notes
     received = pl.col("delivered").is_not_null() | pl.col("delivered").is_null().all()
     blank = received & pl.col("rejected").is_null()
     if (lines["rejected"] == 0).any():
-        return lines, notes + counted(lines, blank, "Recent lines with `rejected` empty, which set no defect rate")
+        return lines, notes + tally(lines, blank, "Recent lines with `rejected` empty, which set no defect rate")
     filled = lines.with_columns(rejected=pl.when(blank).then(0.0).otherwise("rejected"))
-    return filled, notes + counted(lines, blank, "Recent lines with `rejected` empty, taken as none rejected")
+    return filled, notes + tally(lines, blank, "Recent lines with `rejected` empty, taken as none rejected")
 
 
 def derive_service_history(ledger: Ledger) -> tuple[pl.DataFrame, list[Problem]]:
