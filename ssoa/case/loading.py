@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -114,8 +115,12 @@ def open_grid(
     remedy = f"Save the file as UTF-8, or set {dialect.setting}.encoding."
     encoding, warnings = find_encoding(data, dialect.stated.encoding, remedy)
     expected = {heading_key(stated.columns.get(name, name)) for name in table.readable}
-    expected |= {heading_key(heading) for headings in HEADINGS.get(table.name, {}).values() for heading in headings}
-    return read_delimited(data, encoding, expected), source, warnings
+    return read_delimited(data, encoding, expected | _usual_headings(table.name)), source, warnings
+
+
+@cache
+def _usual_headings(table: str) -> frozenset[str]:
+    return frozenset(heading_key(heading) for headings in HEADINGS.get(table, {}).values() for heading in headings)
 
 
 def _refuse_other_formats(data: bytes, dialect: Dialect) -> None:

@@ -127,12 +127,22 @@ class Table:
     def frame(self, rows: Rows = ()) -> pl.DataFrame:
         """`rows` with exactly this table's columns and types; a column that is left out is empty."""
         given = rows if isinstance(rows, pl.DataFrame) else pl.DataFrame(list(rows), infer_schema_length=None)
-        if unknown := set(given.columns) - set(self.schema):
+        have = dict(zip(given.columns, given.dtypes, strict=True))
+        if unknown := have.keys() - self.schema.keys():
             raise KeyError(f"{self.name} has no column {sorted(unknown)}")
         if given.is_empty():
-            return pl.DataFrame(schema=self.schema)
-        missing = [pl.lit(None).alias(name) for name in self.schema if name not in given.columns]
-        return given.with_columns(missing).select(pl.col(name).cast(dtype) for name, dtype in self.schema.items())
+            return self._empty.clone()
+        # Every stage passes every table through here, and most are in shape already.
+        unfit = [
+            (pl.col(name) if name in have else pl.lit(None)).cast(dtype).alias(name)
+            for name, dtype in self.schema.items()
+            if have.get(name) != dtype
+        ]
+        return (given.with_columns(unfit) if unfit else given)[list(self.schema)]
+
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=self.schema)
 
 
 def fills_any(tables: Tables, columns: Iterable[str]) -> bool:

@@ -2,17 +2,27 @@
 
 import io
 import zipfile
+from functools import cache
 
 import openpyxl
 import pytest
 
 from ssoa.case import open_case, read_tables
 from ssoa.errors import InputError
-from tests.support import write_case
+from tests.support import ROOT, write_case
 
 
 def read(folder, overrides=None, what_if=None, **files):
     return read_tables(open_case(write_case(folder, **files), overrides, what_if))
+
+
+EXAMPLES = [file.parent.name for file in sorted(ROOT.glob("data/*/case.yaml"))]
+
+
+@cache
+def example(name):
+    """The tables of an example case, read once."""
+    return read_tables(open_case(ROOT / "data" / name)).tables
 
 
 def of(severity, problems):

@@ -11,7 +11,7 @@ from polars.testing import assert_frame_equal
 from ssoa.case import open_case, read_orders, read_tables, write_workbook
 from ssoa.dictionary import SOURCE_COLUMNS
 from ssoa.errors import InputError
-from tests.case.helpers import of, only, places, read, refusal, rows, write_book
+from tests.case.helpers import EXAMPLES, example, of, only, places, read, refusal, rows, write_book
 from tests.support import PUBLIC, ROOT, SHARED, write_case
 
 OFFERS = "supplier,item,price\nAcme,A,1\n"
@@ -68,20 +68,20 @@ def test_a_folder_with_one_workbook_is_that_workbook_unless_it_is_an_export(tmp_
     assert set(read(tmp_path, case="tables: {offers: {path: erp.xlsx}}").tables) == {"offers"}
 
 
-def assert_same_case(folder, workbook, what_if=None):
+def assert_same_case(folder, workbook, what_if=None, expected=None):
     before, after = open_case(folder, what_if=what_if), open_case(workbook, what_if=what_if)
     assert after.settings == before.settings
-    expected, reading = read_tables(before).tables, read_tables(after)
+    expected, reading = expected or read_tables(before).tables, read_tables(after)
     assert of("error", reading.problems) == of("warning", reading.problems) == []
     assert reading.tables.keys() == expected.keys()
     for name, frame in expected.items():
         assert_frame_equal(reading.tables[name].drop(SOURCE_COLUMNS), frame.drop(SOURCE_COLUMNS), check_exact=True)
 
 
-@pytest.mark.parametrize("example", [file.parent.name for file in sorted(ROOT.glob("data/*/case.yaml"))])
-def test_an_example_as_a_workbook_is_the_same_case(tmp_path, example):
-    write_workbook(ROOT / "data" / example, tmp_path / "case.xlsx")
-    assert_same_case(ROOT / "data" / example, tmp_path / "case.xlsx")
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_as_a_workbook_is_the_same_case(tmp_path, name):
+    write_workbook(ROOT / "data" / name, tmp_path / "case.xlsx")
+    assert_same_case(ROOT / "data" / name, tmp_path / "case.xlsx", expected=example(name))
 
 
 def test_a_workbook_keeps_text_exact_numbers_edits_and_what_ifs(tmp_path):

@@ -1,6 +1,5 @@
 from datetime import date, timedelta
 
-import duckdb
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -223,22 +222,17 @@ def test_nothing_that_happened_from_as_of_on_changes_what_is_derived(lines):
         assert_frame_equal(table, now.tables[name])
 
 
-WHAT_IFS = """
+EDITS = """
 demand: {periods: 1}
-what_if:
-  no_cheap: {edits: [{drop: {supplier_group: Far}}]}
-  dearer: {edits: [{scale: price, by: +50%}, {scale: demand, by: 2}]}
+edits: [{drop: {supplier_group: Far}}, {scale: price, by: +50%}, {scale: demand, by: 2}]
 """
 
 
-@pytest.mark.parametrize(("what_if", "orders"), [("no_cheap", [("Near", 10, 3)]), ("dearer", [("Cheap", 20, 3)])])
-def test_a_what_if_edits_the_derived_tables_and_so_the_plan(tmp_path, cli, what_if, orders):
+def test_edits_change_the_derived_tables_and_so_the_plan(tmp_path):
     purchases = "supplier,item,quantity,price,due_date\nCheap,A,10,2,2026-01-05\nNear,A,10,3,2026-02-05\n"
-    write_case(tmp_path, case=WHAT_IFS, purchases=purchases, suppliers="supplier,supplier_group\nCheap,Far\nNear,\n")
-    code, printed = cli("run", tmp_path, "--direct", "--what-if", what_if)
-    assert code == 0, printed
-    with duckdb.connect(tmp_path / "results" / "ssoa.duckdb", read_only=True) as results:
-        assert results.sql("select supplier, quantity, unit_price from history.orders order by 1").fetchall() == orders
+    write_case(tmp_path, case=EDITS, purchases=purchases, suppliers="supplier,supplier_group\nCheap,Far\nNear,\n")
+    orders = ssoa.run(tmp_path)["orders"]
+    assert orders["supplier", "quantity", "unit_price"].rows() == [("Near", 20, 4.5)]
 
 
 def weekly(first, last):

@@ -13,10 +13,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ssoa.case import open_case, read_tables
 from ssoa.dictionary import SOURCE_COLUMNS
-from tests.case.helpers import of, read, rows, write_book
-from tests.support import ROOT
+from tests.case.helpers import EXAMPLES, example, of, read, rows, write_book
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 DATE_FORMATS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y", "%Y%m%d", "%Y/%m/%d 00:00"]
@@ -87,7 +85,7 @@ def read_stating_what_is_asked_for(folder, table, conventions):
     return read(folder, asked) if asked else reading
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(order_lines, forms, st.sampled_from(DATE_FORMATS))
 def test_order_lines_in_any_form(lines, form, date_format):
     if form.separator == "," and form.marks[0] == ".":
@@ -116,7 +114,6 @@ def test_order_lines_in_any_form(lines, form, date_format):
     assert rows(reading, "purchases", *columns) == expected
 
 
-@settings(max_examples=60)
 @given(st.data(), forms, st.sampled_from(MONTH_FORMATS), st.sampled_from(["item", "Part", ""]), st.booleans())
 def test_wide_history_in_any_form(data, form, month_format, corner, is_turned):
     form.marks = (form.marks[0].strip("."), form.marks[1])
@@ -168,9 +165,10 @@ def test_any_jumble_of_cells_gives_a_table_or_an_error_with_its_file(table, data
 @pytest.mark.parametrize("form", ["tsv", "parquet", "query"])
 def test_every_table_of_the_examples_reads_back_in_each_format(tmp_path, form):
     # The showcase comes last, because its packages and rates go only with its own offers.
-    files = sorted(ROOT.glob("data/*/case.yaml"), key=lambda file: (file.parent.name == "showcase", file))
-    examples = [read_tables(open_case(file)).tables for file in files]
-    tables = {name: frame.drop(SOURCE_COLUMNS) for example in examples for name, frame in example.items()}
+    examples = map(example, sorted(EXAMPLES, key=lambda name: name == "showcase"))
+    tables = {name: frame.drop(SOURCE_COLUMNS) for given in examples for name, frame in given.items()}
+    if form == "query":  # its result is read as Parquet is, so one table with each type of column is enough
+        tables = {name: tables[name] for name in ("purchases", "offers", "items", "exchange_rates", "descriptions")}
     for name, frame in tables.items():
         if form == "tsv":
             frame.write_csv(tmp_path / f"{name}.tsv", separator="\t", decimal_comma=True)

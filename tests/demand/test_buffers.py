@@ -87,17 +87,16 @@ def test_forecast_and_buffer_cover_the_demand_that_follows_as_often_as_asked(dra
     assert np.mean(followed <= (rows["demand"] + rows["safety_stock"]).to_numpy()) == pytest.approx(0.9, abs=0.05)
 
 
-@pytest.mark.parametrize(
-    ("typed", "held"), [(100, math.ceil(stats.gamma(1 / 0.09, scale=90).ppf(0.95)) - 1000), (900, 900)]
-)
-def test_the_plan_holds_the_larger_of_buffer_and_typed_safety_stock(tmp_path, typed, held):
+def test_the_plan_holds_the_larger_of_buffer_and_typed_safety_stock(tmp_path):
     case = write_case(
         tmp_path,
-        offers="supplier,item,price\nS,A,10\n",
-        items=f"item,Target service level,safety_stock\nA,95%,{typed}\n",
-        demand="item,period,quantity,cv\nA,2027-01,1000,0.3\n",
+        offers="supplier,item,price\nS,A,10\nS,B,2\n",
+        items="item,Target service level,safety_stock\nA,95%,100\nB,95%,900\n",
+        demand="item,period,quantity,cv\nA,2027-01,1000,0.3\nB,2027-01,1000,0.3\n",
+        case="demand: {scenarios: 1, simulation_draws: 100}",
     )
-    assert ssoa.run(case)["orders"]["quantity"].sum() == 1000 + held
+    buffered = math.ceil(stats.gamma(1 / 0.09, scale=90).ppf(0.95))
+    assert dict(ssoa.run(case)["orders"]["item", "quantity"].rows()) == {"A": buffered, "B": 1900}
     edit(case / "offers.csv", "10", "11")
     assert "demand" not in computed(ssoa.run(case))
 

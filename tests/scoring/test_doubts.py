@@ -1,6 +1,8 @@
 import pytest
 
 import ssoa
+from ssoa.case import open_case, read_tables
+from ssoa.tasks.scoring import STAGE
 from tests.cases import bolts
 
 CRITERIA = "criterion\nA\nB\nC\n"
@@ -19,6 +21,11 @@ def case(folder, comparisons, ratings=RATINGS, scoring=""):
     )
 
 
+def scored(folder):
+    given = open_case(folder)
+    return STAGE.run(read_tables(given).tables, given.settings)
+
+
 def test_an_inconsistent_expert_and_the_group_both_draw_a_warning(tmp_path, cli):
     _, said = cli("run", case(tmp_path, SOUND + CIRCULAR), "--direct")
     run = ssoa.run(tmp_path / "bolts")
@@ -30,17 +37,17 @@ def test_an_inconsistent_expert_and_the_group_both_draw_a_warning(tmp_path, cli)
 
 
 def test_the_setting_leaves_that_expert_out(tmp_path):
-    run = ssoa.run(case(tmp_path, SOUND + CIRCULAR, scoring="leave_out_inconsistent: true"))
+    run = scored(case(tmp_path, SOUND + CIRCULAR, scoring="leave_out_inconsistent: true")).tables
     assert run["criteria_weights"].sort("criterion")["weight"].to_list() == pytest.approx([4 / 7, 2 / 7, 1 / 7])
     assert dict(run["consistency"]["expert", "left_out"].rows()) == {None: None, "Ana": False, "Bo": True}
 
 
 def test_the_last_expert_is_not_left_out(tmp_path):
-    run = ssoa.run(case(tmp_path, CIRCULAR, scoring="leave_out_inconsistent: true"))
+    run = scored(case(tmp_path, CIRCULAR, scoring="leave_out_inconsistent: true")).tables
     assert not run["consistency"]["left_out"].any()
 
 
 def test_raters_who_disagree_are_named(tmp_path):
-    run = ssoa.run(case(tmp_path, SOUND, RATINGS + "Cheap,A,1,Bo\nCheap,A,5,Cy\nGreen,A,4,Bo\n"))
-    (message,) = run["problems"].filter(severity="warning")["message"]
+    outcome = scored(case(tmp_path, SOUND, RATINGS + "Cheap,A,1,Bo\nCheap,A,5,Cy\nGreen,A,4,Bo\n"))
+    (message,) = [problem.message for problem in outcome.problems if problem.severity == "warning"]
     assert "1 by Bo, 3 by Ana and 5 by Cy" in message

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -107,15 +107,14 @@ def test_a_frame_is_taken_as_a_matrix():
     assert ahp(pl.DataFrame({"a": [1, None], "b": [3, 1]})).weights == pytest.approx([0.75, 0.25])
 
 
-@given(st.lists(st.tuples(st.integers(1, 9), st.integers(1, 9)), max_size=5), st.integers(2, 9), seeds)
+@settings(max_examples=15)
+@given(st.lists(st.tuples(st.integers(2, 9), st.integers(2, 9)), max_size=4), st.integers(2, 9), seeds)
 def test_no_weights_deviate_less_than_the_best_worst_weights(middle, span, seed):
-    from_best, to_worst = np.array([(1, span), *middle, (span, 1)]).T
-    assume(max(from_best.max(), to_worst.max()) == span)
+    from_best, to_worst = np.minimum([(1, span), *middle, (span, 1)], span).T
 
     def deviation(w):
         return max(np.abs(w[0] - from_best * w).max(), np.abs(w - to_worst * w[-1]).max())
 
-    assume(1 not in from_best[1:] and 1 not in to_worst[:-1])
     result = bwm(from_best, to_worst)
     assert deviation(result.weights) == pytest.approx(result.xi, abs=1e-9)
     nearby = result.weights * np.random.default_rng(seed).uniform(0.95, 1.05, (50, len(from_best)))

@@ -83,15 +83,17 @@ def named_columns(row: Row, table: Table, mapping: Mapping[str, str]) -> dict[st
     }
     own = {name.replace("_", "") for name in table.readable}
     taken = {position for positions in found.values() for position in positions}
+    present = {*whole, *without_unit}
     for name in table.readable.keys() - mapping.keys():
-        key = name.replace("_", "")
+        if (key := name.replace("_", "")) not in present:
+            continue
         positions = _positions(whole, key) or [
             position
             for position in _positions(without_unit, key)
             if _key(row.cells[position]) not in _usual_keys(table.name) and whole[position] not in own
         ]
         found[name] = [position for position in positions if position not in taken]
-    return {name: found[name] for name in table.readable if found[name]}
+    return {name: found[name] for name in table.readable if found.get(name)}
 
 
 def usual_columns(row: Row, table: Table) -> dict[str, list[int]]:

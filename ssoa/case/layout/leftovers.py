@@ -39,12 +39,8 @@ def doubtful(header: Header, table: Table, source: TableSource) -> dict[int, str
     patterns = {name: pattern for name, pattern in WEIGHTY.get(table.name, {}).items() if name not in given}
     if table.name == "offers":
         patterns["price"] = WEIGHTY["offers"]["price"] if "price" not in given else _ANOTHER_PRICE
-    prices = {
-        p
-        for n in PRICES
-        for found in (usual_columns(header.row, table), named_columns(header.row, table, {}))
-        for p in found.get(n, ())
-    }
+    headed = (usual_columns(header.row, table), named_columns(header.row, table, {}))
+    prices = {position for found in headed for name in PRICES for position in found.get(name, ())}
     slips = [column.name for column in table.columns if column.is_numeric and not column.passive]
     found: dict[int, str] = {}
     for position, heading in _unread(header, source).items():
