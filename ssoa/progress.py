@@ -31,6 +31,10 @@ def report_standing(cost: float, gap: float) -> None:
         watcher(cost, gap)
 
 
+def describe_standing(cost: float, gap: float) -> str:
+    return f"best plan so far {cost:,.0f}" + (f", proved within {gap:.1%}" if gap < 1 else "")
+
+
 @contextmanager
 def watching(watcher: Watcher) -> Iterator[None]:
     token = _watchers.set((*_watchers.get(), watcher))

@@ -11,7 +11,7 @@ from rich.text import Text
 from ssoa.cli.terminal import errors, plain
 from ssoa.flows.observers import observed_by
 from ssoa.interruption import finishing_on_interrupt
-from ssoa.progress import listening, watching
+from ssoa.progress import describe_standing, listening, watching
 from ssoa.tasks.record import Record, describe
 from ssoa.tasks.step import StageResult
 
@@ -29,7 +29,7 @@ class _Display:
         self._logged = -math.inf
 
     def stand(self, cost: float, gap: float) -> None:
-        standing = f"best plan so far {cost:,.0f}" + (f", proved within {gap:.1%}" if gap < 1 else "")
+        standing = describe_standing(cost, gap)
         self.advance(f"{standing} (Ctrl-C takes it)", 0, None)
         if not errors.is_terminal and time.monotonic() - self._logged >= _LOG_SECONDS:
             self._logged = time.monotonic()

@@ -1,5 +1,6 @@
 """What a run in the workbench asks for, and where the plan stands."""
 
+import json
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -72,11 +73,13 @@ def _shortcuts(settings: Settings) -> dict[str, object]:
 
 def differences(old: PastRun, new: PastRun) -> list[Passage]:
     """As `ssoa diff` gives them, but for the settings that only make a what-if quick."""
-    shortcuts = tuple(f"setting {name}:" for name in _BESIDE_THE_PLAN if new.facts["what_if"])
-    return [
-        Passage(one.title, [part for part in one.content if not (isinstance(part, str) and part.startswith(shortcuts))])
-        for one in describe_changes(old, new)
-    ]
+    if new.facts["what_if"] is None:
+        return describe_changes(old, new)
+    usual, own = old.settings, new.settings
+    for section, _, name in (dotted.partition(".") for dotted in _BESIDE_THE_PLAN):
+        if name in usual.get(section, ()) and name in own.get(section, ()):
+            own[section][name] = usual[section][name]
+    return describe_changes(old, replace(new, facts={**new.facts, "settings": json.dumps(own)}))
 
 
 def plan_from(period: str) -> Change:

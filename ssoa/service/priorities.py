@@ -84,6 +84,12 @@ class Priorities:
         return sorted(pl.concat(names).drop_nulls().unique())
 
     @property
+    def typed(self) -> list[str]:
+        """The suppliers whose files give a score, which counts in place of the one from the ratings."""
+        scored = (self.tables[name].drop_nulls("sustainability")["supplier"] for name in ("suppliers", "offers"))
+        return sorted(pl.concat(scored).drop_nulls().unique())
+
+    @property
     def rated_criteria(self) -> list[str]:
         """Those under which suppliers are compared in pairs take no ratings."""
         if self.model is None:

@@ -2,104 +2,30 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
-from ssoa.case import Case, Reading
+from ssoa.case import Case
 from ssoa.case.boundary import Boundary
 from ssoa.case.cells.dates import is_period
 from ssoa.case.changes import Change
-from ssoa.case.formats.grid import Grid, Row, UnreadableError, text_of
+from ssoa.case.formats.grid import UnreadableError
 from ssoa.case.formats.workbook import Workbook, is_workbook
-from ssoa.case.layout.header import Header
 from ssoa.case.limits import MEGABYTE
 from ssoa.case.loading import lay_out
 from ssoa.case.recognising import recognise
 from ssoa.case.sources import TABLE_SUFFIXES, Source, data_files, read_file, table_named
 from ssoa.clock import today
 from ssoa.dictionary import INPUTS
-from ssoa.errors import InputError, Problem
+from ssoa.errors import InputError
 from ssoa.service.workbench import Workbench
 from ssoa.settings.sources import TableSource
 from ssoa.wording import heading_key, listed
 
-_SAMPLE_ROWS = 3
 # Guessing tries every table on a file, while a page waits.
 _GUESSED_FILES, _GUESSED_BYTES = 12, 5 * MEGABYTE
 _PLACE = {"path", "sheet", "query", "connection"}
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A file or a sheet as it was laid out."""
-
-    grid: Grid = field(repr=False)
-    headings: Row
-    columns: Mapping[int, str]
-    """The column that each position is read as."""
-    spread: Mapping[int, str]
-    """In a wide table, what the heading at each position is a value of."""
-
-    @property
-    def sample(self) -> list[Row]:
-        return [row for row in self.grid.top if row.line > self.headings.line][:_SAMPLE_ROWS]
-
-    def rows_at(self, lines: Sequence[int]) -> dict[int, Row]:
-        places = range(self.headings.extent)
-        below = self.grid.below(self.headings, places)[0].filter(pl.col("line").is_in(lines))
-        cells = below.select("line", *(text_of(str(at)).fill_null("").alias(str(at)) for at in places))
-        return {line: Row(line, tuple(texts)) for line, *texts in cells.iter_rows()}
-
-    def position_of(self, problem: Problem, row: Row) -> int | None:
-        named = [at for at, name in self.columns.items() if name == problem.column]
-        named += [at for at, heading in enumerate(self.headings.cells) if heading and heading == problem.column]
-        alike = [at for at in self.spread if problem.value and row.cell(at) == problem.value]
-        return next(iter(named + alike), None)
-
-
-@dataclass(frozen=True)
-class Placed:
-    """A problem in its row and cell."""
-
-    problem: Problem
-    headings: Row | None = None
-    row: Row | None = None
-    position: int | None = None
-
-
-def sheet_of(case: Case, reading: Reading, table: str, source: Source) -> Sheet | None:
-    """Nothing if the file cannot be opened at all."""
-    try:
-        grid, header = lay_out(case.contents[source.file], source, INPUTS[table], case.settings, reading.tables)
-    except UnreadableError:
-        return None
-    return Sheet(grid, header.row, {at: name for name, at in header.positions.items()}, _spread(header))
-
-
-def _spread(header: Header) -> dict[int, str]:
-    return dict.fromkeys(header.wide.positions, header.wide.across) if header.wide else {}
-
-
-def placed(case: Case, reading: Reading, problems: Sequence[Problem]) -> list[Placed]:
-    found: dict[int, Placed] = {}
-    for table, sources in case.sources.items():
-        for source in sources:
-            own = {at: one for at, one in enumerate(problems) if one.line and _is_in(one, table, source)}
-            if own and (sheet := sheet_of(case, reading, table, source)):
-                rows = sheet.rows_at([one.line or 0 for one in own.values()])
-                for at, one in own.items():
-                    if row := rows.get(one.line or 0):
-                        found[at] = Placed(one, sheet.headings, row, sheet.position_of(one, row))
-    return [found.get(at, Placed(problem)) for at, problem in enumerate(problems)]
-
-
-def _is_in(problem: Problem, table: str, source: Source) -> bool:
-    is_its_sheet = source.sheet is None and (problem.file or "").startswith(f"{source.file}[")
-    return problem.table in (table, None) and (problem.file == str(source) or is_its_sheet)
 
 
 def unused_sources(bench: Workbench, case: Case) -> list[Source]:
@@ -111,6 +37,14 @@ def unused_sources(bench: Workbench, case: Case) -> list[Source]:
         if used.isdisjoint({(source.file, None), (source.file, source.sheet)})
         and heading_key(source.sheet or "") != "settings"
     ]
+
+
+def was_replaced(source: Source, changes: Sequence[Change]) -> bool:
+    """Whether an unused source is one that a change once took a table from."""
+    places = (own for change in changes for own in change.settings.values() if isinstance(own, dict) and "path" in own)
+    return any(
+        f"{source.file}/".startswith(f"{own['path']}/") and own.get("sheet") in (None, source.sheet) for own in places
+    )
 
 
 def _candidates(bench: Workbench) -> Iterator[Source]:

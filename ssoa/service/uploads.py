@@ -92,9 +92,12 @@ def _take_in(bench: Workbench, made: NewCase, folder: str, names: list[str]) -> 
         whose = {"fill": kept.get("fill", {}) | own["fill"]} if "fill" in own else {}
         sources[f"tables.{table}"] = own | kept | whose | {"path": f"{folder}/{own['path']}"}
         replaced += [Path(source.file).name for source in case.sources.get(table, ())] if case else []
-    note = f"Read {listed(made.tables, 8)} from {listed(names)}"
+    used = {Path(place).name for place in made.files}
+    note = f"Read {listed(made.tables, 8)} from {listed(name for name in names if name in used)}"
     note += f", in place of the earlier {listed(dict.fromkeys(replaced))}" if replaced else ""
     advice = " To use several files for one table, add them together." if replaced else ""
+    if unused := [name for name in names if name not in used]:
+        advice += f" Nothing was read from {listed(unused)}."
     return Added(f"{note}.{advice}", bench.change(Change(note, sources)))
 
 

@@ -12,10 +12,17 @@ from ssoa.case import Case, Reading, open_case, read_tables
 from ssoa.case.boundary import Boundary
 from ssoa.case.changes import CHANGES, WHAT_IFS, Change, as_text, is_of_changes, read_changes
 from ssoa.case.opening import existing_case
+from ssoa.case.rates import own_currency
 from ssoa.case.sources import TABLE_SUFFIXES, read_file
 from ssoa.errors import InputError, Problem, errors_among
 from ssoa.flows.request import Request
 from ssoa.store.files import replacing, storing
+
+
+def currency_of(reading: Reading) -> str | None:
+    """The case's own, whether its settings name it or its files do."""
+    rates = reading.tables.get("exchange_rates")
+    return None if rates is None else own_currency(rates)
 
 
 class OutdatedError(InputError):

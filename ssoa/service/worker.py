@@ -16,7 +16,7 @@ from ssoa.errors import SsoaError
 from ssoa.flows.observers import observed_by
 from ssoa.flows.pipeline import run_pipeline
 from ssoa.flows.request import Request
-from ssoa.progress import listening
+from ssoa.progress import describe_standing, listening, watching
 from ssoa.tasks.record import Record, describe
 from ssoa.tasks.step import StageResult
 
@@ -33,6 +33,9 @@ class _Reporter:
 
     def advance(self, activity: str, done: int, total: int | None) -> None:
         self.say(activity=activity + (f": {done:,} of {total:,}" if total else f": {done:,}" if done else ""))
+
+    def stand(self, cost: float, gap: float) -> None:
+        self.say(activity=describe_standing(cost, gap))
 
     def stage_started(self, record: Record, stage: str) -> None:
         self.say(stage=stage)
@@ -68,7 +71,7 @@ def _listen(requests: SimpleQueue[str]) -> None:
 
 def _run(request: Request, reporter: _Reporter) -> None:
     try:
-        with observed_by(reporter), listening(reporter.advance):
+        with observed_by(reporter), listening(reporter.advance), watching(reporter.stand):
             run_pipeline(request)
     except SsoaError as failure:
         reporter.say(ended=failure.message, problems=[asdict(problem) for problem in failure.problems])

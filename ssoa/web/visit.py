@@ -5,8 +5,7 @@ import re
 import secrets
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlencode
@@ -24,6 +23,7 @@ from ssoa.history.past_run import Passage
 from ssoa.report.page import blocks
 from ssoa.report.page.render import ASSETS
 from ssoa.report.wording import phrases
+from ssoa.report.wording.grid import Grid
 from ssoa.service.results import Results, results_in
 from ssoa.service.runner import Runner
 from ssoa.service.uploads import MOST_BYTES, MOST_FILES
@@ -36,6 +36,11 @@ _KEPT_NOTICES = 50
 def link(path: str, **query: object) -> str:
     given = urlencode({name: value for name, value in query.items() if value not in (None, "")})
     return f"{path}{'&' if '?' in path else '?'}{given}" if given else path
+
+
+def as_dropped(text: str) -> str:
+    """The buyer knows a file that was dropped by its own name."""
+    return re.sub(r"workbench/uploads/\d+/", "", text)
 
 
 _templates = Environment(
@@ -52,8 +57,7 @@ _templates.globals["uploads"] = {
     "most_files": MOST_FILES,
     "kinds": ",".join((*TABLE_SUFFIXES, ".yaml")),
 }
-# The buyer knows a file that was dropped by its own name.
-_templates.filters["as_dropped"] = partial(re.compile(r"workbench/uploads/\d+/").sub, "")
+_templates.filters["as_dropped"] = as_dropped
 
 
 def compile_templates() -> None:
@@ -173,12 +177,10 @@ def needs_files(visit: Visiting) -> None:
 
 def as_sections(passages: Sequence[Passage]) -> list[blocks.Section]:
     """What the commands print, in the report's blocks."""
-    return [
-        blocks.Section(
-            "",
-            one.title,
-            "",
-            [blocks.Text(part) if isinstance(part, str) else blocks.Table("", part) for part in one.content],
-        )
-        for one in passages
-    ]
+    return [blocks.Section("", one.title, "", list(map(_as_block, one.content))) for one in passages]
+
+
+def _as_block(part: str | Grid) -> blocks.Block:
+    if isinstance(part, str):
+        return blocks.Text(as_dropped(part))
+    return blocks.Table("", replace(part, rows=[list(map(as_dropped, row)) for row in part.rows]))

@@ -2,7 +2,9 @@
 
 import pytest
 
+from ssoa.errors import errors_among
 from ssoa.flows.tender import write_sheets
+from ssoa.service.planning import check_case
 from tests.cases import BOLTS
 from tests.support import write_case
 from tests.web.desk import Tab, contents, words
@@ -44,6 +46,16 @@ def test_a_corrected_sheet_takes_the_place_of_the_earlier_ones_which_are_kept(ta
     tab.send_form("/start/bids/aside", sheet="round-1/Alder v3.csv")
     tab.send_form("/start/bids/use", sheet="round-1/Alder.csv")
     assert prices(tab) == {("Alder", "bolt"): 10, ("Alder", "nut"): 5}
+
+
+def test_two_sheets_of_one_bidder_in_one_round_are_an_error_and_no_guess(tab):
+    for sheet in (ALDER, "item,price\nbolt,11\n"):
+        drop(tab, 1, Alder=sheet)
+    tab.send_form("/changes/undo", number=1)
+    assert {problem.file for problem in errors_among(check_case(tab.bench))} & {
+        "bids/round-1/Alder.csv",
+        "bids/round-1/Alder v2.csv",
+    }
 
 
 def test_a_corrected_sheet_is_read_as_the_earlier_one_was(tmp_path):

@@ -60,6 +60,19 @@ def test_only_the_raters_latest_rating_is_replaced(tmp_path):
     assert found == [(0.1, "Ann", "2026-01"), (0.3, "Bob", "2026-06"), (0.9, "Ann", "2026-06")]
 
 
+def test_a_score_in_the_files_is_said_to_overrule_the_ratings(tmp_path):
+    case = bolts(tmp_path)
+    assert "already give a score" not in Tab(case).show("/priorities/ratings").text
+    tab = Tab(write_case(case, suppliers="supplier,sustainability\nCheap,0.5\nGreen,\n"))
+    for screen in ("/priorities", "/priorities/ratings"):
+        assert "already give a score for Cheap." in tab.show(screen).text
+
+
+def test_a_currency_that_only_the_files_name_is_shown(tmp_path):
+    tab = Tab(write_case(tmp_path, offers="supplier,item,price,currency\nCheap,bolt,1,CHF\n"))
+    assert "CHF to us" in tab.show("/priorities/worth").text
+
+
 def test_a_first_risk_is_assessed(tab, planned):
     assert "Flood at Green" in tab.show("/priorities/risks", new="Flood").text
     tab.send_form("/priorities/risks", 422, supplier="Green", risk="Flood", likelihood=2)

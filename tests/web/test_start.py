@@ -26,6 +26,15 @@ def test_dropped_files_become_a_case_that_the_commands_read(tmp_path):
     assert tables_of(tmp_path / "new")["offers"]["price"].to_list() == [10.5, 20.25]
 
 
+def test_a_file_that_gave_no_table_is_told_apart_from_one_that_was_replaced(tmp_path):
+    tab = Tab(tmp_path)
+    tab.upload({"quotes.csv": QUOTES, "notes.csv": "Aa,Bb\nx,y\n"})
+    assert [change.note for change in tab.bench.changes()] == ["Read offers from quotes.csv"]
+    page = tab.upload({"quotes.csv": QUOTES})
+    assert [row[0] for row in rows(page, "Not used")] == ["notes.csv"]
+    assert [row[0] for row in rows(page, "no longer read")] == ["workbench/uploads/1/quotes.csv"]
+
+
 def test_an_example_is_copied_only_into_an_empty_case(tmp_path):
     tab = Tab(tmp_path)
     tab.send_form("/start/example", 422, name="../showcase")
@@ -52,7 +61,7 @@ def test_a_column_is_corrected_from_its_menu_and_the_correction_undone(tmp_path)
 def test_a_file_that_is_not_recognised_is_given_its_table_and_columns(tmp_path):
     tab = Tab(tmp_path)
     page = tab.upload({"x.csv": "Aa,Bb,Cc\nCheap,bolt,7\n"})
-    (source, _), *_ = rows(page, "Not used")
+    (source,) = re.findall(r'name="source" value="(.*?)"', page.text)
     page = tab.send_form("/start/take", source=source, table="offers")
     assert [row[0] for row in rows(page)] == ["Aa", "Bb", "Cc"]
     menus = {"heading": ["Aa", "Bb", "Cc"], "was": ["?"] * 3, "column": ["supplier", "item", "price"]}

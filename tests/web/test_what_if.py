@@ -50,6 +50,7 @@ def test_a_question_is_answered_beside_the_plan(tab, question, extra):
 def test_an_answer_has_the_orders_of_the_command_and_writes_no_documents(tab, planned):
     tab.send_form("/what-if", kind="demand", percent=50, way="fall", what="item:bolt")
     assert not (planned / "results" / "what-if").exists()
+    assert "allocation." not in words(tab.show("/history/changes", old=1, new=2))
     run = run_pipeline(Request(planned, what_if="Demand -50% for bolt"))
     with results_in(run.out) as results:
         assert results.numbered(run.run_id - 1)["orders"].equals(run["orders"])

@@ -6,6 +6,7 @@ import polars as pl
 from fastapi import APIRouter, Depends
 from fastapi.responses import Response
 
+from ssoa.case.rates import own_currency
 from ssoa.errors import InputError
 from ssoa.ordering.standing import obstacle
 from ssoa.ordering.wording import describe_approval
@@ -50,7 +51,7 @@ def show(visit: Visiting) -> Response:
             decision=decision,
             plan=plan,
             cautions=cautions_of(run, decision, _WARNINGS),
-            currency=run.settings.currency,
+            currency=own_currency(run["input_exchange_rates"]),
             name=alternatives.plan_name(plan["plan"], alternatives.landmarks(run, decision)),
             suppliers=suppliers_table(spend[plan["plan"]], spend[0], plan["recommended"]),
             obstacle=obstacle(past),

@@ -12,7 +12,8 @@ router = APIRouter(prefix="/start/bids", dependencies=[Depends(needs_files)])
 @router.get("")
 def show(visit: Visiting) -> Response:
     case, reading = visit.bench.read()
-    problems = [one for one in reading.problems if one.severity != "note" and one.file]
+    # The page has a button in place of the advice to edit a setting.
+    problems = [one for one in reading.problems if one.severity != "note" and "tender.set_aside" not in one.message]
     sheets = [(bid, [one for one in problems if str(one.file).startswith(bid.file)]) for bid in case.bids]
     return visit.page(
         "bid_sheets.html", sheets=sheets, aside=case.settings.tender.set_aside, last=bids.last_round(case)

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends
 from fastapi.responses import FileResponse, Response
 
 from ssoa import periods
+from ssoa.case.rates import own_currency
 from ssoa.errors import InputError
 from ssoa.history.past_run import PastRun
 from ssoa.history.why import explain_award
@@ -50,6 +51,7 @@ def show(visit: Visiting) -> Response:
             state=state,
             run=run,
             title=run_title(run),
+            currency=own_currency(run["input_exchange_rates"]),
             decision=decision,
             figures=overview.key_figures(run, decision),
             cautions=cautions_of(run, decision, _WARNINGS),

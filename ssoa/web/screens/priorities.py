@@ -11,6 +11,7 @@ from ssoa.report.wording.grid import Grid
 from ssoa.scoring.judgements import Block, is_goal
 from ssoa.scoring.local import SCALE_END
 from ssoa.service.priorities import Priorities, first_criteria, set_worth
+from ssoa.service.workbench import currency_of
 from ssoa.web.visit import Visit, Visiting, link, needs_files
 
 router = APIRouter(prefix="/priorities", dependencies=[Depends(needs_files)])
@@ -114,7 +115,14 @@ def worth(visit: Visiting) -> Response:
     has_co2 = any(
         reading.tables[name]["co2"].count() for name in ("offers", "items", "freight") if name in reading.tables
     )
-    return visit.page("worth.html", settings=case.settings, units=_UNITS_A_TONNE, unit=unit, has_co2=has_co2)
+    return visit.page(
+        "worth.html",
+        settings=case.settings,
+        currency=currency_of(reading),
+        units=_UNITS_A_TONNE,
+        unit=unit,
+        has_co2=has_co2,
+    )
 
 
 def _likely_unit(carbon_price: float) -> str:

@@ -8,7 +8,7 @@ from fastapi.responses import Response
 from ssoa.case.importing import missing_from
 from ssoa.dictionary import INPUTS
 from ssoa.errors import InputError
-from ssoa.service import examples, sources, uploads
+from ssoa.service import examples, sheets, sources, uploads
 from ssoa.service.planning import check_case
 from ssoa.web.visit import Notice, Visiting, link
 
@@ -37,13 +37,16 @@ def show(visit: Visiting) -> Response:
         _Taken(table, list(map(str, found)), len(reading.tables.get(table, ())))
         for table, found in case.sources.items()
     ]
+    unused, changes = sources.unused_sources(visit.bench, case), visit.bench.changes()
+    earlier = [source for source in unused if sources.was_replaced(source, changes)]
     needs_more = not {"sites", "criteria", "comparisons", "components"} & reading.tables.keys()
     return visit.page(
         "start.html",
         taken=taken,
         damaged=reading.damaged,
         bids=case.bids,
-        unused=sources.likely_tables(visit.bench, sources.unused_sources(visit.bench, case)),
+        unused=sources.likely_tables(visit.bench, [source for source in unused if source not in earlier]),
+        earlier=dict.fromkeys(map(str, earlier)),
         missing=list(missing_from({name: {} for name in reading.tables}, scores=False)) if needs_more else [],
         tables=INPUTS,
     )
@@ -55,7 +58,7 @@ def problems(visit: Visiting) -> Response:
     found = check_case(visit.bench)
     counts = {kind: sum(one.severity == kind for one in found) for kind in ("error", "warning", "note")}
     case, reading = visit.bench.read()
-    shown = sources.placed(case, reading, found[:_MOST_PROBLEMS])
+    shown = sheets.placed(case, reading, found[:_MOST_PROBLEMS])
     return visit.page("problems.html", placed=shown, sources=case.sources, counts=counts, more=len(found) - len(shown))
 
 
@@ -67,7 +70,7 @@ def columns(visit: Visiting) -> Response:
     source = case.sources[table][0]
     own = [one for one in reading.problems if one.table == table and one.severity != "note"][:_MOST_PROBLEMS]
     ignored = case.settings.tables[table].ignore or () if table in case.settings.tables else ()
-    sheet = sources.sheet_of(case, reading, table, source)
+    sheet = sheets.sheet_of(case, reading, table, source)
     return visit.page(
         "columns.html", table=INPUTS[table], source=source, sheet=sheet, ignored=ignored, problems=own, tables=INPUTS
     )

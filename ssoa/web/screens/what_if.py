@@ -10,6 +10,7 @@ from ssoa.errors import InputError
 from ssoa.service import what_ifs
 from ssoa.service.planning import request_for
 from ssoa.service.scenarios import Scenario, scenarios_of
+from ssoa.service.workbench import currency_of
 from ssoa.web.visit import Visit, Visiting, needs_files
 
 router = APIRouter(prefix="/what-if", dependencies=[Depends(needs_files)])
@@ -37,7 +38,7 @@ def show(visit: Visiting) -> Response:
         names=what_ifs.Names(reading.tables),
         horizon=horizon,
         changes=list(enumerate(visit.bench.changes(), 1)),
-        currency=case.settings.currency,
+        currency=currency_of(reading),
         running=[request.what_if for request in visit.running],
         asking=visit.text("ask") or "without",
         measures=what_ifs.MEASURES,

@@ -2,7 +2,7 @@
 
 // Forms go out without leaving the page, so that a refusal keeps what was typed. The server does all the reckoning.
 
-const POLL_MILLISECONDS = 300;
+const POLL_MILLISECONDS = 150;
 const TYPING_MILLISECONDS = 250;
 const GONE = "The workbench does not answer. Start it again with ssoa open, and use the link that it prints.";
 
