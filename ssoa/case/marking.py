@@ -7,12 +7,13 @@ import polars as pl
 from ssoa.case.cells.columns import Parsed
 from ssoa.case.cells.currencies import currency_named, may_stand_for
 from ssoa.case.cells.marks import UNMARKED, Marks, read_marks
-from ssoa.case.cells.units import PIECES, read_unit
+from ssoa.case.cells.units import PIECES, Unit, read_unit
 from ssoa.case.drafts import currency_of, unit_of
 from ssoa.case.layout.header import Header
 from ssoa.dictionary import Column, Table
 from ssoa.errors import Problem
 
+_PIECE = Unit(PIECES)
 _BOUNDS = ("min", "max")
 """Those of a rule are money if its measure is spend."""
 
@@ -33,7 +34,7 @@ def marked_columns(
         if "unit" in table.readable:
             unit = pl.coalesce(_field(texts, cells.marks, "unit"), pl.lit(heading.unit), _field(signs, shown, "unit"))
             columns += _if_any(unit, unit_of(name), texts.len())
-        elif foreign := [t for t, marks in cells.marks.items() if marks.unit and read_unit(marks.unit).name != PIECES]:
+        elif foreign := [t for t, marks in cells.marks.items() if marks.unit and read_unit(marks.unit) != _PIECE]:
             fault = "This table has no units to convert. Write the figure alone, in the unit that is planned in."
             parsed[name] = cells.refusing(texts.is_in(foreign), fault)
         if column.is_money or name in _BOUNDS:

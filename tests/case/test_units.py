@@ -118,3 +118,10 @@ def test_lead_times_come_to_days(tmp_path):
         21,
         14,
     ]
+
+
+@pytest.mark.parametrize(("cell", "refused"), [("5/pc", False), ("5/100 pcs", True), ("5 per dozen", True)])
+def test_a_table_without_units_takes_single_pieces_only(tmp_path, cell, refused):
+    reading = read(tmp_path, freight=f"supplier,site,cost\nAlder,North,{cell}\n")
+    assert reading.tables["freight"]["cost"].to_list() == [None if refused else 5]
+    assert reading.damaged == ({"freight"} if refused else set())

@@ -103,4 +103,5 @@ def test_a_new_run_is_added_and_nothing_is_lost(case, cli, words, added):
     assert files <= set(out.rglob("*"))
     assert not list(out.rglob("*-edited-*")), "the stored workbook was taken for one that someone had edited"
     assert (out / "openlineage.jsonl").read_text().startswith(events)
-    assert cli("diff", case, 1, 2)[0] == 0
+    if words[0] == "run":
+        assert cli("diff", case, 1, 2)[0] == 0

@@ -139,10 +139,9 @@ def _of_foreign_suppliers(tables: Drafts, own: str | None) -> Iterator[Problem]:
     foreign = billing.filter(pl.col("billed_in").is_in(others))
     for name in (name for name in PRICED_TABLES if name in tables):
         draft = tables[name]
-        is_bare = (given(draft, *PRICES, dtype=pl.Float64) > 0) & given(
-            draft, *map(currency_of, PRICES), "quoted_currency"
-        ).is_null()
-        bare = draft.filter(is_bare).join(foreign, on="supplier", maintain_order="left")
+        price = given(draft, *PRICES, dtype=pl.Float64)
+        currency = given(draft, *map(currency_of, PRICES), "quoted_currency")
+        bare = draft.filter(price > 0, currency.is_null()).join(foreign, on="supplier", maintain_order="left")
         message = (
             f"Prices without a currency are taken to be in {own}, but suppliers gives {named(bare['billed_in'])} for "
             f"{named(bare['supplier'])}: {{rows}}. Add a column currency."
