@@ -3,7 +3,7 @@
 import polars as pl
 
 from ssoa.dictionary import Tables
-from ssoa.dictionary.sourcing import screened
+from ssoa.dictionary.sourcing import screened, with_standing_terms
 from ssoa.errors import Problem
 from ssoa.periods import position
 from ssoa.scoring import offer_scores
@@ -35,14 +35,12 @@ def usable_offers(tables: Tables, as_of: str | None) -> tuple[pl.DataFrame, list
 
 
 def _terms_in_force(offers: pl.DataFrame, as_of: str | None) -> pl.DataFrame:
-    """The row of `as_of` over the row without a period. An offer that has neither counts from its next period."""
+    """The terms of `as_of`, else those without a period, else the next period's. Terms without a price come last."""
     places = {period: position(period) for period in offers["period"].drop_nulls().unique()}
     place = pl.col("period").replace_strict(places, default=None, return_dtype=pl.Int64)
-    standing = pl.col("period").is_null()
+    offers = with_standing_terms(offers).with_columns(place=place, is_now=False)
     if as_of:
-        offers = offers.filter(standing | (place >= position(as_of)))
-    offers = offers.with_columns(place=place)
-    now = pl.col("place") == position(as_of) if as_of else pl.lit(False)
-    upcoming = ~standing.any().over(_PAIR) & (pl.col("place") == pl.col("place").min().over(_PAIR))
-    in_force = offers.filter(standing | now | upcoming).sort("place", nulls_last=True)
-    return in_force.group_by(_PAIR).agg(pl.col(_TERMS).drop_nulls().first())
+        now = position(as_of)
+        offers = offers.remove(pl.col("place") < now).with_columns(is_now=pl.col("place").eq_missing(now))
+    ranked = offers.sort(pl.col("price").is_null(), ~pl.col("is_now"), "place", nulls_last=False)
+    return ranked.unique(_PAIR, keep="first").select(*_PAIR, *_TERMS)

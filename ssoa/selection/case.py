@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from ssoa.dictionary import Tables
-from ssoa.dictionary.sourcing import screened
+from ssoa.dictionary.sourcing import screened, with_standing_terms
 from ssoa.scoring import offer_scores
 
 Pair = tuple[str, str]
@@ -81,6 +81,7 @@ def standing_offers(tables: Tables) -> pl.DataFrame:
     """One row for each supplier and item, from its offer without a period, `screened` by the item's limits.
 
     What that leaves unknown is taken from the dated offers: their worst terms and their mean score.
+    An offer is also barred by a `max_share` or a `capacity` of 0 in every period, since it could get no order.
     """
     is_standing = pl.col("period").is_null()
 
@@ -89,7 +90,7 @@ def standing_offers(tables: Tables) -> pl.DataFrame:
 
     offers = (
         tables["offers"]
-        .with_columns(offer_scores(tables)["score"])
+        .with_columns(offer_scores(tables)["score"], shut_by=_shut_by(tables["offers"]))
         .group_by("supplier", "item")
         .agg(
             standing_or("price", pl.max("price")),
@@ -98,9 +99,17 @@ def standing_offers(tables: Tables) -> pl.DataFrame:
             standing_or("score", pl.mean("score")),
             # An empty capacity is not unknown: it is no limit.
             pl.col("capacity").filter(is_standing | ~is_standing.any()).min(),
+            shut_by=pl.when(pl.col("shut_by").is_not_null().all()).then(pl.min("shut_by")),
         )
     )
-    return screened(offers.sort("supplier", "item"), tables["items"])
+    offers = screened(offers.sort("supplier", "item"), tables["items"])
+    return offers.with_columns(pl.coalesce("barred_by", "shut_by")).drop("shut_by")
+
+
+def _shut_by(offers: pl.DataFrame) -> pl.Series:
+    """For each row, the column that allows it nothing."""
+    zeros = (pl.when(pl.col(column) == 0).then(pl.lit(column)) for column in ("max_share", "capacity"))
+    return with_standing_terms(offers).select(pl.coalesce(zeros)).to_series()
 
 
 def _components(tables: Tables, offers: pl.DataFrame) -> dict[str, Component]:

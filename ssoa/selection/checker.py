@@ -65,6 +65,16 @@ class SelectionChecker:
                 bound, figures = self._limit(item, limit), self._figures((supplier, item), column)
                 if bound is not None and any(sign * figure > sign * bound for figure in figures):
                     yield f"{supplier} is past {limit} for {item}"
+            if not self._can_be_ordered((supplier, item)):
+                yield f"{supplier} may get no order for {item}"
+
+    def _can_be_ordered(self, pair: tuple[str, str]) -> bool:
+        rows = self._terms[pair]
+        standing = next((row for row in rows if row["period"] is None), {})
+        return any(
+            0 not in (standing.get(cap) if row[cap] is None else row[cap] for cap in ("max_share", "capacity"))
+            for row in rows
+        )
 
     def _miscounted(self, kind: str, counts: Counter[str]) -> Iterator[str]:
         for name, least, most in self._tables[f"{kind}s"][kind, "min_suppliers", "max_suppliers"].rows():

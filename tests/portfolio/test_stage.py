@@ -252,3 +252,9 @@ def test_a_misspelt_item_gets_a_suggestion():
 def test_the_size_limit_names_the_item_and_the_setting(navigation_tables):
     with pytest.raises(SsoaError, match=r"'Navigation system', with 8 suppliers: .*portfolio\.max_corners"):
         run(navigation_tables, max_corners=10)
+
+
+def test_terms_without_a_price_give_way_to_the_next_period_that_has_one():
+    dated = [*offers(price=[7], period=["3"]), *offers(price=[8], period=["2"])]
+    outcome = run(tables(offers=[*offers(price=[None, 10], max_share=[0.6, None]), *dated]))
+    assert (used(outcome, "price"), used(outcome, "max_share")) == ([8, 10], [0.6, 1])

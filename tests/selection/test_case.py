@@ -2,7 +2,11 @@
 
 import pytest
 
+from ssoa.dictionary import TABLES
+from ssoa.dictionary.selection import SELECTED_FROM
+from ssoa.selection.checker import SelectionChecker
 from tests.selection.support import PAPER_BUDGETS, awards_of, offer, paper_case, run
+from tests.support import tables
 
 
 def test_without_products_every_offered_item_gets_a_supplier():
@@ -86,3 +90,15 @@ def test_the_order_of_the_rows_changes_nothing(metric):
     backward = {name: rows[::-1] for name, rows in paper_case().items()}
     one, other = (run(rows, count=5, diversity=metric, budgets=PAPER_BUDGETS) for rows in (paper_case(), backward))
     assert awards_of(one) == awards_of(other)
+
+
+@pytest.mark.parametrize("cap", ["max_share", "capacity"])
+def test_an_offer_that_could_get_no_order_is_not_chosen(cap):
+    offers = [
+        *(offer("Never", "i", **{cap: 0}), offer("Never", "i", period="1", price=5)),
+        *(offer("Later", "i", **{cap: 0}), offer("Later", "i", period="2", **{cap: 1})),
+        *(offer("Pausing", "i", period="1", **{cap: 0}), offer("Pausing", "i", period="2")),
+    ]
+    assert awards_of(run({"offers": offers}, count=1)) == [{("Later", "i"), ("Pausing", "i")}]
+    checker = SelectionChecker({name: TABLES[name].frame() for name in SELECTED_FROM} | tables(offers=offers), {})
+    assert [len(checker.audit({(name, "i")}).broken) for name in ("Never", "Later", "Pausing")] == [1, 0, 0]
