@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from ssoa.allocation.analyses.starting_plan import ordered_on_each_line
 from ssoa.allocation.data.records import Place, Supplier, grouped
-from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.model.core import Expression, OrderModel
 from ssoa.allocation.planner import Plan, Planner
 from ssoa.progress import report_progress
@@ -78,12 +78,11 @@ def _add_supplier_base(model: OrderModel, plan: Plan) -> tuple[dict[Supplier, Ex
     lines = grouped(model.quantity, lambda line: line.supplier)
     chosen = model.switches("in_base", lines)
     wanted = {item: max(sum(each.net for each in own), 1) for item, own in model.sourcing.requirements.items()}
-    placed = {tuple(row[:3]): row[3] for row in plan.audit.orders.select(*LINE, "quantity").iter_rows()}
+    ordered = ordered_on_each_line(model, plan)
     least = {
         supplier: min(
             _REAL_AWARD * min(sum(model.ceiling[line] / wanted[line.item] for line in own), 1),
-            sum(placed.get((supplier.name, line.item.name, line.period), 0) / wanted[line.item] for line in own)
-            or math.inf,
+            sum(ordered[line] / wanted[line.item] for line in own) or math.inf,
         )
         for supplier, own in lines.items()
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ssoa.allocation.analyses.starting_plan import keep_limits
 from ssoa.allocation.planner import Plan, Planner
 from ssoa.solver import Deadline
 
@@ -43,9 +44,7 @@ def _without(
 ) -> Plan | None:
     compiled = planner.compile()
     program, solver = compiled.program, planner.solver(compiled)
-    for at, name in enumerate(planner.model.objectives):
-        if name in planner.limits:
-            solver.add_row(program.costs[at], upper=compiled.signs[at] * planner.limits[name] - program.offsets[at])
+    keep_limits(solver, compiled, planner.model, planner.limits)
     pairs = [(line.supplier.name, line.item.name) for line in planner.model.quantity]
     dropped, takers = (
         np.array([pair in chosen for pair in pairs])

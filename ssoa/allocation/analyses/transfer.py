@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssoa.allocation.analyses.starting_plan import keep_limits, ordered_on_each_line
 from ssoa.allocation.data.records import ROUNDING_NOISE, Line, Place, grouped
-from ssoa.allocation.evaluator import LINE
 from ssoa.allocation.model.core import Expression, OrderModel
 from ssoa.allocation.planner import Plan, Planner
 from ssoa.solver import Deadline
@@ -41,9 +41,7 @@ def transfer_risk(planner: Planner, plan: Plan, limits: Mapping[str, float], dea
         return Transfer(plan, {})
     compiled = planner.compile()
     program, solver = compiled.program, planner.solver(compiled)
-    for index, name in enumerate(model.objectives):
-        if name in limits:
-            solver.add_row(program.costs[index], upper=compiled.signs[index] * limits[name] - program.offsets[index])
+    keep_limits(solver, compiled, model, limits)
     columns = compiled.columns(units.values())
     gain, moved = np.zeros(program.width), np.zeros(program.width)
     gain[columns] = [giver.supplier.normalized_risk - taker.supplier.normalized_risk for giver, taker in units]
@@ -63,8 +61,7 @@ def transfer_risk(planner: Planner, plan: Plan, limits: Mapping[str, float], dea
 
 def _add_moves(model: OrderModel, plan: Plan) -> dict[Move, Expression]:
     """q = order − Σ moved out + Σ moved in, and Σ moved out ≤ round(order × normalised risk)."""
-    placed = {tuple(row[:3]): row[3] for row in plan.audit.orders.select(*LINE, "quantity").iter_rows()}
-    order = {line: placed.get((line.supplier.name, line.item.name, line.period), 0.0) for line in model.quantity}
+    order = ordered_on_each_line(model, plan)
     allowance = {
         line: min(size, math.floor(size * line.supplier.normalized_risk + 0.5 + ROUNDING_NOISE))
         for line, size in order.items()

@@ -24,6 +24,7 @@ from ssoa.allocation.evaluator.shipments import (
     unsplit,
     with_carriage,
     with_quantities,
+    with_site,
 )
 from ssoa.allocation.evaluator.term import QUANTITY, SPEND, UNIT_PRICE, Priced, PricedPlan, TermOutcome, total
 from ssoa.allocation.evaluator.terms import TERMS
@@ -129,18 +130,19 @@ class Evaluator:
 
     def audit(self, orders: pl.DataFrame) -> Audit:
         """`orders` has supplier, item, period and quantity, and any site. Rows for one delivery add up."""
-        given = by_shipment(orders)
-        strays = given.join(self.shipments, on=SHIPMENT, how="anti", nulls_equal=True, maintain_order="left")
-        lines, shipments = priced = self.priced_by_site(given)
+        orders = with_site(orders)
+        strays = orders.join(self.shipments, on=SHIPMENT, how="anti", nulls_equal=True, maintain_order="left")
+        strays = by_shipment(strays) if len(strays) else strays
+        lines, shipments = priced = self.priced_by_site(orders)
         placed, shipped = lines.filter(QUANTITY > 0), shipments.filter(QUANTITY > 0)
         books = self._ledger.settle(shipped, reserving=True)
         plan = real = PricedPlan(self._tables, self._settings, lines, placed, books, shipments)
         if draws := total(books, (pl.col("unmet") + pl.col("waiting")) * (pl.col("stock") + pl.col("surplus"))) > 0:
             real = replace(plan, stock=self._ledger.settle(shipped, reserving=False))
-        costs, stock = {"purchase": total(placed, pl.col("spend"))}, real.stock
-        costs |= self._costs(real)
+        on_top, stock = self._costs(real), real.stock
+        costs = {"purchase": total(placed, SPEND), **on_top}
         # Running the safety stock down saves no money in the end, so it counts for what going short would have cost.
-        drawn = sum(self._costs(plan).values()) - sum(self._costs(real).values()) if draws and not self.scenarios else 0
+        drawn = sum(self._costs(plan).values()) - sum(on_top.values()) if draws and not self.scenarios else 0
         if self.scenarios:
             second_stage, stock = self.scenarios.mean_outcome(priced, stock)
             costs |= second_stage
@@ -201,7 +203,7 @@ class Evaluator:
         if self._shipments is None:
             lines = self._repriced(with_quantities(self.lines, orders, LINE))
             return Priced(lines, unsplit(lines))
-        shipments = with_quantities(self._shipments, by_shipment(orders), SHIPMENT)
+        shipments = with_quantities(self._shipments, with_site(orders), SHIPMENT)
         lines = self._repriced(as_shipped(with_quantities(self.lines, shipments, LINE), shipments))
         paid = lines.select(order_row="row", paid=(pl.col("spend") / QUANTITY).fill_nan(0))
         shipments = shipments.join(paid, on="order_row", maintain_order="left")

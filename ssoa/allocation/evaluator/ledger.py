@@ -82,6 +82,8 @@ class Ledger:
         )
 
     def _on_grid(self, rows: pl.DataFrame, units: pl.Expr, empty: float = 0) -> Grid:
+        if rows.is_empty():
+            return np.full(self._shape, float(empty))
         key = [*POINT, "period"]
         sums = rows.select(*key, units=units).group_by(key).sum()
         cells = self._cells.select(key).join(sums, on=key, how="left", nulls_equal=True, maintain_order="left")

@@ -61,8 +61,7 @@ class _Rush:
 class Simulator:
     """With `foresight`, as in the two-stage program, a rush order may be placed ahead of the demand that it is for,
     and each stock point has its own part of spare capacity, and a line that a rule bounds takes none.
-    Without, it is placed when stock runs out, and the
-    items with the highest shortage cost get the spare capacity first.
+    Without, it is placed when stock runs out, and the items with the highest shortage cost are served first.
     """
 
     def __init__(

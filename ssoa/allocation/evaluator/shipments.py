@@ -8,6 +8,7 @@ from ssoa.allocation.evaluator.term import COMMITTED, QUANTITY, UNIT_PRICE
 from ssoa.allocation.working_days import WorkingDays
 from ssoa.dictionary.sites import with_transit
 
+UNIT_FREIGHT = pl.col("freight").fill_null(0) + pl.col("carriage")
 _LEAD_TIME = with_transit("own_lead_time")
 
 
@@ -75,20 +76,23 @@ def unsplit(lines: pl.DataFrame) -> pl.DataFrame:
     return lines.with_columns(site=pl.lit(None, pl.String), order_row="row", order_demand="demand")
 
 
+def with_site(orders: pl.DataFrame) -> pl.DataFrame:
+    return orders if "site" in orders.columns else orders.with_columns(site=pl.lit(None, pl.String))
+
+
 def by_shipment(orders: pl.DataFrame) -> pl.DataFrame:
-    sited = orders if "site" in orders.columns else orders.with_columns(site=pl.lit(None, pl.String))
-    return sited.group_by(SHIPMENT, maintain_order=True).agg(QUANTITY.sum()).filter(QUANTITY != 0)
+    return with_site(orders).group_by(SHIPMENT, maintain_order=True).agg(QUANTITY.sum()).filter(QUANTITY != 0)
 
 
 def with_quantities(rows: pl.DataFrame, orders: pl.DataFrame, key: list[str]) -> pl.DataFrame:
-    """With `spend` at the offered price."""
+    """With the sum of the `orders` for each row, and its `spend` at the offered price."""
     totals = orders.group_by(key).agg(QUANTITY.sum())
     rows = rows.join(totals, on=key, how="left", nulls_equal=True, maintain_order="left")
     return rows.with_columns(QUANTITY.fill_null(0), spend=QUANTITY.fill_null(0) * pl.col("price"))
 
 
 def site_orders(shipped: pl.DataFrame) -> pl.DataFrame:
-    freight = QUANTITY * (pl.col("freight").fill_null(0) + pl.col("carriage"))
+    freight = QUANTITY * UNIT_FREIGHT
     return shipped.select(
         *SHIPMENT, "quantity", "spend", "order_by", "committed", unit_price=UNIT_PRICE, freight=freight
     )
