@@ -1,7 +1,6 @@
 """What the buyer has to do before the next run: place, chase, postpone or cancel, and head off shortages."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import polars as pl
 
@@ -14,9 +13,9 @@ from ssoa.outcome import Outcome
 from ssoa.periods import first_day, position
 from ssoa.report.wording import phrases
 from ssoa.report.wording.actions import actions_summary
+from ssoa.report.wording.grid import Row
 from ssoa.settings import Settings
 
-Row = Mapping[str, Any]
 _ABOUT = ("supplier", "item", "site", "period", "quantity", "order_number")
 
 

@@ -77,7 +77,7 @@ def approve_plan(out: Path, choice: Choice) -> Approval:
 def _checked(run: PastRun, choice: Choice) -> tuple[CheckedPlan, int | None]:
     """Also gives the plan's number, unless the buyer's orders differ from it."""
     plans, run_id = run["plans"], choice.run_id
-    number = choice.plan or plans.filter("recommended")["plan"].item()
+    number = plans.filter("recommended")["plan"].item() if choice.plan is None else choice.plan
     if number not in plans["plan"]:
         raise InputError(f"Run {run_id} has no plan {number}. Its plans are numbered 1 to {plans.height}.")
     tables, settings = run.planned_from(), Settings.model_validate(run.settings)

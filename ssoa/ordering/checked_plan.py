@@ -8,12 +8,13 @@ from ssoa.allocation.destinations import at_their_sites
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.evaluator.lines import HAIR, SHIPMENT, is_counted, summed
 from ssoa.allocation.evaluator.shipments import by_shipment
+from ssoa.allocation.evaluator.term import UNIT_PRICE
 from ssoa.allocation.tables import complete_tables
 from ssoa.dictionary import Tables
 from ssoa.periods import first_day, kind_of, position, shifted
 from ssoa.settings import Settings
 
-TO_PLACE = (pl.col("quantity") - pl.col("already_ordered")).round(9)
+_TO_PLACE = (pl.col("quantity") - pl.col("already_ordered")).round(9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class CheckedPlan:
             .select(*SHIPMENT, "quantity", "spend", "order_by", "needs_quote", due_date="due")
             .join(prices, on=LINE, maintain_order="left")
             .join(placed, on=SHIPMENT, how="left", nulls_equal=True, maintain_order="left")
-            .with_columns(unit_price=(pl.col("spend") / pl.col("quantity")).round_sig_figs(12), already_ordered=units)
+            .with_columns(unit_price=UNIT_PRICE, already_ordered=units)
         )
         return cls(tables, settings, evaluator, evaluator.audit(orders), rows.drop("placed"))
 
@@ -57,12 +58,12 @@ class CheckedPlan:
         cannot_wait = pl.col("period").is_in(due_before) | (pl.col("order_by") < pl.lit(first_day(next_run), pl.Date))
         # Units that were ordered keep their price, so the new ones bear the rest of the line's spend.
         rest = pl.col("spend") - pl.col("already_ordered") * pl.coalesce("agreed_price", "unit_price")
-        rows = self.orders.with_columns(new_price=(rest.sum() / TO_PLACE.sum()).over(LINE).round_sig_figs(12))
-        return rows.filter(TO_PLACE > HAIR, cannot_wait).select(
+        rows = self.orders.with_columns(new_price=(rest.sum() / _TO_PLACE.sum()).over(LINE).round_sig_figs(12))
+        return rows.filter(_TO_PLACE > HAIR, cannot_wait).select(
             *SHIPMENT,
             "order_by",
             "due_date",
-            quantity=TO_PLACE,
+            quantity=_TO_PLACE,
             unit_price="new_price",
-            spend=TO_PLACE * pl.col("new_price"),
+            spend=_TO_PLACE * pl.col("new_price"),
         )

@@ -1,15 +1,14 @@
 """An approval's files: a printable page for each purchase order, one list of all their lines, and the actions."""
 
-from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
-from typing import Any
 
 import polars as pl
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ssoa.dictionary import Tables
 from ssoa.report.wording import phrases
-from ssoa.report.wording.grid import grid
+from ssoa.report.wording.grid import Row, grid
 from ssoa.store.names import safe_name
 
 _FOR_IMPORT = {
@@ -22,8 +21,7 @@ _NAME_LETTERS = 40
 
 
 def write_documents(tables: Tables, buyer: str, folder: Path) -> list[Path]:
-    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
-    template, approval = templates.get_template("purchase_order.html"), tables["approvals"].row(0, named=True)
+    template, approval = _template(), tables["approvals"].row(0, named=True)
     written = []
     for lines in tables["purchase_orders"].partition_by("order_number"):
         order = lines.row(0, named=True)
@@ -38,6 +36,12 @@ def write_documents(tables: Tables, buyer: str, folder: Path) -> list[Path]:
     ]
 
 
+@cache
+def _template() -> Template:
+    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
+    return templates.get_template("purchase_order.html")
+
+
 def file_names(orders: pl.DataFrame) -> set[str]:
     return {_file_name(*order) for order in orders.select("order_number", "supplier").iter_rows()}
 
@@ -46,7 +50,7 @@ def _file_name(number: str, supplier: str) -> str:
     return f"{safe_name(number)}_{safe_name(supplier, _NAME_LETTERS)}.html"
 
 
-def _content(lines: pl.DataFrame, approval: Mapping[str, Any]) -> dict[str, object]:
+def _content(lines: pl.DataFrame, approval: Row) -> dict[str, object]:
     """The approval's note is for the buyer's own people, and is not on the order."""
     totals = lines.group_by("quoted_currency", maintain_order=True).agg(pl.sum("quoted_amount"))
     rows = [

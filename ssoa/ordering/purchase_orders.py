@@ -9,8 +9,9 @@ from ssoa.allocation.evaluator.lines import LINE, SHIPMENT
 from ssoa.case.order_details import order_details
 from ssoa.dictionary import Tables
 from ssoa.dictionary.ordering import PURCHASE_ORDERS
-from ssoa.ordering.actions import Row, action
+from ssoa.ordering.actions import action
 from ssoa.ordering.checked_plan import CheckedPlan
+from ssoa.report.wording.grid import Row
 
 _AGREED = (
     "line",

@@ -1,7 +1,6 @@
 """Where a plan runs short, and the cheapest way to prevent that."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -9,8 +8,7 @@ from ssoa.allocation.evaluator.lines import HAIR, POINT
 from ssoa.ordering.checked_plan import CheckedPlan
 from ssoa.periods import first_day, position
 from ssoa.report.wording import phrases
-
-Row = Mapping[str, Any]
+from ssoa.report.wording.grid import Row
 
 
 def shortages(plan: CheckedPlan, coming: pl.DataFrame) -> Iterator[Row]:
