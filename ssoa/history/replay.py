@@ -10,11 +10,9 @@ from ssoa import periods
 from ssoa.allocation.destinations import at_their_sites
 from ssoa.dictionary import INPUTS, RESULTS, Tables
 from ssoa.history.reorder_point import reorder
-from ssoa.ledger import Shelf
+from ssoa.ledger import Place, Shelf
 from ssoa.settings.allocation import AllocationSettings
 
-Place = tuple[str, str | None]
-"""An item and a site."""
 Line = tuple[str, str, str | None, str]
 """Supplier, item, site and month of delivery."""
 _LINE = ("supplier", "item", "site", "period")

@@ -4,23 +4,21 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ssoa.report.sheets import CENTS, PRICE, TEXT, WHOLE, Column, heading_of
 from ssoa.report.wording.bids import bidders, bids_in_full, lots
 from ssoa.store.run import Run
 
-Listed = tuple[str, pl.Series, str]
-"""A column's heading, cells and number format."""
-
-_TEXT, _WHOLE, _PRICE, _PERCENT = "@", "#,##0", "#,##0.00##", "0.0%"
+_PERCENT = "0.0%"
 _FORMATS = {
     **dict.fromkeys(("gap", "item_share", "value_share"), _PERCENT),
     **dict.fromkeys(("score", "score_to_win", "weight", "low", "high"), "0.000"),
     "change": f"+{_PERCENT};-{_PERCENT};0%",
-    "spend": "#,##0.00",
+    "spend": CENTS,
     "quantity": "General",
 }
 
 
-def bid_lists(run: Run) -> Iterator[tuple[str, list[Listed]]]:
+def bid_lists(run: Run) -> Iterator[tuple[str, list[Column]]]:
     if len(run["bids"]):
         yield "Bid comparison", list(_comparison(run))
     lists = {
@@ -34,12 +32,12 @@ def bid_lists(run: Run) -> Iterator[tuple[str, list[Listed]]]:
             yield title, [_listed(column) for column in rows if column.count()]
 
 
-def _listed(column: pl.Series) -> Listed:
-    usual = _TEXT if column.dtype == pl.String else _WHOLE if column.dtype.is_integer() else _PRICE
-    return column.name.replace("_", " ").capitalize(), column, _FORMATS.get(column.name, usual)
+def _listed(column: pl.Series) -> Column:
+    usual = TEXT if column.dtype == pl.String else WHOLE if column.dtype.is_integer() else PRICE
+    return Column(heading_of(column.name), column, _FORMATS.get(column.name, usual))
 
 
-def _comparison(run: Run) -> Iterator[Listed]:
+def _comparison(run: Run) -> Iterator[Column]:
     """Items down and bidders across, at landed cost."""
     bids, items = run["bids"], lots(run)
     winners = bids.filter("winner").sort(-pl.col("spend"), "supplier").group_by("item", maintain_order=True)
@@ -49,4 +47,4 @@ def _comparison(run: Run) -> Iterator[Listed]:
     yield from (_listed(column) for column in items if column.count())
     for supplier in bidders(run):
         own = items.join(bids.filter(supplier=supplier), on="item", how="left", maintain_order="left")
-        yield supplier, own["landed_cost"], _PRICE
+        yield Column(supplier, own["landed_cost"], PRICE)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ssoa.allocation.evaluator import LINE, Evaluator
+from ssoa.allocation.evaluator.lines import PAIR
 from ssoa.allocation.tables import complete_tables
 from ssoa.allocation.wording import amount, in_a_row
 from ssoa.dictionary import TABLES, Tables
@@ -15,7 +16,6 @@ from ssoa.settings import Settings
 from ssoa.tender.outliers import bid_prices, outliers
 from ssoa.wording import counted, listed
 
-_PAIR = ["supplier", "item"]
 _COST, _IS_USABLE = pl.col("landed_cost"), pl.col("barred").is_null()
 
 
@@ -51,7 +51,7 @@ def bid_terms(evaluator: Evaluator, tables: Tables) -> pl.DataFrame:
     score = "sustainability" if "sustainability" in traded and SCORES[0] not in traded else SCORES[0]
     return (
         priced.with_columns(pl.col(score) if priced["scored"].any() else pl.lit(None, pl.Float64).alias(score))
-        .group_by(_PAIR, maintain_order=True)
+        .group_by(PAIR, maintain_order=True)
         .agg(
             pl.col("max_price", "contract_cost", "order_cost", "delivery_cost", "extra_per_unit").first(),
             landed_cost=(paid.dot("demand") / pl.sum("demand")).fill_nan(paid.mean()).round_sig_figs(12),
@@ -60,7 +60,7 @@ def bid_terms(evaluator: Evaluator, tables: Tables) -> pl.DataFrame:
             barred_by=pl.when(is_shut).then(pl.last("barred_by")),
             has_room=(pl.col("room") > 0).any(),
         )
-        .join(bid_prices(tables["offers"]), on=_PAIR, maintain_order="left")
+        .join(bid_prices(tables["offers"]), on=PAIR, maintain_order="left")
     )
 
 
@@ -79,12 +79,12 @@ def _items(tables: Tables) -> pl.DataFrame:
 
 def _bids(terms: pl.DataFrame, items: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     priced = tables["bid_history"].drop_nulls("price").sort("round")
-    sources = priced.group_by(_PAIR).agg(pl.last("round", "file", "cell"), first_price=pl.first("price"))
+    sources = priced.group_by(PAIR).agg(pl.last("round", "file", "cell"), first_price=pl.first("price"))
     new = pl.col("quantity") - pl.col("committed")
-    won = tables["orders"].group_by(_PAIR).agg(quantity=new.sum(), spend=new.dot("unit_price"))
+    won = tables["orders"].group_by(PAIR).agg(quantity=new.sum(), spend=new.dot("unit_price"))
     odd = outliers(tables["offers"]).drop("price")
     for more in (sources, won, odd):
-        terms = terms.join(more, on=_PAIR, how="left", maintain_order="left")
+        terms = terms.join(more, on=PAIR, how="left", maintain_order="left")
     usable = pl.when(_IS_USABLE).then(_COST)
     return terms.join(items.select("item", "baseline_price"), on="item", maintain_order="left").with_columns(
         pl.col("quantity", "spend").fill_null(0),
@@ -116,16 +116,16 @@ def _coverage(bids: pl.DataFrame, items: pl.DataFrame, tables: Tables) -> pl.Dat
 def _moves(history: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     """Each bid is followed through every round, also those in which it was left as it was."""
     history = history.join(items.select("item", "quantity"), on="item")
-    bids = history.select(*_PAIR, "quantity").unique().join(history.select("round").unique(), how="cross")
+    bids = history.select(*PAIR, "quantity").unique().join(history.select("round").unique(), how="cross")
     # A withdrawal counts as a price of 0 here, so that it is carried forward like a price.
-    answers = history.select("round", *_PAIR, pl.col("price").fill_null(0))
+    answers = history.select("round", *PAIR, pl.col("price").fill_null(0))
     now, was, quantity = pl.col("now"), pl.col("was"), pl.col("quantity")
     in_both = (now > 0) & (was > 0)
     return (
-        bids.join(answers, on=["round", *_PAIR], how="left")
-        .sort("round", *_PAIR)
-        .with_columns(now=pl.col("price").forward_fill().over(_PAIR).fill_null(0))
-        .with_columns(was=now.shift().over(_PAIR))
+        bids.join(answers, on=["round", *PAIR], how="left")
+        .sort("round", *PAIR)
+        .with_columns(now=pl.col("price").forward_fill().over(PAIR).fill_null(0))
+        .with_columns(was=now.shift().over(PAIR))
         .drop_nulls("was")
         .group_by("round", "supplier", maintain_order=True)
         .agg(

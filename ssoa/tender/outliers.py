@@ -5,6 +5,7 @@ from statistics import median
 
 import polars as pl
 
+from ssoa.allocation.evaluator.lines import PAIR
 from ssoa.allocation.wording import amount
 from ssoa.dictionary import Tables
 from ssoa.errors import Problem
@@ -12,14 +13,13 @@ from ssoa.wording import counted
 
 FAR = 3
 _SHOWN = 20
-_PAIR = ["supplier", "item"]
 _SCHEMA = {"supplier": pl.String, "item": pl.String, "price": pl.Float64, "usual": pl.Float64}
 
 
 def bid_prices(offers: pl.DataFrame) -> pl.DataFrame:
     """Each supplier's standing price for each item, or else the mean of its periods'."""
     price = pl.col("price")
-    bids = offers.drop_nulls("price").group_by(_PAIR, maintain_order=True)
+    bids = offers.drop_nulls("price").group_by(PAIR, maintain_order=True)
     return bids.agg(pl.coalesce(price.filter(pl.col("period").is_null()).mean(), price.mean()))
 
 

@@ -14,6 +14,12 @@ from tests.support import ROOT
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 EXAMPLES = sorted(case.parent.name for case in (ROOT / "data").glob("*/case.yaml"))
+OVERLAPPING_LABELS = """plot => {
+  const labels = [...plot.querySelectorAll(".node-label")].filter(label => label.textContent);
+  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const overlap = (a, b) => a !== b && meet(a.getBoundingClientRect(), b.getBoundingClientRect());
+  return labels.filter(a => labels.some(b => overlap(a, b))).map(label => label.textContent);
+}"""
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="needs chromium on PATH")]
 
@@ -109,3 +115,4 @@ def test_each_example_draws_every_chart_and_fits_the_window(example, tmp_path):
             select.select_option(index=select.locator("option").count() - 1)
         expect(page.locator(".plot:visible:not(.js-plotly-plot)")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert page.locator("#checks .plot").evaluate(OVERLAPPING_LABELS) == []

@@ -9,6 +9,7 @@ import pytest
 
 from ssoa.report import write_documents
 from ssoa.report.page import sections_of, tables
+from ssoa.report.page.charts import ORANGE, SKY
 from ssoa.report.page.sections import plans
 from tests.report.runs import (
     ANALYSES,
@@ -92,9 +93,11 @@ def test_the_lineage_leaves_out_a_link_that_a_longer_route_implies(tmp_path):
     assert {
         (names[source], names[target]) for source, target in zip(links["source"], links["target"], strict=True)
     } == {
-        ("offers", "scoring (cached)"),
-        ("scoring (cached)", "allocation (ran)"),
+        ("offers", "scoring"),
+        ("scoring", "allocation"),
+        ("allocation", ""),
     }
+    assert [sankey["node"]["color"][names.index(name)] for name in ("scoring", "allocation")] == [SKY, ORANGE]
 
 
 def test_each_shortlist_has_its_price_or_the_reason_why_not(tmp_path):
@@ -131,3 +134,9 @@ def test_writing_loads_no_heavy_library(tmp_path):
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, cwd=ROOT).stdout.split() == []
     )
+
+
+def test_a_rounding_error_is_not_shown_as_already_ordered(tmp_path):
+    run = changed(run_of(ORDER_PLAN), "allocation_summary", new_spend=5100, committed_spend=-4.5e-13)
+    page = markup(changed(run, "orders", committed=0, committed_spend=-4.5e-13), tmp_path)
+    assert ("already ordered" in page.lower(), "at a total cost of 5,250" in page) == (False, True)

@@ -12,6 +12,12 @@ from ssoa.report.wording.grid import Row
 BLUE, ORANGE, SKY = "#0072b2", "#d55e00", "#56b4e9"
 INK, MUTED, RULE = "#1b2733", "#5b6875", "#e3e7eb"
 FONT = {"family": '-apple-system, "Segoe UI", Inter, Roboto, Arial, sans-serif', "size": 13, "color": INK}
+_BAND, _UNSEEN = "rgba(0, 114, 178, 0.12)", "rgba(0, 0, 0, 0)"
+
+Nodes = Sequence[tuple[str, str]]
+"""Each one's label and colour."""
+Links = Sequence[tuple[int, int, float, str]]
+"""The places of each one's source and target among the nodes, its width, and what hovering says."""
 
 
 def safe(text: str) -> str:
@@ -96,8 +102,13 @@ def _with_direction(name: str) -> str:
     return f"{phrases.heading(name)} ({'higher' if name in phrases.MAXIMISED else 'lower'} is better)"
 
 
-def flow_diagram(nodes: Sequence[tuple[str, str]], links: Sequence[tuple[int, int, float, str]], height: int) -> Json:
-    """Nodes are (label, colour). Links are (source, target, width, what hovering says), by the nodes' places."""
+def with_unseen_end(nodes: Nodes, links: Links) -> tuple[Nodes, Links]:
+    """Plotly puts the last column's labels on its left, where they meet others. So all ends lead to one more node."""
+    ends = sorted(set(range(len(nodes))) - {link[0] for link in links})
+    return [*nodes, ("", _UNSEEN)], [*links, *((end, len(nodes), 1e-6, "") for end in ends)]
+
+
+def flow_diagram(nodes: Nodes, links: Links, height: int) -> Json:
     hover = {"hovertemplate": "%{customdata}<extra></extra>"}
     labels = [safe(label) for label, _ in nodes]
     trace = {
@@ -119,7 +130,7 @@ def flow_diagram(nodes: Sequence[tuple[str, str]], links: Sequence[tuple[int, in
             "target": [link[1] for link in links],
             "value": [link[2] for link in links],
             "customdata": [safe(link[3]) for link in links],
-            "color": "rgba(0, 114, 178, 0.12)",
+            "color": [_UNSEEN if nodes[link[1]][1] == _UNSEEN else _BAND for link in links],
         },
     }
     return figure([trace], height)

@@ -1,17 +1,18 @@
 """From a run to the page's file."""
 
 from dataclasses import replace
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ssoa.report.page.blocks import Section
 from ssoa.report.page.sections import (
+    actions,
     bids,
     demand,
     emissions,
-    month,
     network,
     orders,
     overview,
@@ -22,6 +23,8 @@ from ssoa.report.page.sections import (
     savings,
     scoring,
     selection,
+    simulation,
+    stock,
 )
 from ssoa.report.wording.decision import decision_of, run_title
 from ssoa.report.wording.findings import findings_of
@@ -34,7 +37,7 @@ _SECTIONS = {
     "Shortlists": selection.section,
     "Network": network.section,
     "Splits": portfolio.section,
-    "Simulation": demand.simulation_section,
+    "Simulation": simulation.section,
     "Scores": scoring.section,
     "Risk": risk.section,
     "Demand": demand.section,
@@ -50,12 +53,12 @@ def sections_of(run: Run) -> list[Section]:
     else:
         opening = [
             overview.section(run, decision, findings),
-            *month.actions_section(run),
+            *actions.section(run),
             plans.section(run, decision),
             *savings.section(run),
             *bids.section(run),
             orders.section(run, decision),
-            *month.stock_section(run),
+            *stock.section(run),
             *emissions.section(run, decision),
         ]
     others = [replace(section, lead=f"{findings[section.topic]} {section.lead}".strip()) for section in analyses]
@@ -63,6 +66,18 @@ def sections_of(run: Run) -> list[Section]:
 
 
 def write_page(run: Run, path: Path) -> None:
+    style = (ASSETS / "page.css").read_text(encoding="utf-8")
+    body = _template().render(title=run_title(run), sections=sections_of(run), style=style)
+    # The scripts come last, so that the decision shows while the browser still reads them.
+    with path.open("wb") as page:
+        page.write(body.encode())
+        for script in (plotly_script(), *(ASSETS / name for name in ("lines.js", "surface.js", "page.js"))):
+            page.writelines([b"<script>", script.read_bytes(), b"</script>\n"])
+        page.write(_END.encode())
+
+
+@cache
+def _template() -> Template:
     templates = Environment(
         loader=FileSystemLoader(ASSETS),
         autoescape=True,
@@ -71,14 +86,7 @@ def write_page(run: Run, path: Path) -> None:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    style = (ASSETS / "page.css").read_text(encoding="utf-8")
-    body = templates.get_template("page.html").render(title=run_title(run), sections=sections_of(run), style=style)
-    # The scripts come last, so that the decision shows while the browser still reads them.
-    with path.open("wb") as page:
-        page.write(body.encode())
-        for script in (plotly_script(), *(ASSETS / name for name in ("lines.js", "surface.js", "page.js"))):
-            page.writelines([b"<script>", script.read_bytes(), b"</script>\n"])
-        page.write(_END.encode())
+    return templates.get_template("page.html")
 
 
 def plotly_script() -> Path:

@@ -86,22 +86,15 @@ def order_lines(orders: pl.DataFrame, most: int, source: str) -> Lines:
     kept = orders if orders.height <= most else orders.sort("spend", descending=True, maintain_order=True).head(most)
     kept = in_time_order(kept, "supplier", "item")
     words: list[str] = [name for name in ("supplier", "item", "site", "period") if name in kept.columns]
-    whole = 0 if (kept["quantity"] == kept["quantity"].round()).all() else 2
-    numbers = {"quantity": whole, "unit_price": 4 if (kept["unit_price"] < 0.1).any() else 2, "spend": 2}
+    whole = 0 if _is_whole(kept["quantity"]) else 2
+    numbers = {"quantity": whole, "unit_price": _decimals(kept["unit_price"]), "spend": 2}
     if "order_by" in kept.columns and kept["order_by"].count():
         words.append("order_by")
     if "committed" in kept.columns and kept["committed"].sum():
         numbers["committed"] = whole
     for name in (name for name in DETAILS if name in kept.columns and name != "currency" and kept[name].count()):
         if kept[name].dtype.is_numeric():
-            figure = kept[name].drop_nulls()
-            numbers[name] = (
-                0
-                if name == "quoted_quantity" and (figure == figure.round()).all()
-                else 4
-                if (figure < 0.1).any()
-                else 2
-            )
+            numbers[name] = 0 if name == "quoted_quantity" and _is_whole(kept[name]) else _decimals(kept[name])
         else:
             words.append(name)
     texts = [kept[name].cast(pl.String).fill_null("") for name in words]
@@ -114,3 +107,12 @@ def order_lines(orders: pl.DataFrame, most: int, source: str) -> Lines:
         pl.DataFrame([*places, *(kept[name].round(digits) for name, digits in numbers.items())]).rows(),
         first_rows(kept.height, orders.height, source, "largest"),
     )
+
+
+def _is_whole(figures: pl.Series) -> bool:
+    return (figures == figures.round()).all()
+
+
+def _decimals(figures: pl.Series) -> int:
+    """Cents, or more where they would hide a small figure."""
+    return 4 if (figures < 0.1).any() else 2

@@ -6,7 +6,7 @@ import polars as pl
 
 from ssoa.report.wording import phrases
 from ssoa.report.wording.grid import Row
-from ssoa.report.wording.orders import rush_cost, supplier_totals
+from ssoa.report.wording.orders import paid_for, supplier_totals
 from ssoa.report.wording.phrases import counted, money, number, percent, ratio
 from ssoa.store.run import Run
 from ssoa.wording import listed
@@ -47,7 +47,8 @@ def bettered(run: Run, plan: Row, measures: Sequence[str]) -> Iterator[str]:
 
 
 def rush_orders(run: Run, plan: Row) -> Iterator[str]:
-    if (cost := rush_cost(run, plan)) >= phrases.HALF_A_CENT and (run["savings"].height or run["emissions"].height):
+    cost = paid_for(run, plan, "rush")
+    if cost >= phrases.HALF_A_CENT and (run["savings"].height or run["emissions"].height):
         yield f"The plan counts on rush orders of {money(cost)} on average. Savings and emissions leave them out."
 
 

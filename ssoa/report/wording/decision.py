@@ -9,7 +9,7 @@ from ssoa.objectives import OBJECTIVES
 from ssoa.report.wording import phrases
 from ssoa.report.wording.cautions import bettered, grave_risks, rush_orders, search_cautions, shortages
 from ssoa.report.wording.grid import Row
-from ssoa.report.wording.orders import full_names, horizon, paid_for, rush_cost, supplier_totals
+from ssoa.report.wording.orders import full_names, horizon, paid_for, supplier_totals
 from ssoa.report.wording.phrases import counted, money, number
 from ssoa.report.wording.terms import conditions
 from ssoa.report.wording.value import new_orders, savings_of, score_gain, worth_of_score
@@ -90,10 +90,10 @@ def _headline(run: Run, plan: Row) -> tuple[str, str]:
     if plan["breaks_rules"]:
         return "Do not order this plan: it breaks rules.", f"It has {whom or 'no supplier'}, at a total cost of {cost}."
     summary, savings = run["allocation_summary"].row(0, named=True), savings_of(run["savings"])
-    if not savings and not summary["committed_spend"]:
+    if not savings and (summary["committed_spend"] or 0) < phrases.HALF_A_CENT:
         return f"{what}, at a total cost of {cost}.", ""
-    other = plan["cost"] - summary["new_spend"] - summary["committed_spend"] - (rush := rush_cost(run, plan))
-    other += (rebates := -paid_for(run, plan, "rebate"))
+    rush, rebates = paid_for(run, plan, "rush"), -paid_for(run, plan, "rebate")
+    other = plan["cost"] - summary["new_spend"] - summary["committed_spend"] - rush + rebates
     parts = {
         "already ordered": summary["committed_spend"],
         "expected for rush orders": rush,
@@ -129,12 +129,10 @@ def _reason(run: Run, plan: Row, cheapest: Row) -> str:
             if "spend_score" not in dict(weights) or settings.objectives
             else _worth(summary, settings.score_premium, plan, cheapest)
         )
-    if (
-        steering := run["plan_steering"]
-        .filter(pl.col("amount").abs() >= phrases.HALF_A_CENT, plan=plan["plan"])["component", "amount"]
-        .rows()
-    ):
-        amounts = [f"{phrases.component(name).lower()} {money(size)}" for name, size in steering]
+    steering = run["plan_steering"].filter(pl.col("amount").abs() >= phrases.HALF_A_CENT, plan=plan["plan"])
+    if len(steering):
+        sizes = steering["component", "amount"].rows()
+        amounts = [f"{phrases.component(name).lower()} {money(size)}" for name, size in sizes]
         sentences.append(f"Counted in the choice, but not paid: {listed(amounts, len(amounts))}.")
     sentences += filter(None, [conditions(run["term_outcomes"])])
     if chosen := run.settings.allocation.within_selection:

@@ -58,7 +58,7 @@ def supplier_grid(run: Run, most: int) -> Grid:
     total = float(totals["spend"].sum())
     totals = totals.with_columns(pl.col("supplier").replace(full_names(run)))
     named = totals if totals.height <= most else totals.head(most - 1)
-    apart = bool(totals["committed"].sum())
+    apart = float(totals["committed"].sum()) >= phrases.HALF_A_CENT
 
     def figures(quantity: float, spend: float, committed: float, share: float | None) -> list[str]:
         already = money(committed, among=total) if apart else ""
@@ -80,10 +80,6 @@ def _bought_scores(run: Run) -> pl.DataFrame:
     bought = run["offer_terms"].filter(pl.col("quantity") > 0, pl.col("score").is_not_null())
     value = pl.col("quantity") * pl.when(pl.col("reference_price") > 0).then("reference_price").otherwise(1)
     return bought.group_by("supplier").agg(score=pl.col("score").dot(value) / value.sum())
-
-
-def rush_cost(run: Run, plan: Row) -> float:
-    return paid_for(run, plan, "rush")
 
 
 def paid_for(run: Run, plan: Row, name: str) -> float:

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ssoa.allocation.data.records import grouped
 from ssoa.allocation.data.value import reference_prices
+from ssoa.allocation.evaluator.lines import PAIR
 from ssoa.dictionary import Tables
 from ssoa.settings import Settings
 from ssoa.solver import Indices, Mask, Program, Vector
@@ -25,7 +26,6 @@ Efforts = Mapping[Pair, float]
 
 LEAST_PRICE = 1e-6
 """As a share of the present price. A price of zero is no offer."""
-_PAIR = ["supplier", "item"]
 _HALFWAY = 0.5
 _SAME = 1e-9
 
@@ -64,7 +64,7 @@ def score_lever(scores: Mapping[Pair, float], best: float) -> Lever:
 
 
 def _with(table: pl.DataFrame, figures: pl.DataFrame, column: pl.Expr) -> pl.DataFrame:
-    return table.join(figures, on=_PAIR, how="left", maintain_order="left").with_columns(column).drop("was", "now")
+    return table.join(figures, on=PAIR, how="left", maintain_order="left").with_columns(column).drop("was", "now")
 
 
 @dataclass(frozen=True, eq=False)

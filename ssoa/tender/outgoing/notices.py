@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from ssoa.allocation.evaluator.lines import LINE
 from ssoa.case import Case
 from ssoa.case.boundary import Boundary
 from ssoa.case.formats.encoding import find_encoding
@@ -22,7 +23,6 @@ from ssoa.wording import listed, suggestion
 
 FIELDS = ("supplier", "date", "horizon", "awarded", "not_awarded", "weakest", "approved_by")
 _FOLDER, _KINDS = "notices", ("award", "regret")
-_LINE = ["supplier", "item", "period"]
 
 
 def read_templates(case: Case, confined: bool) -> dict[str, Template]:
@@ -79,9 +79,9 @@ def notices(
 def _awards(tables: Tables) -> pl.DataFrame:
     """What is new in the approved plan, in each supplier's own unit and currency."""
     new = pl.col("quantity") - pl.col("already_ordered").fill_null(0)
-    approved = tables["approved_orders"].group_by(_LINE).agg(new.sum(), pl.first("unit_price"))
+    approved = tables["approved_orders"].group_by(LINE).agg(new.sum(), pl.first("unit_price"))
     orders = approved.filter(pl.col("quantity") > 0)
-    lines = order_details({**tables, "orders": orders}).join(orders, on=_LINE)
+    lines = order_details({**tables, "orders": orders}).join(orders, on=LINE)
     own = (pl.coalesce(f"quoted_{name}", name).alias(name) for name in ("quantity", "unit", "currency"))
     return (
         lines.with_columns(*own, price=pl.coalesce("quoted_price", "unit_price").round_sig_figs(8))

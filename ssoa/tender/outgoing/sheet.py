@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ssoa.dictionary.tender import BID_SHEET_NAME, BREAKS, NOTES_SHEET_NAME
-from ssoa.report.workbook import write_text
+from ssoa.report.sheets import write_text
 from ssoa.tender.outgoing.enquiry import Enquiry, Line
 
 _HEADER_ROW = 4

@@ -78,7 +78,7 @@ def _key_figures(run: Run, decision: Decision) -> Iterator[KeyFigure]:
     plan, cheapest, orders = decision.plan, decision.cheapest, run["orders"]
     lines = f"{counted(orders.height, 'order line')}, {counted(orders['item'].n_unique(), 'item')}"
     summary = run["allocation_summary"].row(0, named=True)
-    if summary["committed_spend"]:
+    if (summary["committed_spend"] or 0) >= phrases.HALF_A_CENT:
         yield KeyFigure(
             "New orders", money(summary["new_spend"]), f"beside {money(summary['committed_spend'])} already ordered"
         )

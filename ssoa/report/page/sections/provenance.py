@@ -77,17 +77,12 @@ def _lineage(run: Run) -> Iterator[Block]:
         return
     carried = {link: carried[link] for link in _direct(carried)}
     place = {node: at for at, node in enumerate(dict.fromkeys(node for link in carried for node in link))}
-    nodes = [
-        (name, charts.MUTED)
-        if kind == "table"
-        else (f"{name} (cached)", charts.SKY)
-        if cached[name]
-        else (f"{name} (ran)", charts.ORANGE)
-        for kind, name in place
-    ]
+    colours = {stage: charts.SKY if was else charts.ORANGE for stage, was in cached.items()}
+    nodes = [(name, charts.MUTED if kind == "table" else colours[name]) for kind, name in place]
     links = [(place[source], place[target], 1.0, ", ".join(tables)) for (source, target), tables in carried.items()]
     intro = (
         "Your tables are on the left, and a stage depends on all that leads to it. "
-        "A cached stage had the same input as before, so its results were used again."
+        "An orange stage ran. A blue one had the same input as before, so its results were used again."
     )
-    yield Chart("What feeds what", charts.flow_diagram(nodes, links, max(240, 20 * len(place))), intro)
+    figure = charts.flow_diagram(*charts.with_unseen_end(nodes, links), max(240, 20 * len(place)))
+    yield Chart("What feeds what", figure, intro)

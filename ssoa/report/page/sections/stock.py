@@ -1,4 +1,4 @@
-"""What the buyer has to do before the next run, and the stock that the plan starts from."""
+"""The stock that the plan starts from, and how it came about."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,6 @@ import polars as pl
 from ssoa.report.page.blocks import Section, Table
 from ssoa.report.page.tables import MOST_ROWS
 from ssoa.report.wording import phrases
-from ssoa.report.wording.actions import actions_grid, actions_summary
 from ssoa.report.wording.grid import Grid, Row, first_rows, grid
 from ssoa.store.run import Run
 
@@ -22,14 +21,7 @@ _MOVES = {
 }
 
 
-def actions_section(run: Run) -> Iterator[Section]:
-    if len(actions := run["actions"]):
-        lead = "Approving the plan writes the purchase orders for the lines to place."
-        table = Table("The most urgent first", actions_grid(actions, MOST_ROWS))
-        yield Section("Actions", f"Before the next run: {actions_summary(actions)}", lead, [table])
-
-
-def stock_section(run: Run) -> Iterator[Section]:
+def section(run: Run) -> Iterator[Section]:
     opening = run["opening_stock"].filter(pl.col("projected") | (pl.col("quantity") != 0) | (pl.col("count") != 0))
     if opening.is_empty():
         return
