@@ -23,38 +23,39 @@ def steady_case(folder, demand=None, lead_time=0):
     )
 
 
-def replayed(case, side, column, first="2025-09", last="2025-12"):
-    return replay_months(Request(case), first, last)[0].filter(side=side)[column].to_list()
+def replayed(case, first, last):
+    return replay_months(Request(case), first, last)[0]
 
 
 def test_the_plans_save_what_the_cheaper_offer_saves_and_never_replace_the_plan(tmp_path, cli):
     case = steady_case(tmp_path)
     out = ssoa.run(case).out
-    code, printed = cli("backtest", case, "--from", "2025-10", "--to", "2025-12", "--direct")
+    code, printed = cli("backtest", case, "--from", "2025-11", "--to", "2025-12", "--direct")
     assert code == 0
     assert "16.7% less" in printed
     assert "assumes" in printed
     totals = query(out, "SELECT side, sum(spend), sum(served) / sum(demand) FROM backtest GROUP BY 1 ORDER BY 1")
-    assert totals == [("planned", 3000, 1), ("real", 3600, 1)]
+    assert totals == [("planned", 2000, 1), ("real", 2400, 1)]
     assert query(out, "SELECT run_id FROM runs") == [(1,)]
 
 
 def test_a_plan_cannot_see_the_month_that_it_is_made_for(tmp_path):
     case = steady_case(tmp_path, {"2025-11": 900})
-    assert replayed(case, "planned", "bought")[:3] == [100, 100, 100]
-    assert replayed(case, "planned", "served")[2] == 100
-    assert replayed(case, "real", "served")[2] == 900
+    outcome = replayed(case, "2025-10", "2025-11")
+    assert outcome.filter(side="planned")["bought", "served"].rows() == [(100, 100), (100, 100)]
+    assert outcome.filter(side="real")["served"].to_list() == [100, 900]
 
 
 def test_what_is_left_over_is_used_before_more_is_bought(tmp_path):
     case = steady_case(tmp_path, {"2025-09": 40})
-    bought, stock = (replayed(case, "planned", column) for column in ("bought", "stock"))
+    bought, stock = replayed(case, "2025-09", "2025-10").filter(side="planned")["bought", "stock"]
     assert (bought[0], stock[0]) == (100, 60)
     assert bought[1] <= 40
 
 
 def test_orders_are_placed_a_lead_time_ahead_and_the_real_buyers_later_ones_are_not_borrowed(tmp_path):
-    assert replayed(steady_case(tmp_path, lead_time=45), "planned", "bought") == [0, 0, 100, 100]
+    outcome = replayed(steady_case(tmp_path, lead_time=45), "2025-09", "2025-12")
+    assert outcome.filter(side="planned")["bought"].to_list() == [0, 0, 100, 100]
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_weeks_are_refused(tmp_path):
     case = steady_case(tmp_path)
     (case / "demand_history.csv").write_text("item,period,quantity\nbolt,2025-06-02,25\nbolt,2025-06-09,25\n")
     with pytest.raises(ssoa.InputError, match="needs months"):
-        replayed(case, "planned", "spend")
+        replayed(case, "2025-09", "2025-12")
 
 
 def test_unmet_demand_is_told_by_its_cause_and_the_policy_orders_whole_lots(tmp_path):

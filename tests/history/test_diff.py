@@ -7,13 +7,11 @@ from ssoa.flows.request import Request
 from tests.cases import WHAT_IFS, bolts, edit
 
 
-def test_a_moved_order_is_shown_with_the_change_that_bears_on_it(tmp_path, cli):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    edit(case / "offers.csv", "Cheap,bolt,10,80", "Cheap,bolt,10,70")
-    edit(case / "offers.csv", "Cheap,nut,5,100", "Cheap,nut,5,101")
-    ssoa.run(case, overrides={"seed": 4})
-    code, printed = cli("diff", case)
+def test_a_moved_order_is_shown_with_the_change_that_bears_on_it(planned, cli):
+    edit(planned / "offers.csv", "Cheap,bolt,10,80", "Cheap,bolt,10,70")
+    edit(planned / "offers.csv", "Cheap,nut,5,100", "Cheap,nut,5,101")
+    ssoa.run(planned, overrides={"seed": 4})
+    code, printed = cli("diff", planned)
     inputs, _, orders = printed.partition("\nOrders")
     assert code == 0
     assert "offers.csv, line 4: Cheap, nut: capacity 100 → 101" in inputs
@@ -23,39 +21,33 @@ def test_a_moved_order_is_shown_with_the_change_that_bears_on_it(tmp_path, cli):
     assert "nut" not in orders
 
 
-def test_an_item_that_moves_with_the_weights_is_not_put_down_to_a_slight_change(tmp_path, cli):
-    case = bolts(tmp_path)
-    ssoa.run(case)
+def test_an_item_that_moves_with_the_weights_is_not_put_down_to_a_slight_change(planned, cli):
     # The range of cost shrinks from 2,550 to 174, over 324 of sustainability. At 3 to 7, nuts from Green cost too much.
-    edit(case / "offers.csv", "Green,bolt,20", "Green,bolt,10.1")
-    edit(case / "demand.csv", "nut,2027-03,100", "nut,2027-03,99.99")
-    ssoa.run(case)
-    orders = cli("diff", case)[1].partition("\nOrders")[2]
+    edit(planned / "offers.csv", "Green,bolt,20", "Green,bolt,10.1")
+    edit(planned / "demand.csv", "nut,2027-03,100", "nut,2027-03,99.99")
+    ssoa.run(planned)
+    orders = cli("diff", planned)[1].partition("\nOrders")[2]
     assert "the weights now pay up to 0.23" in orders
     assert "and paid 3.373" in orders
     assert "nut: Green -300, Cheap +300\n  nothing of its own changed" in orders
 
 
-def test_added_and_removed_rows_and_new_scores_are_listed(tmp_path, cli):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    edit(case / "demand.csv", "nut,2027-03", "nut,2027-04")
-    edit(case / "ratings.csv", "Cheap,Energy,0.2", "Cheap,Energy,0.6")
-    ssoa.run(case)
-    printed = cli("diff", case, 1, 2)[1]
+def test_added_and_removed_rows_and_new_scores_are_listed(planned, cli):
+    edit(planned / "demand.csv", "nut,2027-03", "nut,2027-04")
+    edit(planned / "ratings.csv", "Cheap,Energy,0.2", "Cheap,Energy,0.6")
+    ssoa.run(planned)
+    printed = cli("diff", planned, 1, 2)[1]
     for expected in ("nut, 2027-03 was removed", "nut, 2027-04 is new", "Score of Cheap", "different periods"):
         assert expected in printed
 
 
-def test_the_same_run_twice_shows_no_change(tmp_path, cli):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    assert cli("diff", case)[0] == 2
-    ssoa.run(case)
-    printed = cli("diff", case)[1]
+def test_the_same_run_twice_shows_no_change(planned, cli):
+    assert cli("diff", planned)[0] == 2
+    ssoa.run(planned)
+    printed = cli("diff", planned)[1]
     assert "inputs and settings are the same" in printed
     assert "No order moved" in printed
-    assert "no run 9" in cli("diff", case, 9)[1]
+    assert "no run 9" in cli("diff", planned, 9)[1]
 
 
 @pytest.mark.parametrize("what_if", [None, "dear"])

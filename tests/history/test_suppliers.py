@@ -1,10 +1,11 @@
 """Answers by supplier, and orders that are overdue."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pytest
 
 import ssoa
+from ssoa import clock
 from ssoa.history.diff import describe_changes, runs_to_compare
 from ssoa.history.past_run import PastRun
 from ssoa.history.why_supplier import explain_supplier
@@ -42,7 +43,7 @@ def test_a_diff_starts_with_spend_and_can_show_every_row(tmp_path, cli):
 
 @pytest.mark.parametrize(("lead_time", "warnings"), [(5, 0), (59, 1)])
 def test_a_day_to_order_that_has_passed_draws_a_warning(tmp_path, lead_time, warnings):
-    due = date.today() + timedelta(10)
+    due = clock.today() + timedelta(10)
     due += timedelta(due.day == 1)
     offers, demand = f"supplier,item,price,lead_time\nAlder,bolt,1,{lead_time}", f"item,period,quantity\nbolt,{due},5"
     messages = ssoa.run(write_case(tmp_path, offers=offers, demand=demand))["problems"]["message"]

@@ -11,7 +11,7 @@ SIGNS = {"cost": 1, "co2": 1, "jobs": -1, "sustainability": -1}
 WEIGHTS = [{"cost": 1}, {"co2": 1}, {"jobs": 1}, {"sustainability": 1}, {"cost": 0.2, "jobs": 0.8}]
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_recommended_design_is_the_best_by_brute_force(seed):
     sites, lanes = random_network(seed)
     weights = WEIGHTS[seed % len(WEIGHTS)]

@@ -10,6 +10,8 @@ from tests.cases import edit, query
 from tests.ordering.cases import CHEAPEST, NO_ALDER, bolts, listed, month, need
 from tests.support import write_case
 
+pytestmark = pytest.mark.usefixtures("without_suites")
+
 TWO_ITEMS = "supplier,item,price,lead_time\nAlder,Bolt,10,0\nBirch,Bolt,11,0\nCedar,Nut,2,0\n"
 
 
@@ -34,19 +36,19 @@ def test_an_approval_is_of_the_plan_that_was_shown_and_outlasts_later_runs(tmp_p
     assert standing_of(out).waiting is None
 
 
-def test_what_cannot_be_approved_is_refused_and_leaves_no_record(tmp_path):
-    case = bolts(tmp_path, case=CHEAPEST + "what_if: {other: {seed: 1}}")
+def test_what_cannot_be_approved_is_refused_and_leaves_no_record(january, tmp_path):
+    case, out = january, january / "results"
 
     def refused(words, *run, **options):
         with pytest.raises(ssoa.InputError, match=words):
             ssoa.approve(case, *run, **options)
 
-    refused("no results")
-    out = month(case, 1).out
+    refused("no results", out=tmp_path / "empty")
     month(case, 2)
     month(case, 2, allocation=False)
     refused("no run 9", 9)
     refused("no plan 9", plan=9)
+    refused("no plan 0", plan=0)
     refused("no plan of orders", 3)
     refused("must come after", next_run="2027-02")
     refused("cannot be placed", next_run="soon")
@@ -95,6 +97,11 @@ def test_only_orders_that_cannot_wait_are_placed(tmp_path):
     assert ssoa.approve(case, next_run="2027-03")["purchase_orders"]["quantity"].to_list() == [7, 8, 1, 2]
 
 
+def test_a_month_in_which_nothing_must_go_out_can_be_approved(tmp_path):
+    month(case := bolts(tmp_path, need(0, 0, 5)), 1)
+    assert listed(ssoa.approve(case)) == []
+
+
 def test_numbered_periods_place_the_first(tmp_path):
     case = bolts(tmp_path, "Bolt,1,5\nBolt,2,6\n")
     ssoa.run(case)
@@ -128,7 +135,8 @@ def test_each_line_goes_to_its_site_and_each_site_keeps_its_own_stock(tmp_path):
     files = {"demand": "item,site,period,quantity\n" + needs, "stock": "item,site,quantity\nBolt,Hull,70\n"}
     case = write_case(tmp_path, offers="supplier,item,price,lead_time\nAlder,Bolt,10,20\n", case=CHEAPEST, **files)
     assert month(case, 1)["actions"].filter(action="short")["site", "quantity"].rows() == [("Leeds", 70)]
-    assert [(line["site"], line["quantity"]) for line in listed(ssoa.approve(case))] == [("Leeds", "70")]
+    (line,) = listed(ssoa.approve(case))
+    assert (line["site"], line["quantity"]) == ("Leeds", "70")
     february = month(case, 2)
     assert february["opening_stock"]["site", "quantity"].rows() == [("Hull", 40), ("Leeds", 0)]
     assert february["actions"]["site", "period", "quantity"].rows() == [
@@ -179,10 +187,10 @@ def test_an_edited_workbook_is_checked_and_then_built_on(tmp_path):
         ("UPDATE history.plans SET cost = 1", "was shown at"),
     ],
 )
-def test_a_stored_plan_that_the_evaluator_disagrees_with_is_refused(tmp_path, change, refusal):
-    out = month(case := bolts(tmp_path), 1).out
+def test_a_stored_plan_that_the_evaluator_disagrees_with_is_refused(january, change, refusal):
+    out = january / "results"
     with duckdb.connect(str(out / "ssoa.duckdb")) as db:
         db.execute(change)
     assert bool(standing_of(out).obstacle) == ("breaks_rules" in change)
     with pytest.raises(ssoa.InputError, match=refusal):
-        ssoa.approve(case)
+        ssoa.approve(january)

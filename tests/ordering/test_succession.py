@@ -11,6 +11,7 @@ FROZEN = {"replan.frozen_periods": 1}
 SLOW = "supplier,item,price,lead_time\nAlder,Bolt,10,20\nBirch,Bolt,11,0\n"
 
 
+@pytest.mark.usefixtures("without_suites")
 def test_a_lot_and_the_opening_stock_are_each_used_once(tmp_path):
     offers, items = "supplier,item,price,min_order\nAlder,Bolt,10,250\n", "item,initial_stock\nBolt,150\n"
     case = bolts(tmp_path, offers=offers, items=items)
@@ -38,6 +39,7 @@ def test_an_earlier_month_and_a_run_without_a_plan_replace_nothing(tmp_path):
     assert month(case, 3)["runs"]["previous_run"].item() == 1
 
 
+@pytest.mark.usefixtures("without_suites")
 def test_later_months_build_on_the_approved_plan_and_its_orders_keep_their_price(tmp_path):
     case = bolts(tmp_path, offers=SLOW)
     month(case, 1)
@@ -54,8 +56,8 @@ def test_later_months_build_on_the_approved_plan_and_its_orders_keep_their_price
     assert march["problems"]["message"].str.contains("2027-02 was never approved").any()
 
 
-def test_a_freeze_without_a_month_is_warned_of(tmp_path):
-    problems = ssoa.run(bolts(tmp_path), overrides=FROZEN)["problems"]
+def test_a_freeze_without_a_month_is_warned_of(january):
+    problems = ssoa.run(january, overrides=FROZEN)["problems"]
     assert problems.filter(severity="warning")["column_name"].to_list() == ["replan.frozen_periods"]
 
 
@@ -66,7 +68,6 @@ def test_a_restored_case_gives_its_run_again(tmp_path, cli, approves):
         "open_orders": "supplier,item,period,quantity\nBirch,Bolt,2027-01,7\n",
     }
     case = bolts(tmp_path, need(100, 100, 100, 100, 100), offers=SLOW, **files)
-    month(case, 1)
     month(case, 2)
     if approves:
         ssoa.approve(case)
@@ -82,6 +83,7 @@ def test_a_restored_case_gives_its_run_again(tmp_path, cli, approves):
 @pytest.mark.parametrize(
     "periods", [("7", "8", "9"), ("2027-01-04", "2027-01-11", "2027-01-18"), ("2027-01", "2027-04", "2027-07")]
 )
+@pytest.mark.usefixtures("without_suites")
 def test_stock_rolls_through_periods_of_any_kind(tmp_path, periods):
     case = bolts(tmp_path, "".join(f"Bolt,{period},100\n" for period in periods), stock="item,quantity\nBolt,230\n")
     ssoa.run(case, overrides={"as_of": periods[0]})

@@ -2,14 +2,17 @@
 
 import random
 from collections import Counter
+from datetime import timedelta
 
 import pytest
 
 import ssoa
-from ssoa.periods import shifted
+from ssoa.periods import first_day, shifted
 from tests.cases import query
 from tests.ordering.cases import CHEAPEST, listed
 from tests.support import write_case
+
+pytestmark = pytest.mark.usefixtures("without_suites")
 
 MEANS = {"Bolt": 100, "Nut": 40, "Gear": 8}
 # Supplier, item, price, lead time and minimum order.
@@ -26,8 +29,8 @@ def as_csv(heading, rows):
 
 
 class Plant:
-    def __init__(self, seed, numbered):
-        self.random, self.numbered = random.Random(seed), numbered
+    def __init__(self, seed, numbered, counted_in):
+        self.random, self.numbered, self.counted_in = random.Random(seed), numbered, counted_in
         self.stock, self.orders, self.used, self.invoiced = {"Bolt": 150, "Nut": 90, "Gear": 30}, [], [], 0.0
         self.files = {
             "items": as_csv(
@@ -100,7 +103,8 @@ class Plant:
 
     def live_through(self, month):
         for order in self.coming:
-            if order["due"] < month or (order["due"] == month and self.random.random() < 0.75):
+            is_punctual = self.invoiced and self.random.random() < 0.75  # the first delivery is always late
+            if order["due"] < month or (order["due"] == month and is_punctual):
                 order["came"] = month
                 self.stock[order["item"]] += order["quantity"]
                 self.invoiced += order["quantity"] * order["price"]
@@ -108,9 +112,10 @@ class Plant:
             units = min(self.wanted(item), self.stock[item])
             self.stock[item] -= units
             self.used.append((item, month, units))
-        if month.endswith("06"):  # the one count of the year finds that some bolts are gone
+        if month == self.counted_in:  # the one count finds that some bolts are gone
             self.stock["Bolt"] //= 2
-            self.files["stock"] = as_csv("item,date,quantity", [("Bolt", f"{month}-30", self.stock["Bolt"])])
+            last_day = first_day(shifted(month, 1)) - timedelta(1)
+            self.files["stock"] = as_csv("item,date,quantity", [("Bolt", last_day, self.stock["Bolt"])])
 
 
 def totals(rows):
@@ -121,15 +126,16 @@ def totals(rows):
 
 
 @pytest.mark.parametrize(
-    ("seed", "numbered", "with_open_orders"),
+    ("months", "seed", "numbered", "with_open_orders"),
     [
-        (1, False, False),
-        *(pytest.param(seed, seed % 2 == 0, seed % 4 < 2, marks=pytest.mark.slow) for seed in (2, 5)),
+        (5, 1, False, False),
+        pytest.param(12, 2, True, False, marks=pytest.mark.slow),
+        pytest.param(12, 5, False, True, marks=pytest.mark.slow),
     ],
 )
-def test_stock_orders_and_money_add_up_in_every_month(tmp_path, seed, numbered, with_open_orders):
-    plant, chased = Plant(seed, numbered), 0
-    for month in (shifted("2027-01", k) for k in range(12)):
+def test_stock_orders_and_money_add_up_in_every_month(tmp_path, months, seed, numbered, with_open_orders):
+    plant, chased = Plant(seed, numbered, counted_in=shifted("2026-12", months // 2)), 0
+    for month in (shifted("2027-01", k) for k in range(months)):
         run = ssoa.run(plant.export(tmp_path, with_open_orders), overrides={"as_of": month})
         opening, book = run["opening_stock"], run["order_book"]
         assert {

@@ -55,6 +55,5 @@ def test_the_levels_that_points_multiply_into_have_a_limit_too(objectives, point
         front(model, model.goal, points=points)
 
 
-def test_a_runs_number_has_a_limit(tmp_path, cli):
-    ssoa.run(bolts(tmp_path))
-    assert cli("diff", tmp_path / "bolts", 10**50)[0] == 2
+def test_a_runs_number_has_a_limit(planned, cli):
+    assert cli("diff", planned, 10**50)[0] == 2

@@ -118,15 +118,13 @@ def test_the_files_beside_a_workbook_are_not_part_of_it(prices, source):
         open_case(prices.with_name("bid.xlsx"), {"tables.offers": source}, confined=True)
 
 
-def test_the_console_and_the_report_name_every_one_even_where_the_content_is_cached(tmp_path, cli):
-    case = bolts(tmp_path)
-    ssoa.run(case)
-    files = sorted(case.glob("*.csv"))
+def test_the_console_and_the_report_name_every_one_even_where_the_content_is_cached(planned, tmp_path, cli):
+    files = sorted(planned.glob("*.csv"))
     for file in files:
         file.symlink_to(file.rename(tmp_path / f"their-{file.name}"))
-    code, printed = cli("run", case, "--direct")
+    code, printed = cli("run", planned, "--direct")
     assert (code, len(files)) == (0, 5)
-    for text in (printed, (case / "results" / "report.html").read_text()):
+    for text in (printed, (planned / "results" / "report.html").read_text()):
         assert [file.name for file in files if f"../their-{file.name}" not in text] == []
 
 

@@ -5,17 +5,17 @@ import os
 import pytest
 
 import ssoa
-from tests.cases import BOLTS, bolts, command
+from tests.cases import BOLTS, bolts, command, query
 
 
 @pytest.fixture
-def case(tmp_path, monkeypatch):
+def case(planned, tmp_path, monkeypatch):
     """A case that is the working folder, and that asks for events to go to a file outside it."""
-    case = bolts(tmp_path)
+    (planned / "results" / "openlineage.jsonl").unlink()
     transport = f"{{type: file, log_file_path: {tmp_path / 'events.txt'}, append: true}}"
-    (case / "openlineage.yml").write_text(f"transport: {transport}")
-    monkeypatch.chdir(case)
-    return case
+    (planned / "openlineage.yml").write_text(f"transport: {transport}")
+    monkeypatch.chdir(planned)
+    return planned
 
 
 @pytest.mark.parametrize("environment", [{}, {"OPENLINEAGE_NAMESPACE": "x"}, {"OPENLINEAGE_CONFIG": "missing.yml"}])
@@ -48,7 +48,7 @@ def test_a_case_does_not_configure_prefect(case, tmp_path, monkeypatch, file, te
         monkeypatch.delenv(name, raising=False)
     done = command("run", ".", HOME=tmp_path)
     assert (done.returncode, file in done.stderr) == (0, True)
-    assert [(case / "results" / "orders.xlsx").exists(), (tmp_path / "chosen").exists()] == [True, False]
+    assert (query(case / "results", "SELECT run_id FROM runs"), (tmp_path / "chosen").exists()) == ([(2,)], False)
 
 
 def test_a_terminal_without_unicode_shows_what_it_lacks_by_its_code(tmp_path):

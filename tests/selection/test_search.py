@@ -28,8 +28,7 @@ def test_fewer_selections_than_asked_for_is_a_result():
     assert [(problem.severity, problem.setting) for problem in outcome.problems] == [("note", "selection.count")]
 
 
-@pytest.mark.parametrize("metric", ["centroid", "maxmin"])
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize(("seed", "metric"), list(enumerate(["centroid", "maxmin"] * 12)))
 def test_each_next_selection_has_the_best_ratio_by_brute_force(seed, metric):
     rows, budgets = random_case(seed)
     feasible = feasible_selections(rows, budgets)

@@ -5,7 +5,7 @@ import random
 import polars as pl
 import pytest
 
-from ssoa.allocation import allocate
+from ssoa.allocation.api import find_plans
 from ssoa.errors import InfeasibleError
 from ssoa.settings.tender import TenderSettings
 from ssoa.tender.margins import price_to_win
@@ -32,9 +32,11 @@ def wins(case, pair, *, factor=1.0, score=None):
     typed = pl.when(is_it & (score is not None)).then(score).otherwise("sustainability")
     tables["offers"] = tables["offers"].with_columns(sustainability=typed)
     try:
-        return allocate(tables, case.settings).tables["orders"].filter(is_it).height > 0
+        found = find_plans(tables, case.settings.with_allocation(rule_costs=False)).tables
     except InfeasibleError:
         return False
+    recommended = found["found_plans"]["plan"].max()
+    return found["plan_orders"].filter(is_it, plan=recommended).height > 0
 
 
 def assert_thresholds(case, best_score):

@@ -23,6 +23,9 @@ SUPPLIERS = ["Alder", "Birch", "Cedar", "Damson", "Elm"]
 QUICK = {"allocation.points": 2, "allocation.weight_ranges": False, "tender.time_limit": 3600}
 HEADER = 5
 
+# In one process, so that the example is played once.
+pytestmark = pytest.mark.xdist_group("tender")
+
 
 def rows_of(path):
     head, *rows = list(openpyxl.load_workbook(path)["Bid"].values)[HEADER - 1 :]
@@ -153,9 +156,13 @@ def two_bidders(folder, rival):
     return case
 
 
-def test_a_sheet_is_the_same_whatever_the_rival_bid_on_its_side(tmp_path, cli):
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    return [two_bidders(tmp_path_factory.mktemp("two"), rival) for rival in ("Bolt,0.099,Mine\nNut,5,", "Bolt,0.04,")]
+
+
+def test_a_sheet_is_the_same_whatever_the_rival_bid_on_its_side(cases, cli):
     """A gap, a tie, a count of bidders or a price to win would each tell these two apart."""
-    cases = [two_bidders(tmp_path / "a", "Bolt,0.099,Mine\nNut,5,"), two_bidders(tmp_path / "b", "Bolt,0.04,")]
     for show, standings in (("rank", ["Rank 2", "Rank 1", None]), ("band", ["Middle group", "Leading group", None])):
         for case in cases:
             assert cli("tender", "feedback", case, "--show", show, "--to", case / show)[0] == 0
@@ -164,8 +171,8 @@ def test_a_sheet_is_the_same_whatever_the_rival_bid_on_its_side(tmp_path, cli):
         assert [row["Your standing"] for row in rows_of(cases[0] / show / "Alder.xlsx").values()] == standings
 
 
-def test_an_item_without_a_bid_does_not_hold_up_the_award(tmp_path):
-    approval = ssoa.approve(two_bidders(tmp_path, "Bolt,0.09,"))
+def test_an_item_without_a_bid_does_not_hold_up_the_award(cases):
+    approval = ssoa.approve(cases[1])
     assert set(approval["approved_orders"]["item"]) == {"Bolt", "Nut"}
 
 
@@ -175,6 +182,12 @@ def test_documents_never_overwrite_others(tmp_path):
     assert (write_sheets(Request(case)).kept / "Alder.xlsx").read_text() == "filled in where it lay"
     with pytest.raises(InputError):
         write_sheets(Request(case), to=case)
+
+
+def test_the_sheets_ask_for_emissions_in_the_unit_that_is_set(tmp_path):
+    case = write_case(tmp_path, suppliers="supplier\nAlder", demand="item,period,quantity\nBolt,1,5")
+    text = text_of(write_sheets(Request(case, overrides={"tender.co2_unit": "t CO2e"})).files["Alder"])
+    assert re.findall(r"CO2: (.*?) for one unit", text) == ["t CO2e"]
 
 
 def test_any_name_gets_a_plain_file_of_its_own():
