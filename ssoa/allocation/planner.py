@@ -15,7 +15,9 @@ from ssoa.allocation.evaluator import Audit, Evaluator
 from ssoa.allocation.evaluator.lines import SHIPMENT
 from ssoa.allocation.model import build_model
 from ssoa.allocation.model.core import OrderModel
-from ssoa.allocation.model.layout import layout_of
+from ssoa.allocation.model.layout import layout_of, previous_quantities
+from ssoa.allocation.outline import outline_of
+from ssoa.pareto.coupled import Insight
 from ssoa.errors import InfeasibleError, TimeLimitError
 from ssoa.objectives import OBJECTIVES
 from ssoa.pareto import Goal, Point, Search, TradeOff, search_for, trade_off
@@ -108,7 +110,8 @@ class Planner:
         if self.model.second_stage:
             search: Search = TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
         else:
-            search = search_for(compiled.program, partial(layout_of, self.model, compiled))
+            parts = (partial(each, self.model, compiled) for each in (layout_of, outline_of, previous_quantities))
+            search = search_for(compiled.program, Insight(*parts))
         search.patience, search.watcher, self._last = patience, partial(self._report, compiled), (compiled, search)
         return search
 

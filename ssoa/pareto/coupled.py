@@ -4,19 +4,21 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ssoa.interruption import note_result
+from ssoa.pareto.capped import CappedSolvers
+from ssoa.pareto.outline import Outline, OutlineSearch
 from ssoa.pareto.decomposed.bounds import OuterBound
 from ssoa.pareto.plain import PlainSearch
 from ssoa.pareto.search import Goal, spread
 from ssoa.solver import Deadline, Program, Solution, Vector
-from ssoa.solver.coupled import CoupledSolver, Layout, Standing
+from ssoa.solver.coupled import Guide, Layout, Standing
 from ssoa.solver.coupled.bound import least_sum
-from ssoa.solver.scaling import typical_size
 from ssoa.solver.solver import Status
 
 # With more switches than this, branch and bound is only asked whether there is any solution, and only once that
@@ -30,6 +32,16 @@ _HEAD_START = 2.0
 _SMALL, _LARGE = 5000, 20_000
 # A level of the front is begun only with this many times the seconds that a solution takes to build.
 _BUILDS_A_LEVEL = 1.6
+
+
+@dataclass(frozen=True, eq=False)
+class Insight:
+    """What the maker of a program knows of it beyond its matrix. Each is only worked out if the program is hard."""
+
+    layout: Callable[[], Layout]
+    outline: Callable[[], Outline | None] = lambda: None
+    previous: Callable[[], Vector | None] = lambda: None
+    """The main quantities of an earlier solution, and NaN for the other columns."""
 
 
 class _Proof(NamedTuple):
@@ -47,16 +59,24 @@ def _plain_proofs(program: Program) -> Iterator[_Proof]:
 class CoupledSearch(PlainSearch):
     """Branch and bound races a `CoupledSolver`. As long as it wins, the results are those of `PlainSearch`."""
 
-    def __init__(self, program: Program, layout: Callable[[], Layout]) -> None:
+    def __init__(self, program: Program, insight: Insight) -> None:
         super().__init__(program)
-        self._layout = layout
-        self._solvers: dict[tuple[int, ...], CoupledSolver] = {}
+        self._insight, self._solvers = insight, CappedSolvers(program, insight.layout)
         self._proofs = list(_plain_proofs(program))
-        self._seconds_to_build = 0.0
         self._sweep: set[Goal] = set()
         self._races = np.count_nonzero(program.integer & (program.upper - program.lower == 1)) <= _MOST_SWITCHES
         if not self._races:
             self._find_hard()
+
+    @cached_property
+    def _outline(self) -> OutlineSearch | None:
+        outline = self._insight.outline() if self.program.width > _SMALL else None
+        return outline and OutlineSearch(outline)
+
+    @property
+    def _seconds_to_build(self) -> float:
+        is_faithful = self._outline is not None and self._outline.outline.is_faithful
+        return (self._outline.solvers if self._outline and is_faithful else self._solvers).seconds_to_build
 
     def _find_hard(self) -> None:
         self.is_hard, self.goals_at_once = True, 1
@@ -144,18 +164,17 @@ class CoupledSearch(PlainSearch):
         patience: Deadline,
         watch: Callable[[], None],
     ) -> None:
-        capped = np.flatnonzero(np.isfinite(goal.caps))
-        # The rows' tolerance is absolute, and an objective may be a score of tiny steps or a large sum of money.
-        units = np.array([typical_size(costs) for costs in self.program.costs[capped]])
-        if (key := tuple(capped.tolist())) not in self._solvers:
-            rows, free = sparse.csr_array(self.program.costs[capped] / units[:, None]), np.full(len(capped), math.inf)
-            self._solvers[key] = CoupledSolver(self.program.with_rows(rows, -free, free), self._layout())
-        solver = self._solvers[key]
-        solver.seconds_to_build = self._seconds_to_build
-        row_upper = np.concatenate([self.program.row_upper, (goal.caps - self.program.offsets)[capped] / units])
+        (solver, row_upper), afresh = self._solvers.for_goal(goal), goal not in self._sweep
+        guides: list[Guide] = []
+        if self.is_empty and (previous := self._insight.previous()) is not None:
+            guides.append(lambda _: iter([previous]))
+        if afresh and self._outline and self._outline.suits(goal):
+            guides.append(partial(self._outline.guesses, goal, self.is_empty))
+            afresh = not self._outline.outline.is_faithful
         request = goal.request(self.program, deadline, start)
-        solver.solve(request, row_upper, standing, patience=patience, watch=watch, afresh=goal not in self._sweep)
-        self._seconds_to_build = solver.seconds_to_build
+        solver.solve(request, row_upper, standing, patience=patience, watch=watch, afresh=afresh, guides=guides)
+        if standing.was_misled:
+            self._outline = None
 
     def _proved(self, goal: Goal) -> float:
         """What the bounds of other goals, under caps that are no tighter, prove of this one."""

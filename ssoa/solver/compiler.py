@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
+from pyomo.common.numeric_types import native_types
 from pyomo.core import Constraint, SOSConstraint, Var, value
 from pyomo.core.base.component import ActiveComponent
-from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr import numeric_expr, relational_expr
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -16,6 +17,10 @@ from ssoa.errors import InputError
 from ssoa.solver.program import FEASIBILITY, Indices, Program, Vector
 
 _PLAIN_NUMBERS = (float, int)
+_SUMS = (numeric_expr.LinearExpression, numeric_expr.SumExpression)
+_MONOMIAL, _PRODUCT = numeric_expr.MonomialTermExpression, numeric_expr.ProductExpression
+_EQUALITY = relational_expr.EqualityExpression
+_TWO_SIDED = (_EQUALITY, relational_expr.InequalityExpression)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +98,10 @@ def _domains(variables: Sequence[Any]) -> tuple[Vector, Vector, Any]:
     return lower + 0.0, upper, integer
 
 
+def _may_vary(side: Any) -> bool:
+    return side.__class__ not in native_types and side.is_potentially_variable()
+
+
 class _RowReader:
     """Collects linear expressions as the rows of a sparse matrix."""
 
@@ -104,36 +113,54 @@ class _RowReader:
         self._starts = [0]
 
     def read_constraint(self, constraint: Any) -> tuple[float, float]:
+        relation = constraint.expr
+        if relation.__class__ in _TWO_SIDED:
+            left, right = relation.args
+            # Pyomo would build their difference as one more expression.
+            if _may_vary(left) and _may_vary(right):
+                limit = -self._add(right, -1.0, constraint) - self.read(left, constraint)
+                return limit if relation.__class__ is _EQUALITY else -np.inf, limit
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         constant = self.read(body, constraint)
         return -np.inf if lower is None else lower - constant, np.inf if upper is None else upper - constant
 
     def read(self, expression: Any, owner: Any) -> float:
-        """Add a row, and return the expression's constant."""
-        constant = 0.0
-        # Flat sums are nearly all of a large model, and need none of Pyomo's general machinery.
-        for term in expression.args if expression.__class__ is LinearExpression else (expression,):
-            if term.__class__ is MonomialTermExpression:
-                coefficient, variable = term.args
-                self._terms.append(variable)
-                self._coefficients.append(
-                    coefficient if coefficient.__class__ in _PLAIN_NUMBERS else value(coefficient)
-                )
-            elif id(term) in self.column_by_id:
-                self._terms.append(term)
-                self._coefficients.append(1.0)
-            else:
-                constant += self._read_general(term, owner)
+        """End a row with this expression, and return its constant."""
+        constant = self._add(expression, 1.0, owner)
         self._starts.append(len(self._terms))
         return constant
 
-    def _read_general(self, expression: Any, owner: Any) -> float:
+    def _add(self, expression: Any, factor: float, owner: Any) -> float:
+        """Sums and multiples are nearly all of a large model, and need none of Pyomo's general machinery."""
+        constant = 0.0
+        for term in expression.args if expression.__class__ in _SUMS else (expression,):
+            kind = term.__class__
+            if kind is _MONOMIAL:
+                times, variable = term.args
+                self._terms.append(variable)
+                self._coefficients.append(factor * (times if times.__class__ in _PLAIN_NUMBERS else value(times)))
+            elif id(term) in self.column_by_id:
+                self._terms.append(term)
+                self._coefficients.append(factor)
+            elif kind in _PLAIN_NUMBERS:
+                constant += factor * term
+            elif kind in _SUMS:
+                constant += self._add(term, factor, owner)
+            elif kind is numeric_expr.NegationExpression:
+                constant += self._add(term.args[0], -factor, owner)
+            elif kind is _PRODUCT and term.args[0].__class__ in _PLAIN_NUMBERS:
+                constant += self._add(term.args[1], factor * term.args[0], owner)
+            else:
+                constant += self._add_general(term, factor, owner)
+        return constant
+
+    def _add_general(self, expression: Any, factor: float, owner: Any) -> float:
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise InputError(f"{owner.name} is not linear. Only linear models, with or without integers, are solved.")
         self._terms.extend(form.linear_vars)
-        self._coefficients.extend(form.linear_coefs)
-        return float(form.constant)
+        self._coefficients.extend(factor * each for each in form.linear_coefs)
+        return factor * float(form.constant)
 
     def matrix(self) -> sparse.csr_array:
         try:

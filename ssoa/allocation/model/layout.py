@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ssoa.allocation.model.core import OrderModel
-from ssoa.solver import CompiledModel
+from ssoa.solver import CompiledModel, Vector
 from ssoa.solver.coupled import NONE, Layout
 
 
@@ -26,4 +26,14 @@ def layout_of(model: OrderModel, compiled: CompiledModel) -> Layout:
     size[compiled.columns(model.quantity.values())] = [
         typical.get(line.item) or line.rounded_up(1) for line in model.quantity
     ]
-    return Layout(part, source, period, size)
+    weight = np.bincount(part + 1, np.nan_to_num(size), len(items) + 1)[1:].astype(float)
+    return Layout(part, source, period, size, weight)
+
+
+def previous_quantities(model: OrderModel, compiled: CompiledModel) -> Vector | None:
+    """The previous plan's orders, and NaN in the other columns."""
+    if not model.sourcing.previous:
+        return None
+    values = np.full(compiled.program.width, np.nan)
+    values[compiled.columns(model.quantity.values())] = [max(line.previous, line.committed) for line in model.quantity]
+    return values

@@ -6,6 +6,6 @@ the solution are then solved anew for as long as there is time (`improvement`). 
 """
 
 from ssoa.solver.coupled.layout import NONE, Layout
-from ssoa.solver.coupled.solver import CoupledSolver, Standing
+from ssoa.solver.coupled.solver import CoupledSolver, Guide, Standing
 
-__all__ = ["NONE", "CoupledSolver", "Layout", "Standing"]
+__all__ = ["NONE", "CoupledSolver", "Guide", "Layout", "Standing"]

@@ -17,16 +17,18 @@ _STEPS = 100, 300
 _PUSH, _RESISTS = 0.05, 0.06
 
 
-def dive(structure: Structure, relaxation: Relaxation, worth: float, deadline: Deadline, noise: Vector) -> Relaxation:
+def dive(structure: Structure, relaxation: Relaxation, worth: float, deadline: Deadline, noise: Vector, unwanted: Mask) -> Relaxation:
     """With every link on or off. `worth` is the cost of a typical column, and `noise` upsets the links' order.
 
     A link may be needed although the relaxation makes do with a quarter of it. So it is not turned off at once, but
-    pushed down by a high cost. If it stays up all the same, it is spared.
+    pushed down by a high cost. If it stays up all the same, it is spared. The `unwanted` are pushed first.
     """
     group, links, covers = _groups(structure), structure.link & structure.switch, Covers(structure, relaxation.values)
-    push, pushed, spared = _PUSH * worth * structure.reach, np.zeros_like(links), np.zeros_like(links)
+    push, pushed, spared = _PUSH * worth * structure.reach, unwanted & links, np.zeros_like(links)
     is_upper, is_lower = (np.isin(np.arange(len(links)), each) for each in (covers.upper, covers.lower))
     fewest = max(int(_LEAST_SHARE * in_doubt(relaxation.values[links]).sum()), 1)
+    if pushed.any():
+        relaxation = relaxation.advanced(*_STEPS, deadline, (push * pushed)[relaxation.columns])
     while not deadline.passed and (waiting := links[columns := relaxation.columns]).any():
         values, groups = relaxation.values[columns], group[columns]
         # Choices below the panel would otherwise add up to more suppliers than it has room for.

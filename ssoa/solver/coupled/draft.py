@@ -15,9 +15,12 @@ from ssoa.solver.coupled.reduction import reduced
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, ROUNDING, Indices, Mask, Program, Vector
 from ssoa.solver.request import Request
+from ssoa.solver.solver import LEAN, Solver
 
 # Breaking a row by a typical column's worth costs this many times what such a column does.
 _PENALTY = 2.0
+# To complete a guess is to fill in what follows from it, so a row is broken only at this many times its penalty.
+_LAST_RESORT, _COMPLETING_GAP = 100, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +104,19 @@ class Draft:
             return Attempt(False, 0.0, found.status == "optimal")
         gain = self._merge(before, columns, values[: len(columns)], gives, afresh)
         return Attempt(gain is not None, gain or 0.0, found.status == "optimal")
+
+    def complete(self, guess: Vector, deadline: Deadline) -> bool:
+        """Keep these values, and solve for those that are NaN. Whether that makes it whole."""
+        columns = np.flatnonzero(np.isnan(guess))
+        values = np.clip(np.nan_to_num(guess), self.program.lower, self.program.upper)
+        give = Give(self.structure.elastic, _LAST_RESORT * self.penalty)
+        rest = reduced(self._around(self.state_at(values), columns, [give])[0])
+        slack = _COMPLETING_GAP * abs(float((self.cost * values).sum()))
+        request = Request(rest.program.costs[0], gap=_COMPLETING_GAP, absolute_gap=slack, deadline=deadline)
+        if (found := Solver(rest.program, LEAN).solve(request).values) is not None:
+            values[columns] = rest.restore(found)[: len(columns)]
+        self.state = self.state_at(values)
+        return found is not None and self.is_whole
 
     def state_at(self, values: Vector) -> State:
         program = self.program

@@ -29,6 +29,8 @@ class Layout:
     period: Indices
     size: Vector
     """A typical value of each main quantity. It is NaN for the other columns, whose sizes the rows imply."""
+    weight: Vector
+    """One entry for each part. The heavier it is, the harder it is to fit in."""
 
 
 class Structure:
@@ -39,7 +41,7 @@ class Structure:
         self.part_count = int(layout.part.max(initial=NONE)) + 1
         self.link: Mask = layout.part == NONE
         self.links = np.flatnonzero(self.link)
-        self.switch: Mask = program.integer & (program.lower >= 0) & (program.upper <= 1)
+        self.switch: Mask = program.integer & (program.lower >= 0) & (program.upper <= 1) & np.isnan(layout.size)
         self.gate: Mask = self.switch | (layout.size > 0)
         """The columns through which a source is used or not: switches and main quantities."""
         matrix = program.matrix
@@ -58,7 +60,7 @@ class Structure:
         among_links = self.counting & (self.entries @ ~self.link == 0) & ((matrix < 0).sum(axis=1) == 0)
         self.link_counts = np.flatnonzero(self.elastic & among_links & np.isfinite(program.row_upper))
         """The rows that limit how many of some links are on."""
-        self.weight = self.by_part(np.nan_to_num(layout.size))
+        self.weight = layout.weight
         self._order = np.argsort(self.part, kind="stable")
         self._starts = np.searchsorted(self.part[self._order], np.arange(self.part_count + 1))
         self.widths = np.diff(self._starts)
@@ -69,14 +71,14 @@ class Structure:
 
     @cached_property
     def governs(self) -> sparse.csr_array:
-        """For each link, the parts' columns that share a firm row with it, or with a link of one period that does."""
+        """For each link, the parts' columns that share a firm row with it, or with a link below it that does."""
         links = self.links
         entries = self.entries[:, links]
         firm = np.flatnonzero(~self.elastic & (entries @ self.switch[links] > 0))
         near = sparse.csr_array(entries[firm].T @ self.entries[firm])
-        among, dated = near[:, links].tocoo(), self.layout.period[links] != NONE
-        below = dated[among.col] & ~dated[among.row]
-        under = sparse.csr_array((among.data[below], (among.row[below], among.col[below])), among.shape)
+        pairs = np.flatnonzero(self.counting & ~self.elastic & (self.row_part == NONE))
+        implying = self.program.matrix[pairs[self.program.row_upper[pairs] == 0]][:, links]
+        under = (-implying).maximum(0).T @ implying.maximum(0)
         return sparse.csr_array((near + under @ near).multiply(~self.link) > 0, dtype=float)
 
     @cached_property
@@ -106,6 +108,12 @@ class Structure:
         rank = np.append(np.argsort(np.argsort(self.weight)) / max(self.part_count, 1), 0.0)
         priority: Vector = np.where(self.switch, among_switches, np.isnan(self.layout.size)) + rank[self.part] / 2
         return priority
+
+    def idle_links(self, guess: Vector) -> Mask:
+        """The links for all periods that govern main quantities, of which the guess uses none."""
+        idle = np.zeros_like(self.link)
+        idle[self.links] = (self.governs @ (guess == 0) > 0) & (self.governs @ (guess > 0) == 0)
+        return idle & (self.layout.period == NONE)
 
     def by_part(self, figures: NDArray[Any]) -> Vector:
         """A figure of each column, added up."""

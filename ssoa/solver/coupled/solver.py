@@ -3,10 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +27,8 @@ from ssoa.solver.request import Request
 from ssoa.solver.solver import Solution, Status
 
 Result = TypeVar("Result")
+Guide = Callable[[Deadline], Iterator[Vector]]
+"""Gives ever better guesses at the main quantities. They are NaN in the other columns, and need not be feasible."""
 
 _ROOT_STEPS = 500, 800
 # A bound is worked out after each of these further numbers of steps, while that takes a small share of the time.
@@ -40,6 +42,10 @@ _STALLED = 1e-4
 _WORTH_BUILDING, _LEAST_LIFE = 1.2, 3
 # With less time than that, a bound can still be had.
 _WORTH_BOUNDING = 0.4
+# A guess is completed even when time is up, if there is no solution yet.
+_SECONDS_TO_COMPLETE = 10
+# Until a draft has been built, that is expected to take this many times as long as the relaxation did.
+_ROOTS_A_BUILD = 6
 # How far later dives stray from the relaxation's order of the links.
 _NOISE = 0.15
 
@@ -56,12 +62,16 @@ class Standing:
     miss: float = math.inf
     is_doubtful: bool = False
     """There are signs that no solution exists."""
+    was_misled: bool = False
+    """The last guide made a guess that could not be completed."""
 
 
 class CoupledSolver:
     """What it finds depends on the clock and the cores. Every solution holds, and every bound is proved."""
 
-    def __init__(self, program: Program, layout: Layout) -> None:
+    def __init__(self, program: Program, layout: Layout, *, is_outline: bool = False) -> None:
+        """An outline's solutions are only guesses at another program's. So it gets no bound, and only one draft."""
+        self.is_outline = is_outline
         self.structure = Structure(program, layout)
         self.around = Neighbourhoods(self.structure)
         self.seconds_to_build = 0.0
@@ -76,6 +86,7 @@ class CoupledSolver:
         patience: Deadline,
         watch: Callable[[], None],
         afresh: bool = True,
+        guides: Sequence[Guide] = (),
     ) -> Solution:
         """The start must be feasible. Without one, it goes on beyond the deadline, to `patience`, until it has one.
 
@@ -83,10 +94,10 @@ class CoupledSolver:
         """
         halt = threading.Event()
         program = replace(self.structure.program, row_upper=row_upper, costs=request.cost[None], offsets=np.zeros(1))
-        with ThreadPoolExecutor(_MOST_THREADS + 1) as pool:
+        with ThreadPoolExecutor(_MOST_THREADS + 2) as pool:
             request = replace(request, deadline=request.deadline.unless(halt))
             try:
-                _Solve(self, program, request, patience.unless(halt), standing, pool, watch).run(afresh)
+                _Solve(self, program, request, patience.unless(halt), standing, pool, watch).run(afresh, guides)
             finally:
                 halt.set()
         status: Status = "optimal" if request.is_met(standing.objective, standing.bound) else "time_limit"
@@ -105,6 +116,8 @@ class _Solve:
     builds: int = 0
     bounding: Future[None] | None = None
     seed: int = 0
+    guess: Vector | None = None
+    """One that led to no solution. The next dive still prefers its links."""
 
     @property
     def deadline(self) -> Deadline:
@@ -117,14 +130,16 @@ class _Solve:
     def has_time_for(self, builds: float) -> bool:
         return self.standing.values is None or self.deadline.remaining > builds * self.solver.seconds_to_build
 
-    def run(self, afresh: bool) -> None:
+    def run(self, afresh: bool, guides: Sequence[Guide]) -> None:
         if self.request.start is not None:
             self._note(self._draft(self.request.start))
+        for guide in guides:
+            self.standing.was_misled = not self._follow(guide(self.deadline))
         if (afresh or self.standing.values is None) and self.has_time_for(_WORTH_BUILDING) and not self.is_over:
             self._build()
         elif afresh and self.has_time_for(_WORTH_BOUNDING) and not self.is_over:
             _ = self._root
-        while not self.is_over:
+        while not self.is_over and not (self.solver.is_outline and self.standing.values is None):
             if self.standing.values is not None:
                 self._improve(self._draft(self.standing.values))
             if not self.is_over and self.has_time_for(_LEAST_LIFE) and (draft := self._build()):
@@ -132,39 +147,65 @@ class _Solve:
         if self.bounding and self.bounding.done():
             self.bounding.result()  # raises what went wrong in it
 
-    def _draft(self, values: Vector) -> Draft:
+    def _draft(self, values: Vector | None = None) -> Draft:
+        values = np.clip(0.0, self.program.lower, self.program.upper) if values is None else values
         return Draft(self.solver.structure, self.program, values)
 
+    def _follow(self, guesses: Iterator[Vector]) -> bool:
+        """Make a solution of each guess. False if one cannot even be completed."""
+        _ = self._root
+        while not self.is_over or self.standing.values is None:
+            if (guess := self._await(partial(next, guesses, None))) is None:
+                break
+            started, draft = time.time(), self._draft()
+            late = Deadline.after(_SECONDS_TO_COMPLETE if self.standing.values is None else 0)
+            deadline = max(self.deadline.share(0.5), late, key=lambda each: each.moment)
+            is_whole = self._await(partial(draft.complete, guess, deadline))
+            if not (is_whole and self._repair(draft, started)):
+                self.guess = guess if self.guess is None else self.guess
+                return is_whole or deadline.passed
+        return True
+
     @cached_property
-    def _root(self) -> Relaxation:
-        """Work on the bound begins with it."""
-        structure, draft = self.solver.structure, self._draft(np.clip(0.0, self.program.lower, self.program.upper))
-        penalty = np.where(structure.elastic & ~structure.counting, draft.penalty, math.inf)
+    def _root(self) -> Future[Relaxation]:
+        """Work on the bound follows it."""
+        root = self.pool.submit(self._relax)
+        self.bounding = None if self.solver.is_outline else self.pool.submit(lambda: self._bound(root.result()))
+        return root
+
+    def _relax(self) -> Relaxation:
+        structure, started = self.solver.structure, time.time()
+        penalty = np.where(structure.elastic & ~structure.counting, self._draft().penalty, math.inf)
         whole = Relaxation.of(self.program, structure.size, penalty)
         settled = whole.fixing(np.zeros(self.program.width, dtype=bool), whole.values)
-        root = self._await(lambda: settled.advanced(*_ROOT_STEPS, self.deadline))
-        self.standing.is_doubtful = root.gives_up_a_row
-        self.bounding = self.pool.submit(self._bound, root)
+        root = settled.advanced(*_ROOT_STEPS, self.patience)
+        self.standing.is_doubtful |= root.gives_up_a_row
+        self.solver.seconds_to_build = self.solver.seconds_to_build or _ROOTS_A_BUILD * (time.time() - started)
         return root
 
     def _build(self) -> Draft | None:
         """A draft that breaks no row. None if time ran out, or if its repair is so slow that another may do better."""
         started, structure, deadline = time.time(), self.solver.structure, self.deadline
-        draft, is_first = self._draft(np.clip(0.0, self.program.lower, self.program.upper)), not self.builds
+        draft, is_first, unwanted = self._draft(), not self.builds, np.zeros_like(structure.link)
         self.builds += 1
-        root, noise = self._root, self._random().normal(0, 0 if is_first else _NOISE, self.program.width)
-        dived = self._await(lambda: dive(structure, root, draft.worth, deadline, noise))
-        if not self._await(lambda: place_parts(draft, self.solver.around, root, dived, deadline)):
-            self.standing.is_doubtful = True
-            return None
-        enough = Deadline.after(_LEAST_LIFE * max(time.time() - started, 1) * self.builds)
-        repair = Repair(draft, self.solver.around)
-        self._work(draft, repair.step, lambda: not len(draft.state.broken) or enough.passed)
-        if len(draft.state.broken):
+        if is_first and self.guess is not None:
+            unwanted = structure.idle_links(self.guess)
+        root, noise = self._await(self._root.result), self._random().normal(0, 0 if is_first else _NOISE, len(unwanted))
+        dived = self._await(lambda: dive(structure, root, draft.worth, deadline, noise, unwanted))
+        is_placed = self._await(lambda: place_parts(draft, self.solver.around, root, dived, deadline))
+        if not (is_placed and self._repair(draft, started)):
             self.standing.is_doubtful = True
             return None
         self.solver.seconds_to_build = time.time() - started if is_first else self.solver.seconds_to_build
         return draft
+
+    def _repair(self, draft: Draft, begun: float) -> bool:
+        spent = time.time() - begun
+        # What an outline cannot mend soon, the whole program has more ways to.
+        enough = Deadline.after(2 * spent if self.solver.is_outline else _LEAST_LIFE * max(spent, 1) * max(self.builds, 1))
+        self._note(draft)
+        self._work(draft, Repair(draft, self.solver.around).step, lambda: not len(draft.state.broken) or enough.passed)
+        return not len(draft.state.broken)
 
     def _improve(self, draft: Draft) -> None:
         started = time.time()
