@@ -16,8 +16,8 @@ from ssoa.allocation.evaluator.lines import SHIPMENT
 from ssoa.allocation.model import build_model
 from ssoa.allocation.model.core import OrderModel
 from ssoa.allocation.model.layout import layout_of, previous_quantities
-from ssoa.allocation.outline import outline_of
-from ssoa.pareto.coupled import Insight
+from ssoa.allocation.outline import Outliner
+from ssoa.pareto.coupled import CoupledSearch, Insight
 from ssoa.errors import InfeasibleError, TimeLimitError
 from ssoa.objectives import OBJECTIVES
 from ssoa.pareto import Goal, Point, Search, TradeOff, search_for, trade_off
@@ -57,8 +57,11 @@ class Plan:
 class Planner:
     """Solves one order model, and hands out no plan that the evaluator has not passed."""
 
-    def __init__(self, sourcing: Sourcing, evaluator: Evaluator) -> None:
-        started = time.time()
+    def __init__(self, sourcing: Sourcing, evaluator: Evaluator, deadline: Deadline | None = None) -> None:
+        """With the `deadline` of a search that is to follow, that search can begin while the model is built."""
+        started, self._outliner = time.time(), Outliner(sourcing)
+        if deadline:
+            self._outliner.start(deadline)
         self.model: OrderModel = build_model(sourcing)
         self._seconds_to_build = time.time() - started
         self._last: tuple[CompiledModel, Search] | None = None
@@ -110,8 +113,10 @@ class Planner:
         if self.model.second_stage:
             search: Search = TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
         else:
-            parts = (partial(each, self.model, compiled) for each in (layout_of, outline_of, previous_quantities))
-            search = search_for(compiled.program, Insight(*parts))
+            known = layout_of, self._outliner.outline, previous_quantities
+            search = search_for(compiled.program, Insight(*(partial(each, self.model, compiled) for each in known)))
+        if not isinstance(search, CoupledSearch):
+            self._outliner.stop()
         search.patience, search.watcher, self._last = patience, partial(self._report, compiled), (compiled, search)
         return search
 

@@ -86,16 +86,16 @@ def _polished(planner: Planner, plan: Plan, has_cost: bool, deadline: Deadline) 
     return planner.deferred(plan, deadline.share(0.02))
 
 
-def new_planner(tables: Tables, settings: Settings) -> Planner:
+def new_planner(tables: Tables, settings: Settings, deadline: Deadline | None = None) -> Planner:
     require_plannable(tables, settings)
-    return Planner(read_sourcing(tables, settings), Evaluator(tables, settings))
+    return Planner(read_sourcing(tables, settings), Evaluator(tables, settings), deadline)
 
 
 def solve_or_explain(
     tables: Tables, settings: Settings, deadline: Deadline, share: float = 1.0
 ) -> tuple[Planner, TradeOff, Plan]:
     """With the best weighted sum. Where shared capacity falls short, it is settled first who goes without."""
-    planner = new_planner(tables, settings)
+    planner = new_planner(tables, settings, deadline)
     weights = weights_of(planner)
     if problems := demand_beyond_capacity(planner.model.sourcing):
         raise InfeasibleError("No plan can meet the demand.", problems)

@@ -11,6 +11,7 @@ from ssoa.solver.program import Indices, Mask, Program
 # A solve has a fixed cost, so smaller parts are put together. So are very many, to keep their recombination small.
 _LEAST_COLUMNS = 200
 _MOST_LINEAR_BLOCKS = 64
+_LARGEST_SHARE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ def decompose(program: Program) -> Decomposition | None:
         if links.any() and not (switches & ~links).any():
             continue
         blocks, link_rows = _blocks(program, links)
-        if len(blocks) > 1 and max(len(block.own) for block in blocks) <= 0.7 * program.width:
+        if len(blocks) > 1:
             placed = tuple(Block(binding[block.rows], block.own, block.links) for block in blocks)
             return Decomposition(placed, np.flatnonzero(links), binding[link_rows])
     return None
@@ -90,6 +91,7 @@ def _links(program: Program, up_locks: sparse.csr_array, candidates: Mask) -> Ma
 
 
 def _blocks(program: Program, links: Mask) -> tuple[list[Block], Indices]:
+    """No blocks if one would hold most of the program."""
     own = np.flatnonzero(~links)
     entries = program.matrix[:, own]
     row_labels, column_labels = components(entries)
@@ -99,7 +101,8 @@ def _blocks(program: Program, links: Mask) -> tuple[list[Block], Indices]:
     among_links = (np.diff(entries.indptr) == 0) & (np.diff(program.matrix.indptr) > 0)
     row_blocks, column_blocks = np.where(among_links, -1, block_of[row_labels]), block_of[column_labels]
     blocks = []
-    for block in np.unique(column_blocks):
+    is_balanced = np.bincount(column_blocks).max(initial=0) <= _LARGEST_SHARE * program.width
+    for block in np.unique(column_blocks) if is_balanced else ():
         rows = np.flatnonzero(row_blocks == block)
         touched = np.unique(program.matrix[rows].indices).astype(np.intp)
         blocks.append(Block(rows, own[column_blocks == block], touched[links[touched]]))

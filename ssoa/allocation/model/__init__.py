@@ -5,7 +5,7 @@ from functools import partial, reduce
 
 from pyomo.common.gc_manager import PauseGC
 
-from ssoa.allocation.data.records import Line, Sizes
+from ssoa.allocation.data.records import ANY_SIZE, Line, Sizes
 from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.model.core import OrderModel, Term
 from ssoa.allocation.model.terms import TERMS
@@ -18,7 +18,8 @@ def terms_for(tables: Tables) -> list[Term]:
 
 
 def allowed_sizes(terms: Sequence[Term], line: Line) -> Sizes:
-    return reduce(Sizes.narrowed, [term.sizes(line) for term in terms if term.sizes])
+    stated = [sizes for term in terms if term.sizes and (sizes := term.sizes(line)) is not ANY_SIZE]
+    return reduce(Sizes.narrowed, stated) if stated else ANY_SIZE
 
 
 def read_sourcing(tables: Tables, settings: Settings) -> Sourcing:

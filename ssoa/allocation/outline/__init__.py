@@ -4,7 +4,9 @@ It knows prices, order sizes, capacities and the rules that span items, and noth
 a term that it leaves out can cost time, but cannot make a plan wrong.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,21 +15,51 @@ from ssoa.allocation.data.sourcing import Sourcing
 from ssoa.allocation.model import terms_for
 from ssoa.allocation.model.core import OrderModel
 from ssoa.allocation.outline.choice import Choice, spanning_scopes
-from ssoa.allocation.outline.schedules import schedules_of
+from ssoa.allocation.outline.schedules import Schedules, schedules_of
 from ssoa.objectives import OBJECTIVES
 from ssoa.pareto.outline import Outline
-from ssoa.solver import CompiledModel, Vector
+from ssoa.solver import CompiledModel, Deadline, Program, Vector
+from ssoa.parallel import core_count
+from ssoa.solver.coupled import Layout
+from ssoa.solver.coupled.head_start import HeadStart
+
+
+# With this many order lines, the model takes longer to build than a second process takes to start.
+_MANY_LINES = 20_000
 
 
 class Outliner:
     def __init__(self, sourcing: Sourcing) -> None:
-        unit_costs = [term.unit_cost for term in terms_for(sourcing.tables) if term.unit_cost]
-        self._schedules = schedules_of(sourcing, lambda line: sum(cost(line) for cost in unit_costs))
-        choice = Choice(sourcing, self._schedules)
-        self._program, self._layout = choice.program(), choice.layout()
+        self._sourcing = sourcing
+        self._head_start: HeadStart | None = None
 
-    def outline(self, model: OrderModel, compiled: CompiledModel) -> Outline:
-        sourcing, schedules, whole = model.sourcing, self._schedules, compiled.program
+    @cached_property
+    def _parts(self) -> tuple[Schedules, Program, Layout] | None:
+        """None where no rule spans items, since a first plan is then easy to find."""
+        sourcing = self._sourcing
+        if sourcing.scenarios or not spanning_scopes(sourcing):
+            return None
+        unit_costs = [term.unit_cost for term in terms_for(sourcing.tables) if term.unit_cost]
+        schedules = schedules_of(sourcing, lambda line: sum(cost(line) for cost in unit_costs))
+        if not len(schedules.item):
+            return None
+        choice = Choice(sourcing, schedules)
+        return schedules, choice.program(), choice.layout()
+
+    def start(self, deadline: Deadline) -> None:
+        """For a large case, begin to search the outline on another core."""
+        if len(self._sourcing.lines) >= _MANY_LINES and core_count() > 1 and self._parts:
+            with suppress(OSError):  # it is then searched here, later
+                self._head_start = HeadStart(*self._parts[1:], deadline)
+
+    def stop(self) -> None:
+        if self._head_start:
+            self._head_start.stop()
+
+    def outline(self, model: OrderModel, compiled: CompiledModel) -> Outline | None:
+        if not self._parts:
+            return None
+        (schedules, program, layout), sourcing, whole = self._parts, self._sourcing, compiled.program
         items = {item: index for index, item in enumerate(sourcing.lines_of)}
         number = {line: number for number, line in enumerate(sourcing.lines)}
         numbers = [number[line] for line in model.quantity]
@@ -44,15 +76,11 @@ class Outliner:
         figures = (units @ whole.costs[:, columns].T).T
         # What is bought beyond the need earns no score.
         figures *= np.where(figures < 0, schedules.useful_share, 1)
-        figures = np.pad(figures, ((0, 0), (0, self._program.width - len(schedules.item))))
+        figures = np.pad(figures, ((0, 0), (0, program.width - len(schedules.item))))
         program = replace(
-            self._program,
-            costs=np.where(is_money[:, None], self._program.costs, figures),
+            program,
+            costs=np.where(is_money[:, None], program.costs, figures),
             offsets=whole.offsets + whole.costs[:, columns] @ committed,
         )
-        return Outline(program, self._layout, guess, is_money, len(sourcing.periods) == 1 and not sourcing.previous)
-
-
-def outline_of(model: OrderModel, compiled: CompiledModel) -> Outline | None:
-    """None where no rule spans items, since a first plan is then easy to find."""
-    return Outliner(model.sourcing).outline(model, compiled) if spanning_scopes(model.sourcing) else None
+        is_faithful = len(sourcing.periods) == 1 and not sourcing.previous
+        return Outline(program, layout, guess, is_money, is_faithful, self._head_start and self._head_start.take)

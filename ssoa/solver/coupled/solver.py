@@ -45,7 +45,7 @@ _WORTH_BOUNDING = 0.4
 # A guess is completed even when time is up, if there is no solution yet.
 _SECONDS_TO_COMPLETE = 10
 # Until a draft has been built, that is expected to take this many times as long as the relaxation did.
-_ROOTS_A_BUILD = 6
+_ROOTS_A_BUILD = 10
 # How far later dives stray from the relaxation's order of the links.
 _NOISE = 0.15
 
@@ -71,7 +71,7 @@ class CoupledSolver:
 
     def __init__(self, program: Program, layout: Layout, *, is_outline: bool = False) -> None:
         """An outline's solutions are only guesses at another program's. So it gets no bound, and only one draft."""
-        self.is_outline = is_outline
+        self.is_outline, self.threads = is_outline, min(core_count(), _MOST_THREADS)
         self.structure = Structure(program, layout)
         self.around = Neighbourhoods(self.structure)
         self.seconds_to_build = 0.0
@@ -135,7 +135,10 @@ class _Solve:
             self._note(self._draft(self.request.start))
         for guide in guides:
             self.standing.was_misled = not self._follow(guide(self.deadline))
-        if (afresh or self.standing.values is None) and self.has_time_for(_WORTH_BUILDING) and not self.is_over:
+        if guides and afresh and self.standing.values is not None:
+            self._await(self._root.result)  # it shows how long a draft would take
+        worth = _LEAST_LIFE if guides else _WORTH_BUILDING
+        if (afresh or self.standing.values is None) and self.has_time_for(worth) and not self.is_over:
             self._build()
         elif afresh and self.has_time_for(_WORTH_BOUNDING) and not self.is_over:
             _ = self._root
@@ -245,7 +248,7 @@ class _Solve:
                 else:
                     step(random, deadline)
 
-        count = min(core_count(), _MOST_THREADS)
+        count = self.solver.threads
         workers = [self.pool.submit(keep_stepping, self._random(), 0 < index == count - 1) for index in range(count)]
         try:
             while not (done() or self.is_over or wait(workers, _POLL_SECONDS, "FIRST_COMPLETED").done):
