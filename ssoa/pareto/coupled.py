@@ -75,7 +75,7 @@ class CoupledSearch(PlainSearch):
 
     @property
     def _seconds_to_build(self) -> float:
-        is_faithful = self._outline is not None and self._outline.outline.is_faithful
+        is_faithful = self._outline is not None and self._outline.is_faithful
         return (self._outline.solvers if self._outline and is_faithful else self._solvers).seconds_to_build
 
     def _find_hard(self) -> None:
@@ -167,10 +167,12 @@ class CoupledSearch(PlainSearch):
         (solver, row_upper), afresh = self._solvers.for_goal(goal), goal not in self._sweep
         guides: list[Guide] = []
         if self.is_empty and (previous := self._insight.previous()) is not None:
-            guides.append(lambda _: iter([previous]))
-        if afresh and self._outline and self._outline.suits(goal):
-            guides.append(partial(self._outline.guesses, goal, self.is_empty))
-            afresh = not self._outline.outline.is_faithful
+            guides.append(lambda *_: iter([previous]))
+        if afresh and (outline := self._outline) and outline.suits(goal):
+            is_rushed = self.is_empty or deadline.remaining < _BUILDS_A_LEVEL * solver.seconds_to_build
+            if outline.is_faithful or is_rushed:
+                guides.append(partial(outline.guesses, goal, self.is_empty))
+                afresh = not outline.is_faithful
         request = goal.request(self.program, deadline, start)
         solver.solve(request, row_upper, standing, patience=patience, watch=watch, afresh=afresh, guides=guides)
         if standing.was_misled:

@@ -33,7 +33,7 @@ class Outline:
 class OutlineSearch(Search):
     def __init__(self, outline: Outline) -> None:
         super().__init__(outline.program)
-        self.outline = outline
+        self.outline, self.is_faithful = outline, outline.is_faithful
         self.solvers = CappedSolvers(outline.program, lambda: outline.layout, is_outline=True)
 
     def remember(self, values: Vector) -> None:
@@ -43,20 +43,20 @@ class OutlineSearch(Search):
     def suits(self, goal: Goal) -> bool:
         return not np.isfinite(goal.caps[self.outline.rough]).any()
 
-    def guesses(self, goal: Goal, is_urgent: bool, deadline: Deadline) -> Iterator[Vector]:
+    def guesses(self, goal: Goal, is_urgent: bool, patience: Deadline, deadline: Deadline) -> Iterator[Vector]:
         """A first one if it `is_urgent`, which may still break a few rows, and then the best that there is time for."""
-        is_first = is_urgent or not self.outline.is_faithful
+        is_first = is_urgent or not self.is_faithful
         if is_first:
             head_start = self.outline.head_start if self.is_empty else None
-            values = head_start(deadline) if head_start else None
+            values = head_start(patience) if head_start else None
             if values is None:
-                values = self._solve(replace(goal, absolute_gap=math.inf), deadline, None, afresh=True).values
+                values = self._solve(replace(goal, absolute_gap=math.inf), patience, None, afresh=True).values
             elif not self.program.broken_rows(values).any():
                 self.remember(values)
             if (values := self.closest if values is None else values) is None:
                 return
             yield self.outline.guess(values)
-        if self.outline.is_faithful and not self.is_empty:
+        if self.is_faithful and not self.is_empty:
             start = self.best_known(goal)[1]
             found = self._solve(goal, deadline.share(_FAITHFUL_SHARE), start, afresh=not is_first).values
             if (found := self.closest if found is None else found) is not None and found is not start:

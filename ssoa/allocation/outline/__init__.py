@@ -35,10 +35,7 @@ class Outliner:
 
     @cached_property
     def _parts(self) -> tuple[Schedules, Program, Layout] | None:
-        """None where no rule spans items, since a first plan is then easy to find."""
         sourcing = self._sourcing
-        if sourcing.scenarios or not spanning_scopes(sourcing):
-            return None
         unit_costs = [term.unit_cost for term in terms_for(sourcing.tables) if term.unit_cost]
         schedules = schedules_of(sourcing, lambda line: sum(cost(line) for cost in unit_costs))
         if not len(schedules.item):
@@ -47,8 +44,10 @@ class Outliner:
         return schedules, choice.program(), choice.layout()
 
     def start(self, deadline: Deadline) -> None:
-        """For a large case, begin to search the outline on another core."""
-        if len(self._sourcing.lines) >= _MANY_LINES and core_count() > 1 and self._parts:
+        """For a large case whose rules span items, begin to search the outline on another core."""
+        sourcing = self._sourcing
+        is_worth_it = len(sourcing.lines) >= _MANY_LINES and not sourcing.scenarios and core_count() > 1
+        if is_worth_it and spanning_scopes(sourcing) and self._parts:
             with suppress(OSError):  # it is then searched here, later
                 self._head_start = HeadStart(*self._parts[1:], deadline)
 

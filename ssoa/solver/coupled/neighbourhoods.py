@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ssoa.solver.coupled.draft import Draft
 from ssoa.solver.coupled.layout import NONE, Structure
@@ -35,6 +36,10 @@ class Neighbourhoods:
         self._rows = np.flatnonzero(structure.elastic)
         self._spanning = structure.entries[self._rows]
         self._governs = structure.governs
+        self._tallies = self._is_switch & (self._governs @ structure.gate == 0)
+        """Links, such as the tiers of a rebate, that permit no order and only sum up what is ordered."""
+        counts = structure.entries[np.flatnonzero(structure.counting)][:, self._links]
+        self._counted_with = sparse.csr_array(counts.T @ counts)
 
     def with_links(self, draft: Draft, columns: Indices, soft: Mask | None = None) -> Indices:
         """Also the links that could change with them, if only the `soft` rows may be broken."""
@@ -54,7 +59,7 @@ class Neighbourhoods:
     def around_row(self, draft: Draft, reach: Reach, row: int) -> Indices:
         columns = self._structure.entries[[row]].indices
         if not self._structure.link[columns].all():
-            return self._around(draft, reach, columns)
+            return self._with_tallies(self._around(draft, reach, columns), np.isin(self._links, columns))
         # One link can only give way to another if all that uses it moves. That is easiest for the least used.
         links, values = np.searchsorted(self._links, columns), draft.state.values
         governs = self._governs[links]
@@ -73,7 +78,8 @@ class Neighbourhoods:
         odds = (draft.state.values[self._links] + 0.1) * self._is_switch
         if not odds.any():
             return self.around_part(draft, reach)
-        return self._around(draft, reach, self._governs[[reach.random.choice(len(odds), p=odds / odds.sum())]].indices)
+        link = reach.random.choice(len(odds), p=odds / odds.sum())
+        return self._with_tallies(self._around(draft, reach, self._governs[[link]].indices), np.arange(len(odds)) == link)
 
     def around_part(self, draft: Draft, reach: Reach) -> Indices:
         """The more a part costs, the likelier."""
@@ -81,6 +87,13 @@ class Neighbourhoods:
         return self._around(
             draft, reach, self._structure.columns_of(reach.random.choice(len(odds), 1, p=odds / odds.sum()))
         )
+
+    def _with_tallies(self, columns: Indices, links: Mask) -> Indices:
+        """A tally can only give way to another if all that it sums up, in any part, may move to that one."""
+        if not (links := links & self._tallies).any():
+            return columns
+        chosen = np.flatnonzero((links | (self._counted_with @ links > 0)) & self._tallies)
+        return np.unique(np.concatenate([columns, self._links[chosen], self._governs[chosen].indices]))
 
     def _tight(self, draft: Draft) -> Mask:
         """Which elastic rows have no room for one more column of typical size."""

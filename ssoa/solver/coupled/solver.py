@@ -27,8 +27,11 @@ from ssoa.solver.request import Request
 from ssoa.solver.solver import Solution, Status
 
 Result = TypeVar("Result")
-Guide = Callable[[Deadline], Iterator[Vector]]
-"""Gives ever better guesses at the main quantities. They are NaN in the other columns, and need not be feasible."""
+Guide = Callable[[Deadline, Deadline], Iterator[Vector]]
+"""Gives ever better guesses at the main quantities. They are NaN in the other columns, and need not be feasible.
+
+The first deadline is for its first guess, and the second for the others.
+"""
 
 _ROOT_STEPS = 500, 800
 # A bound is worked out after each of these further numbers of steps, while that takes a small share of the time.
@@ -40,6 +43,10 @@ _MOST_THREADS = 4
 _STALLED = 1e-4
 # A new draft is begun only with this many times the seconds that the last one took, and an old one lives as long.
 _WORTH_BUILDING, _LEAST_LIFE = 1.2, 3
+# A guide's solution is only worth replacing with this many times as long.
+_WORTH_REBUILDING = 1.8
+# A draft may come to nothing, so it leaves the rest of the time for improving a solution that is at hand.
+_BUILDING_SHARE = 0.7
 # With less time than that, a bound can still be had.
 _WORTH_BOUNDING = 0.4
 # A guess is completed even when time is up, if there is no solution yet.
@@ -94,7 +101,7 @@ class CoupledSolver:
         """
         halt = threading.Event()
         program = replace(self.structure.program, row_upper=row_upper, costs=request.cost[None], offsets=np.zeros(1))
-        with ThreadPoolExecutor(_MOST_THREADS + 2) as pool:
+        with ThreadPoolExecutor(_MOST_THREADS + 3) as pool:
             request = replace(request, deadline=request.deadline.unless(halt))
             try:
                 _Solve(self, program, request, patience.unless(halt), standing, pool, watch).run(afresh, guides)
@@ -134,10 +141,10 @@ class _Solve:
         if self.request.start is not None:
             self._note(self._draft(self.request.start))
         for guide in guides:
-            self.standing.was_misled = not self._follow(guide(self.deadline))
+            self.standing.was_misled = not self._follow(guide(self.deadline, self.request.deadline))
         if guides and afresh and self.standing.values is not None:
             self._await(self._root.result)  # it shows how long a draft would take
-        worth = _LEAST_LIFE if guides else _WORTH_BUILDING
+        worth = _WORTH_REBUILDING if guides else _WORTH_BUILDING
         if (afresh or self.standing.values is None) and self.has_time_for(worth) and not self.is_over:
             self._build()
         elif afresh and self.has_time_for(_WORTH_BOUNDING) and not self.is_over:
@@ -164,7 +171,7 @@ class _Solve:
             late = Deadline.after(_SECONDS_TO_COMPLETE if self.standing.values is None else 0)
             deadline = max(self.deadline.share(0.5), late, key=lambda each: each.moment)
             is_whole = self._await(partial(draft.complete, guess, deadline))
-            if not (is_whole and self._repair(draft, started)):
+            if not (is_whole and self._repair(draft, started, self.deadline)):
                 self.guess = guess if self.guess is None else self.guess
                 return is_whole or deadline.passed
         return True
@@ -177,37 +184,38 @@ class _Solve:
         return root
 
     def _relax(self) -> Relaxation:
-        structure, started = self.solver.structure, time.time()
+        structure, started = self.solver.structure, time.thread_time()
         penalty = np.where(structure.elastic & ~structure.counting, self._draft().penalty, math.inf)
         whole = Relaxation.of(self.program, structure.size, penalty)
         settled = whole.fixing(np.zeros(self.program.width, dtype=bool), whole.values)
         root = settled.advanced(*_ROOT_STEPS, self.patience)
         self.standing.is_doubtful |= root.gives_up_a_row
-        self.solver.seconds_to_build = self.solver.seconds_to_build or _ROOTS_A_BUILD * (time.time() - started)
+        self.solver.seconds_to_build = self.solver.seconds_to_build or _ROOTS_A_BUILD * (time.thread_time() - started)
         return root
 
     def _build(self) -> Draft | None:
         """A draft that breaks no row. None if time ran out, or if its repair is so slow that another may do better."""
-        started, structure, deadline = time.time(), self.solver.structure, self.deadline
+        started, structure = time.time(), self.solver.structure
+        deadline = self.deadline if self.standing.values is None else self.deadline.share(_BUILDING_SHARE)
         draft, is_first, unwanted = self._draft(), not self.builds, np.zeros_like(structure.link)
         self.builds += 1
         if is_first and self.guess is not None:
             unwanted = structure.idle_links(self.guess)
         root, noise = self._await(self._root.result), self._random().normal(0, 0 if is_first else _NOISE, len(unwanted))
-        dived = self._await(lambda: dive(structure, root, draft.worth, deadline, noise, unwanted))
-        is_placed = self._await(lambda: place_parts(draft, self.solver.around, root, dived, deadline))
-        if not (is_placed and self._repair(draft, started)):
+        dived = self._meanwhile(lambda: dive(structure, root, draft.worth, deadline, noise, unwanted))
+        is_placed = self._meanwhile(lambda: place_parts(draft, self.solver.around, root, dived, deadline))
+        if not (is_placed and self._repair(draft, started, deadline)):
             self.standing.is_doubtful = True
             return None
         self.solver.seconds_to_build = time.time() - started if is_first else self.solver.seconds_to_build
         return draft
 
-    def _repair(self, draft: Draft, begun: float) -> bool:
+    def _repair(self, draft: Draft, begun: float, deadline: Deadline) -> bool:
         spent = time.time() - begun
         # What an outline cannot mend soon, the whole program has more ways to.
         enough = Deadline.after(2 * spent if self.solver.is_outline else _LEAST_LIFE * max(spent, 1) * max(self.builds, 1))
         self._note(draft)
-        self._work(draft, Repair(draft, self.solver.around).step, lambda: not len(draft.state.broken) or enough.passed)
+        self._work(draft, Repair(draft, self.solver.around).step, lambda: not len(draft.state.broken) or enough.passed or deadline.passed)
         return not len(draft.state.broken)
 
     def _improve(self, draft: Draft) -> None:
@@ -236,9 +244,9 @@ class _Solve:
                 return
 
     def _work(
-        self, draft: Draft, step: Callable[[np.random.Generator, Deadline], None], done: Callable[[], bool]
+        self, draft: Draft, step: Callable[[np.random.Generator, Deadline], None], done: Callable[[], bool], busy: int = 0
     ) -> None:
-        """Take steps on all cores until it is `done`."""
+        """Take steps on all cores that are not `busy`, until it is `done`."""
         halt = threading.Event()
 
         def keep_stepping(random: np.random.Generator, is_spare: bool) -> None:
@@ -249,7 +257,7 @@ class _Solve:
                     step(random, deadline)
 
         count = self.solver.threads
-        workers = [self.pool.submit(keep_stepping, self._random(), 0 < index == count - 1) for index in range(count)]
+        workers = [self.pool.submit(keep_stepping, self._random(), 0 < at == count - 1) for at in range(busy, count)]
         try:
             while not (done() or self.is_over or wait(workers, _POLL_SECONDS, "FIRST_COMPLETED").done):
                 self._note(draft)
@@ -258,6 +266,14 @@ class _Solve:
         for worker in workers:
             worker.result()
         self._note(draft)
+
+    def _meanwhile(self, work: Callable[[], Result]) -> Result:
+        """The other cores go on improving the best solution."""
+        future = self.pool.submit(work)
+        if self.standing.values is not None and self.solver.threads > 1:
+            draft = self._draft(self.standing.values)
+            self._work(draft, Improvement(draft, self.solver.around).step, future.done, busy=1)
+        return self._await(future.result)
 
     def _await(self, work: Callable[[], Result]) -> Result:
         future = self.pool.submit(work)
