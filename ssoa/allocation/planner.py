@@ -27,13 +27,11 @@ from ssoa.solver import CompiledModel, Deadline, Solver, Vector, compile_model
 from ssoa.solver.l_shaped import LShapedSolver
 
 # Below this a solver's quantity is its tolerance, not an order.
-_DUST = 2e-6
+DUST = 2e-6
 # Enough decimals to keep every limit, and few enough to show 150 for 149.99999999999997.
 _DECIMALS = 9
 # The model and the evaluator add up the same terms in different orders, from quantities rounded as above.
 _AGREEMENT = 1e-6
-# A top-up that is worth having is found at once. Proving that there is no better one can take long.
-_TOP_UP_SECONDS = 2
 # A hard model takes about this many times as long to come to a first plan as to be built.
 _BUILDS_A_SEARCH = 10
 
@@ -44,6 +42,7 @@ class Plan:
     gap: float
     solution: Vector
     """The value of each of the model's variables."""
+    compiled: CompiledModel
 
     @property
     def cost(self) -> float:
@@ -140,7 +139,7 @@ class Planner:
     def audit(self, shipped: ArrayLike) -> Audit:
         units = np.asarray(shipped, dtype=float)
         return self.evaluator.audit(
-            self._keys.with_columns(quantity=np.where(units > _DUST, units.round(_DECIMALS), 0.0))
+            self._keys.with_columns(quantity=np.where(units > DUST, units.round(_DECIMALS), 0.0))
         )
 
     def cheapest(self, deadline: Deadline, *, steered: bool = True) -> Plan | None:
@@ -153,72 +152,26 @@ class Planner:
             return None
 
     def plan_at(self, point: Point) -> Plan:
-        return self._checked(point.compiled, point.solution, point.objectives, point.gap)
+        return self.plan_from(point.compiled, point.solution, point.gap)
 
     def compile(self) -> CompiledModel:
         """The model as it stands, with `money` as its first objective."""
         return compile_model(self.model.pyomo, list(self.model.objectives.values()))
 
     def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float) -> Plan:
-        """`compiled` comes from `compile`."""
-        claims = dict(zip(self.model.objectives, compiled.objective_values(solution).tolist(), strict=True))
-        return self._checked(compiled, solution, claims, gap)
-
-    def _checked(self, compiled: CompiledModel, solution: Vector, claims: Mapping[str, float], gap: float) -> Plan:
+        claims = zip(compiled.objectives, compiled.objective_values(solution).tolist(), strict=True)
         audit = self.audit(solution[compiled.columns(self.model.shipped.values())])
         if audit.breaches:
             raise AssertionError(f"The model's plan breaks a limit: {audit.breaches[0]}")
         # Within its gap the model may pay for a switch that no order needs, but it may never flatter a plan.
-        for name, claimed in claims.items():
+        for name, claimed in ((objective.name, claimed) for objective, claimed in claims):
             flattery = (audit.figures[name] - claimed) * OBJECTIVES[name].sign
             if flattery > _AGREEMENT * max(abs(claimed), 100):
                 raise AssertionError(f"The model puts {name} at {claimed}, and the evaluator at {audit.figures[name]}")
-        return Plan(audit, gap, solution)
+        return Plan(audit, gap, solution, compiled)
 
-    def cheapened(self, plan: Plan, deadline: Deadline) -> Plan:
-        """The cheapest plan that is no worse in any objective, for when cost is not traded."""
-        return self._bettered(plan, self.model.settings.gap, deadline)
-
-    def topped_up(self, plan: Plan, deadline: Deadline) -> Plan:
-        """With more of the items that go short, wherever that pays.
-
-        The gap of a large plan can hide a few units left unmet for no reason, and a buyer would notice those.
-        """
-        short = plan.audit.stock.filter(pl.col("unmet") > pl.col("unreachable"))["item"]
-        if short.is_empty() or not plan.gap or self.model.second_stage:
-            return plan
-        compiled, solver, _ = self._capped
-        columns = compiled.columns(self.model.shipped.values())
-        ordered, is_short = plan.solution[columns], self._keys["item"].is_in(set(short)).to_numpy()
-        with solver.bounded(columns, ordered, np.where(is_short, compiled.program.upper[columns], ordered)):
-            fuller = self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)))
-        return fuller if fuller.evaluated_cost < plan.evaluated_cost else plan
-
-    def deferred(self, plan: Plan, deadline: Deadline) -> Plan:
-        """With each lot as late as it can be, for the items whose stock costs nothing and is not to be bought ahead."""
-        early = set(plan.audit.stock.filter(pl.col("delivered").is_between(0, pl.col("stock"), closed="right"))["item"])
-        rests = {each: units for each, units in self.model.excess.items() if each.item.name in early}
-        rests = {each: units for each, units in rests.items() if each.item.keeps and not each.item.carried}
-        if not rests or self.model.second_stage:
-            return plan
-        compiled, solver, _ = self._capped
-        others = compiled.columns(self.model.shipped.values())[
-            ~self._keys["item"].is_in({each.item.name for each in rests}).to_numpy()
-        ]
-        held = np.isin(np.arange(compiled.program.width), compiled.columns(rests.values())).astype(float)
-        with solver.bounded(others, plan.solution[others], plan.solution[others]):
-            return self._bettered(plan, 0.0, Deadline.after(min(deadline.remaining, _TOP_UP_SECONDS)), held)
-
-    def _bettered(self, plan: Plan, gap: float, deadline: Deadline, aim: Vector | None = None) -> Plan:
-        compiled, solver, rows = self._capped
-        for row, costs in zip(rows, compiled.program.costs, strict=True):
-            solver.set_row_bounds(row, upper=float(costs @ plan.solution))
-        aim = compiled.program.costs[0] if aim is None else aim
-        found = solver.minimize(aim, gap=gap, time_limit=deadline.remaining, start=plan.solution)
-        return plan if found.values is None else self.plan_from(compiled, found.values, plan.gap)
-
-    @cached_property
-    def _capped(self) -> tuple[CompiledModel, Solver, Sequence[int]]:
-        compiled = self.compile()
-        solver = self.solver(compiled)
-        return compiled, solver, [solver.add_row(costs) for costs in compiled.program.costs]
+    def goes_short(self, plan: Plan) -> bool:
+        """Whether the model leaves more unmet than lead times force it to."""
+        short = {each: units for each, units in self.model.unmet.items() if each.item.shortage_cost is not None}
+        unmet = plan.solution[plan.compiled.columns(short.values())]
+        return bool((unmet > np.array([each.unreachable for each in short]) + DUST).any())

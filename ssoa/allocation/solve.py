@@ -16,6 +16,7 @@ from ssoa.allocation.input_checks import require_plannable
 from ssoa.allocation.model import read_sourcing
 from ssoa.allocation.near_miss import NoPlanInTimeError
 from ssoa.allocation.planner import Plan, Planner
+from ssoa.allocation.polish import Polisher
 from ssoa.allocation.weights import factors_of, weights_of, with_range_weights
 from ssoa.dictionary import Tables
 from ssoa.errors import InfeasibleError, Problem, TimeLimitError
@@ -56,9 +57,9 @@ def solve_front(tables: Tables, settings: Settings) -> Solved:
     sequels = settings.risk.transfer or prices_rules or "cost" not in allocation.traded or allocation.alternatives
     planner, result, weighted = solve_or_explain(tables, settings, deadline, _WITH_SEQUELS if sequels else _ALONE)
     report_progress("Checking the plans")
-    has_cost = planner.money in result.weights
+    has_cost, polisher = planner.money in result.weights, Polisher(planner, weighted.compiled)
     *front, weighted = (
-        _polished(planner, plan, has_cost, deadline) for plan in (*map(planner.plan_at, result.front.points), weighted)
+        polisher.polished(plan, has_cost, deadline) for plan in (*map(planner.plan_at, result.front.points), weighted)
     )
     known = [*front, weighted, *filter(None, [None if has_cost else planner.cheapest(deadline.share(0.5))])]
     best_priced = min(known, key=lambda plan: plan.evaluated_cost)
@@ -78,12 +79,6 @@ def solve_front(tables: Tables, settings: Settings) -> Solved:
     cheapest = min(cheapest, *(plan for _, plan in plans), key=lambda plan: plan.cost)
     rule_costs = price_rules(settings, planner, best_priced, deadline) if allocation.rule_costs else []
     return Solved(planner, with_range_weights(planner, result), plans, cheapest, weighted, transfer, rule_costs, others)
-
-
-def _polished(planner: Planner, plan: Plan, has_cost: bool, deadline: Deadline) -> Plan:
-    plan = planner.topped_up(plan, deadline.share(0.02))
-    plan = plan if has_cost else planner.cheapened(plan, deadline.share(0.1))
-    return planner.deferred(plan, deadline.share(0.02))
 
 
 def new_planner(tables: Tables, settings: Settings, deadline: Deadline | None = None) -> Planner:
@@ -111,7 +106,9 @@ def solve_or_explain(
     except TimeLimitError as error:
         problem = Problem("Raise it, or allow a wider `gap`.", setting="allocation.time_limit")
         raise NoPlanInTimeError(error.message, [problem], planner) from None
-    if solved[2].audit.draws_safety_stock and (eased := _with_shortfalls(tables, settings, deadline)):
+    # The model counts safety stock that is drawn as demand that goes short, until it is told that it may draw it.
+    may_draw = solved[2].audit.draws_safety_stock and (planner.model.second_stage or planner.goes_short(solved[2]))
+    if may_draw and (eased := _with_shortfalls(tables, settings, deadline)):
         # The plan is sound as it is. The next one also refills the stock that it draws.
         with suppress(InfeasibleError, TimeLimitError):
             return solve_or_explain(eased, settings, deadline, share)

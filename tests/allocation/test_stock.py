@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from ssoa.allocation.polish import Polisher
 from ssoa.allocation.solve import new_planner
 from ssoa.allocation.tables import complete_tables
 from ssoa.solver import Deadline
@@ -43,7 +44,20 @@ def test_a_shortage_within_the_gap_is_topped_up_only_if_that_pays(shortage_cost,
     ordered.fix(999)
     slack = replace(planner.cheapest(Deadline()), gap=0.001)
     ordered.unfix()
-    assert planner.topped_up(slack, Deadline()).audit.stock["unmet"].to_list() == [unmet]
+    assert Polisher(planner, planner.compile()).topped_up(slack, Deadline()).audit.stock["unmet"].to_list() == [unmet]
+
+
+@pytest.mark.parametrize(("later_price", "orders"), [(5, [5138, 5638, 4838]), (6, [5138, 6637, 3839])])
+def test_part_of_an_order_comes_early_only_if_that_is_cheaper(later_price, orders):
+    offers = [offer("S1", 5, min_order=1000), offer("S1", later_price, period="3")]
+    case = Case([5138, 5638, 4838], offers)
+    planner = new_planner(complete_tables(case.tables), case.settings)
+    for ordered, units in zip(planner.model.quantity.values(), [6137, 5638, 3839], strict=True):
+        ordered.fix(units)
+    early = planner.cheapest(Deadline())
+    planner.model.pyomo.quantity.unfix()
+    plan = Polisher(planner, planner.compile()).polished(early, True, Deadline())
+    assert plan.audit.orders["quantity"].to_list() == orders
 
 
 def test_demand_goes_short_where_that_is_cheaper():

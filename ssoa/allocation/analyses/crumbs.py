@@ -42,9 +42,9 @@ def find_crumbs(planner: Planner, plan: Plan, deadline: Deadline) -> Crumbs | No
 def _without(
     planner: Planner, plan: Plan, crumbs: pl.DataFrame, others: pl.DataFrame, deadline: Deadline
 ) -> Plan | None:
-    compiled = planner.compile()
+    compiled, names = plan.compiled, [objective.name for objective in plan.compiled.objectives]
     program, solver = compiled.program, planner.solver(compiled)
-    keep_limits(solver, compiled, planner.model, planner.limits)
+    keep_limits(solver, compiled, planner.limits)
     pairs = [(line.supplier.name, line.item.name) for line in planner.model.quantity]
     dropped, takers = (
         np.array([pair in chosen for pair in pairs])
@@ -61,7 +61,7 @@ def _without(
     kept = {pair for pair, size in zip(pairs, left * dropped, strict=True) if size > 0}
     stays = np.where([pair in kept for pair in pairs], np.minimum(left, ordered), 0)[dropped]
     solver.set_bounds(columns[dropped], stays, stays)
-    cheapest = solver.minimize(program.costs[0], time_limit=deadline.remaining, start=fewest.values)
+    cheapest = solver.minimize(program.costs[names.index(planner.money)], time_limit=deadline.remaining, start=fewest.values)
     if cheapest.status != "optimal" or cheapest.values is None:
         return None
     return planner.plan_from(compiled, cheapest.values, plan.gap)

@@ -14,8 +14,8 @@ def ordered_on_each_line(model: OrderModel, plan: Plan) -> dict[Line, float]:
     return {line: placed.get((line.supplier.name, line.item.name, line.period), 0.0) for line in model.quantity}
 
 
-def keep_limits(solver: Solver, compiled: CompiledModel, model: OrderModel, limits: Mapping[str, float]) -> None:
+def keep_limits(solver: Solver, compiled: CompiledModel, limits: Mapping[str, float]) -> None:
     program = compiled.program
-    for at, name in enumerate(model.objectives):
+    for at, name in enumerate(objective.name for objective in compiled.objectives):
         if name in limits:
             solver.add_row(program.costs[at], upper=compiled.signs[at] * limits[name] - program.offsets[at])

@@ -41,7 +41,7 @@ def transfer_risk(planner: Planner, plan: Plan, limits: Mapping[str, float], dea
         return Transfer(plan, {})
     compiled = planner.compile()
     program, solver = compiled.program, planner.solver(compiled)
-    keep_limits(solver, compiled, model, limits)
+    keep_limits(solver, compiled, limits)
     columns = compiled.columns(units.values())
     gain, moved = np.zeros(program.width), np.zeros(program.width)
     gain[columns] = [giver.supplier.normalized_risk - taker.supplier.normalized_risk for giver, taker in units]
