@@ -1,9 +1,9 @@
 """From the order model to checked plans."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -17,10 +17,10 @@ from ssoa.allocation.model import build_model
 from ssoa.allocation.model.core import OrderModel
 from ssoa.allocation.model.layout import layout_of, previous_quantities
 from ssoa.allocation.outline import Outliner
-from ssoa.pareto.coupled import CoupledSearch, Insight
 from ssoa.errors import InfeasibleError, TimeLimitError
 from ssoa.objectives import OBJECTIVES
 from ssoa.pareto import Goal, Point, Search, TradeOff, search_for, trade_off
+from ssoa.pareto.coupled import CoupledSearch, Insight
 from ssoa.pareto.two_stage import TwoStageSearch
 from ssoa.progress import report_standing
 from ssoa.solver import CompiledModel, Deadline, Solver, Vector, compile_model
@@ -112,8 +112,12 @@ class Planner:
         if self.model.second_stage:
             search: Search = TwoStageSearch(cast(LShapedSolver, self.solver(compiled)))
         else:
-            known = layout_of, self._outliner.outline, previous_quantities
-            search = search_for(compiled.program, Insight(*(partial(each, self.model, compiled) for each in known)))
+            insight = Insight(
+                partial(layout_of, self.model, compiled),
+                partial(self._outliner.outline, self.model, compiled),
+                partial(previous_quantities, self.model, compiled),
+            )
+            search = search_for(compiled.program, insight)
         if not isinstance(search, CoupledSearch):
             self._outliner.stop()
         search.patience, search.watcher, self._last = patience, partial(self._report, compiled), (compiled, search)

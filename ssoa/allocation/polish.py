@@ -41,7 +41,9 @@ class Polisher:
             return plan
         columns, is_short = self._shipments, [item in short for item in self._items]
         ordered = plan.solution[columns]
-        with self._capped[0].bounded(columns, ordered, np.where(is_short, self._compiled.program.upper[columns], ordered)):
+        with self._capped[0].bounded(
+            columns, ordered, np.where(is_short, self._compiled.program.upper[columns], ordered)
+        ):
             fuller = self._bettered(plan, 0.0, _brief(deadline))
         return fuller if fuller.evaluated_cost < plan.evaluated_cost else plan
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from ssoa.interruption import note_result
 from ssoa.pareto.capped import CappedSolvers
-from ssoa.pareto.outline import Outline, OutlineSearch
 from ssoa.pareto.decomposed.bounds import OuterBound
+from ssoa.pareto.outline import Outline, OutlineSearch
 from ssoa.pareto.plain import PlainSearch
 from ssoa.pareto.search import Goal, spread
 from ssoa.solver import Deadline, Program, Solution, Vector
@@ -71,7 +71,7 @@ class CoupledSearch(PlainSearch):
     @cached_property
     def _outline(self) -> OutlineSearch | None:
         outline = self._insight.outline() if self.program.width > _SMALL else None
-        return outline and OutlineSearch(outline)
+        return OutlineSearch(outline) if outline else None
 
     @property
     def _seconds_to_build(self) -> float:

@@ -14,8 +14,10 @@ from ssoa.solver import Deadline, Request, Solver, watch
 from ssoa.solver.coupled import NONE, CoupledSolver, Standing
 from ssoa.solver.coupled.bound import lagrangian_bound
 from ssoa.solver.coupled.covers import Covers
+from ssoa.solver.coupled.draft import Draft, Give
 from ssoa.solver.coupled.first_order import Relaxation
 from ssoa.solver.coupled.layout import Structure
+from ssoa.solver.coupled.neighbourhoods import Neighbourhoods, Reach
 from ssoa.solver.coupled.plunge import plunge
 from ssoa.solver.coupled.reduction import reduced
 from tests.allocation.cases import Case, offer, rule
@@ -103,6 +105,21 @@ def test_a_link_that_every_cover_needs_stays_on():
     structure, relaxed = Structure(program, layout), Solver(program.relaxed()).minimize(program.costs[0]).values
     assert Covers(structure, relaxed).settle(structure.links, np.array([True, True, False])).tolist() == [1, 0, 1]
     assert Covers(structure, relaxed).settle(structure.links, np.array([False, False, False])).tolist() == [0, 1, 1]
+
+
+def test_a_repair_can_give_up_a_rebate_that_other_items_count_toward():
+    rebates = [{"supplier": "S1", "min_spend": 350, "rate": 0.1}]
+    offers = [offer("S1", 10, item, capacity=12) for item in "ABC"]
+    program, layout = compiled(Case({item: [10] for item in "ABC"}, offers, rebates=rebates).tables)
+    structure = Structure(program, layout)
+    draft = Draft(structure, program, program.lower)
+    guess = np.where(layout.size > 0, 10, np.where(structure.link & structure.switch, 1, np.nan))
+    assert draft.complete(guess, Deadline())
+    [broken], around = draft.state.broken, Neighbourhoods(structure)
+    columns = around.around_row(draft, Reach(1, 1, np.random.default_rng(0)), broken)
+    assert len(set(layout.part[columns[layout.size[columns] > 0]])) == 1
+    draft.revise(columns, [Give(structure.elastic, 100 * draft.penalty)], 0, 100, Deadline())
+    assert (len(draft.state.broken), draft.state.cost) == (0, pytest.approx(300))
 
 
 def test_a_solve_that_ignores_its_deadline_is_left_behind(monkeypatch):

@@ -61,7 +61,9 @@ def _without(
     kept = {pair for pair, size in zip(pairs, left * dropped, strict=True) if size > 0}
     stays = np.where([pair in kept for pair in pairs], np.minimum(left, ordered), 0)[dropped]
     solver.set_bounds(columns[dropped], stays, stays)
-    cheapest = solver.minimize(program.costs[names.index(planner.money)], time_limit=deadline.remaining, start=fewest.values)
+    cheapest = solver.minimize(
+        program.costs[names.index(planner.money)], time_limit=deadline.remaining, start=fewest.values
+    )
     if cheapest.status != "optimal" or cheapest.values is None:
         return None
     return planner.plan_from(compiled, cheapest.values, plan.gap)

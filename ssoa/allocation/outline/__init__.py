@@ -17,12 +17,11 @@ from ssoa.allocation.model.core import OrderModel
 from ssoa.allocation.outline.choice import Choice, spanning_scopes
 from ssoa.allocation.outline.schedules import Schedules, schedules_of
 from ssoa.objectives import OBJECTIVES
+from ssoa.parallel import core_count
 from ssoa.pareto.outline import Outline
 from ssoa.solver import CompiledModel, Deadline, Program, Vector
-from ssoa.parallel import core_count
 from ssoa.solver.coupled import Layout
 from ssoa.solver.coupled.head_start import HeadStart
-
 
 # With this many order lines, the model takes longer to build than a second process takes to start.
 _MANY_LINES = 20_000
@@ -82,4 +81,6 @@ class Outliner:
             offsets=whole.offsets + whole.costs[:, columns] @ committed,
         )
         is_faithful = len(sourcing.periods) == 1 and not sourcing.previous
-        return Outline(program, layout, guess, is_money, is_faithful, self._head_start and self._head_start.take)
+        return Outline(
+            program, layout, guess, is_money, is_faithful, self._head_start.take if self._head_start else None
+        )

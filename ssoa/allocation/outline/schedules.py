@@ -85,7 +85,7 @@ class _Grid:
         return lot
 
     def schedule(self, cover: int, delay: int, floor: Vector) -> tuple[Vector, Vector, Vector]:
-        """The units, the cost of holding them, and the units left unserved. Orders reach `floor` where that is useful."""
+        """The units, the cost of holding them, and the units left unserved. Orders reach `floor` if all is needed."""
         units, (stock, held, unserved) = np.zeros(self._shape), np.zeros((3, self._shape[0]))
         for when in range(self._shape[1]):
             due, needs = self.need[:, when] - stock, self.need[:, when:]

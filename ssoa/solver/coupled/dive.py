@@ -17,7 +17,9 @@ _STEPS = 100, 300
 _PUSH, _RESISTS = 0.05, 0.06
 
 
-def dive(structure: Structure, relaxation: Relaxation, worth: float, deadline: Deadline, noise: Vector, unwanted: Mask) -> Relaxation:
+def dive(
+    structure: Structure, relaxation: Relaxation, worth: float, deadline: Deadline, noise: Vector, unwanted: Mask
+) -> Relaxation:
     """With every link on or off. `worth` is the cost of a typical column, and `noise` upsets the links' order.
 
     A link may be needed although the relaxation makes do with a quarter of it. So it is not turned off at once, but

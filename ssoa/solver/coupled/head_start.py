@@ -48,7 +48,8 @@ class HeadStart:
 
 
 def _listen(process: "subprocess.Popen[bytes]", task: bytes, latest: list[Vector]) -> None:
-    assert process.stdin and process.stdout
+    assert process.stdin is not None
+    assert process.stdout is not None
     with suppress(OSError, EOFError, pickle.UnpicklingError), process:
         process.stdin.write(task)
         process.stdin.flush()

@@ -113,7 +113,8 @@ class Structure:
         """The links for all periods that govern main quantities, of which the guess uses none."""
         idle = np.zeros_like(self.link)
         idle[self.links] = (self.governs @ (guess == 0) > 0) & (self.governs @ (guess > 0) == 0)
-        return idle & (self.layout.period == NONE)
+        idle[self.layout.period != NONE] = False
+        return idle
 
     def by_part(self, figures: NDArray[Any]) -> Vector:
         """A figure of each column, added up."""

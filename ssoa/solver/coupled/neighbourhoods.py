@@ -79,7 +79,9 @@ class Neighbourhoods:
         if not odds.any():
             return self.around_part(draft, reach)
         link = reach.random.choice(len(odds), p=odds / odds.sum())
-        return self._with_tallies(self._around(draft, reach, self._governs[[link]].indices), np.arange(len(odds)) == link)
+        return self._with_tallies(
+            self._around(draft, reach, self._governs[[link]].indices), np.arange(len(odds)) == link
+        )
 
     def around_part(self, draft: Draft, reach: Reach) -> Indices:
         """The more a part costs, the likelier."""

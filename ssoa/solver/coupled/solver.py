@@ -213,9 +213,15 @@ class _Solve:
     def _repair(self, draft: Draft, begun: float, deadline: Deadline) -> bool:
         spent = time.time() - begun
         # What an outline cannot mend soon, the whole program has more ways to.
-        enough = Deadline.after(2 * spent if self.solver.is_outline else _LEAST_LIFE * max(spent, 1) * max(self.builds, 1))
+        enough = Deadline.after(
+            2 * spent if self.solver.is_outline else _LEAST_LIFE * max(spent, 1) * max(self.builds, 1)
+        )
         self._note(draft)
-        self._work(draft, Repair(draft, self.solver.around).step, lambda: not len(draft.state.broken) or enough.passed or deadline.passed)
+        self._work(
+            draft,
+            Repair(draft, self.solver.around).step,
+            lambda: not len(draft.state.broken) or enough.passed or deadline.passed,
+        )
         return not len(draft.state.broken)
 
     def _improve(self, draft: Draft) -> None:
@@ -244,7 +250,11 @@ class _Solve:
                 return
 
     def _work(
-        self, draft: Draft, step: Callable[[np.random.Generator, Deadline], None], done: Callable[[], bool], busy: int = 0
+        self,
+        draft: Draft,
+        step: Callable[[np.random.Generator, Deadline], None],
+        done: Callable[[], bool],
+        busy: int = 0,
     ) -> None:
         """Take steps on all cores that are not `busy`, until it is `done`."""
         halt = threading.Event()
