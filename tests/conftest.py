@@ -3,6 +3,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: its threads only spin on small matrices
 
 import compileall
+import gc
 import runpy
 import shutil
 import subprocess
@@ -27,6 +28,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("ssoa")
+
+# As the command does: the libraries' many objects would otherwise be searched for garbage again and again.
+gc.set_threshold(100_000)
 
 PINNED_DAY = Path(__file__).with_name("pinned_day")
 runpy.run_path(str(PINNED_DAY / "sitecustomize.py"))

@@ -15,6 +15,7 @@ from ssoa.history.past_run import Passage, PastRun
 from ssoa.report.wording import phrases
 from ssoa.service.results import Failure, Results, failure_of, results_in
 from ssoa.service.runner import Runner
+from ssoa.service.scenarios import scenarios_of
 from ssoa.service.workbench import Workbench
 from ssoa.settings import Settings
 
@@ -55,20 +56,26 @@ def check_case(bench: Workbench) -> list[Problem]:
         return list_problems(request_for(bench))
 
 
-def request_for(bench: Workbench, what_if: str | None = None) -> Request:
-    case, overrides = bench.open(), dict(bench.request.overrides)
-    with results_in(bench.request.out_folder) as results:
+def request_for(bench: Workbench) -> Request:
+    """For the plan itself."""
+    return requests_for(bench, [None])[0]
+
+
+def requests_for(bench: Workbench, asked: Sequence[str | None], if_needed: Sequence[str | None] = ()) -> list[Request]:
+    """For what-ifs by name, and for the plan as None. Those of `if_needed` that are not up to date come first."""
+    case, base = bench.open(), bench.request
+    with results_in(base.out_folder) as results:
         if results and (month := results.month(case)) != case.settings.as_of:
-            overrides["as_of"] = month
-    if what_if is not None:
-        overrides |= _shortcuts(bench.open(what_if).settings)
-    return replace(bench.request, what_if=what_if, overrides=overrides, plan_only=what_if is not None)
+            base = replace(base, overrides={**base.overrides, "as_of": month})
+        needed = [one.name for one in scenarios_of(bench, case, results, {}, if_needed) if one.needs_a_run]
+    return [base if name is None else _what_if(base, name, bench.open(name).settings) for name in (*needed, *asked)]
 
 
-def _shortcuts(settings: Settings) -> dict[str, object]:
+def _what_if(base: Request, name: str, settings: Settings) -> Request:
     """A what-if is asked for its recommended plan alone. What that plan depends on is left as it is."""
     needed = {"allocation.points": settings.allocation.adopt, "selection.enabled": settings.allocation.within_selection}
-    return {name: value for name, value in _BESIDE_THE_PLAN.items() if not needed.get(name)}
+    shortcuts = {setting: value for setting, value in _BESIDE_THE_PLAN.items() if not needed.get(setting)}
+    return replace(base, what_if=name, overrides={**base.overrides, **shortcuts}, plan_only=True)
 
 
 def differences(old: PastRun, new: PastRun) -> list[Passage]:

@@ -32,12 +32,13 @@ class Scenario:
 
 def scenarios_of(
     bench: Workbench,
+    base: Case,
     results: Results | None,
     failures: Mapping[str | None, Failure],
     names: Sequence[str | None] | None = None,
 ) -> list[Scenario]:
     """`failures` may hold some that are on no record, such as that of a run that was cancelled."""
-    base, scenarios = bench.open(), []
+    scenarios = []
     for name in (None, *base.settings.what_if) if names is None else names:
         run = results and (results.current() if name is None else results.last_try(name))
         own = base.settings.what_if[name].model_extra or {} if name else {}

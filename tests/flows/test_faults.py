@@ -11,7 +11,7 @@ import ssoa
 from ssoa.case import open_case
 from ssoa.errors import StorageError
 from ssoa.flows.pipeline import Pipeline
-from ssoa.store.cache import Cache
+from ssoa.store.cache import Cache, DamagedEntryError
 from ssoa.tasks import ingest
 from ssoa.tasks.record import Record
 from ssoa.tasks.step import Workspace
@@ -99,8 +99,14 @@ def test_no_analyst_can_start_writing_while_the_file_is_being_replaced(case, out
 
 @pytest.mark.parametrize("file", ["plan_orders.parquet", "manifest.json"])
 @pytest.mark.parametrize("damage", [lambda path: path.write_bytes(path.read_bytes()[:-9]), lambda path: path.unlink()])
-def test_a_damaged_cache_entry_is_computed_again(first_run, planned, file, damage):
-    damage(next(planned.glob(f"results/cache/allocation/*/{file}")))
+def test_a_file_that_is_cut_short_or_missing_damages_its_cache_entry(planned, file, damage):
+    damage(path := next(planned.glob(f"results/cache/allocation/*/{file}")))
+    with pytest.raises(DamagedEntryError):
+        Cache(planned / "results" / "cache").get("allocation", path.parent.name)
+
+
+def test_a_damaged_cache_entry_is_computed_again(first_run, planned):
+    next(planned.glob("results/cache/allocation/*/plan_orders.parquet")).write_bytes(b"")
     second = ssoa.run(planned)
     assert computed(second) == ["allocation"]
     assert "damaged" in second["stage_runs"].filter(stage="allocation")["reason"].item()

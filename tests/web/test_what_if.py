@@ -14,7 +14,7 @@ from tests.web.desk import Tab, rows, words
 
 def scenarios(tab):
     with results_in(tab.bench.request.out_folder) as results:
-        return scenarios_of(tab.bench, results, {})
+        return scenarios_of(tab.bench, tab.bench.open(), results, {})
 
 
 @pytest.mark.parametrize(

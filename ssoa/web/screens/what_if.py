@@ -8,7 +8,7 @@ from fastapi.responses import Response
 from ssoa.case.changes import Change
 from ssoa.errors import InputError
 from ssoa.service import what_ifs
-from ssoa.service.planning import request_for
+from ssoa.service.planning import request_for, requests_for
 from ssoa.service.scenarios import Scenario, scenarios_of
 from ssoa.service.workbench import currency_of
 from ssoa.web.visit import Visit, Visiting, needs_files
@@ -22,7 +22,7 @@ _MOST_SUPPLIERS = 30
 def show(visit: Visiting) -> Response:
     case, reading = visit.bench.read()
     with visit.results() as results:
-        base, *others = scenarios_of(visit.bench, results, visit.runner.failures)
+        base, *others = scenarios_of(visit.bench, case, results, visit.runner.failures)
         run = results and results.current()
         horizon = what_ifs.horizon_of(run) if run else []
     # The latest question comes first, so that its answer is in view.
@@ -55,7 +55,7 @@ def _by_share(scenarios: Sequence[Scenario]) -> list[str]:
 def ask(visit: Visiting) -> Response:
     question = _question(visit)
     name, number = what_ifs.ask(visit.bench, question, visit.text("within") or None)
-    _run(visit, [name], only_if_needed=[None])
+    visit.runner.run(requests_for(visit.bench, [name], if_needed=[None]))
     return visit.go("/what-if", visit.undoable(f"Asked: {question.note}.", number))
 
 
@@ -81,14 +81,8 @@ def _question(visit: Visit) -> Change:
 
 @router.post("/run")
 def run_outdated(visit: Visiting) -> Response:
-    _run(visit, [], only_if_needed=[None, *visit.bench.open().settings.what_if])
+    visit.runner.run(requests_for(visit.bench, [], if_needed=[None, *visit.bench.open().settings.what_if]))
     return visit.go("/what-if")
-
-
-def _run(visit: Visit, names: list[str | None], only_if_needed: list[str | None]) -> None:
-    with visit.results() as results:
-        needed = [one.name for one in scenarios_of(visit.bench, results, {}, only_if_needed) if one.needs_a_run]
-    visit.runner.run(request_for(visit.bench, name) for name in (*needed, *names))
 
 
 @router.post("/adopt")
