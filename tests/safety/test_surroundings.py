@@ -41,13 +41,13 @@ def test_the_operator_does(case, tmp_path, monkeypatch, place):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("file", "text"), [(".env", "PREFECT_HOME={}"), ("prefect.toml", "home = '{}'")])
-def test_a_case_does_not_configure_prefect(case, tmp_path, monkeypatch, file, text):
-    (case / file).write_text(text.format(tmp_path / "chosen"))
+def test_a_case_does_not_configure_prefect(case, tmp_path, monkeypatch):
+    (case / ".env").write_text(f"PREFECT_HOME={tmp_path / 'chosen'}")
+    (case / "prefect.toml").write_text(f"home = '{tmp_path / 'chosen'}'")
     for name in ("PREFECT_HOME", "PREFECT_API_URL"):
         monkeypatch.delenv(name, raising=False)
     done = command("run", ".", HOME=tmp_path)
-    assert (done.returncode, file in done.stderr) == (0, True)
+    assert (done.returncode, ".env" in done.stderr, "prefect.toml" in done.stderr) == (0, True, True)
     assert (query(case / "results", "SELECT run_id FROM runs"), (tmp_path / "chosen").exists()) == ([(2,)], False)
 
 
