@@ -18,6 +18,8 @@ from ssoa.pareto import Goal
 from ssoa.pareto.outline import OutlineSearch
 from ssoa.solver import Deadline, Request, Solver
 from ssoa.solver.coupled import CoupledSolver, Standing
+from ssoa.solver.coupled.completion import complete
+from ssoa.solver.coupled.neighbourhoods import Neighbourhoods
 from ssoa.solver.coupled.draft import Draft
 from ssoa.solver.coupled.head_start import HeadStart
 from ssoa.solver.coupled.layout import Structure
@@ -79,7 +81,7 @@ def test_a_solution_of_the_outline_completes_to_a_plan_that_keeps_every_rule(row
     draft = Draft(
         Structure(compiled.program, layout_of(planner.model, compiled)), compiled.program, compiled.program.lower
     )
-    assert draft.complete(outline.guess(best.values), Deadline())
+    assert complete(draft, Neighbourhoods(draft.structure), outline.guess(best.values), Deadline())
     assert not len(draft.state.broken)
     assert planner.plan_from(compiled, draft.state.values, 1.0).cost == pytest.approx(best.objective, rel=0.05)
 

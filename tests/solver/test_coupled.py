@@ -13,6 +13,7 @@ from ssoa.allocation.tables import complete_tables
 from ssoa.solver import Deadline, Request, Solver, watch
 from ssoa.solver.coupled import NONE, CoupledSolver, Standing
 from ssoa.solver.coupled.bound import lagrangian_bound
+from ssoa.solver.coupled.completion import complete
 from ssoa.solver.coupled.covers import Covers
 from ssoa.solver.coupled.draft import Draft, Give
 from ssoa.solver.coupled.first_order import Relaxation
@@ -114,7 +115,7 @@ def test_a_repair_can_give_up_a_rebate_that_other_items_count_toward():
     structure = Structure(program, layout)
     draft = Draft(structure, program, program.lower)
     guess = np.where(layout.size > 0, 10, np.where(structure.link & structure.switch, 1, np.nan))
-    assert draft.complete(guess, Deadline())
+    assert complete(draft, Neighbourhoods(structure), guess, Deadline())
     [broken], around = draft.state.broken, Neighbourhoods(structure)
     columns = around.around_row(draft, Reach(1, 1, np.random.default_rng(0)), broken)
     assert len(set(layout.part[columns[layout.size[columns] > 0]])) == 1

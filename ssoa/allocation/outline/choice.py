@@ -1,9 +1,10 @@
-"""The choice of one schedule for each item, under the limits that span items."""
+"""The choice of schedules for each portion, under the limits that span items."""
 
 import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ssoa.allocation.data.records import Line, Supplier, grouped, too_late
@@ -38,7 +39,9 @@ class Choice:
         self._totals: dict[Base, int] = {}
         self._is_awarded = np.zeros(len(schedules.source), dtype=bool)
         self._part = np.unique(schedules.item, return_inverse=True)[1]
-        self._add_rows(self._part, np.arange(len(self._part)), np.ones(len(self._part)), 1, 1)
+        _, first, portions = np.unique(schedules.portion, return_index=True, return_inverse=True)
+        count, suppliers = len(portions), schedules.suppliers[first]
+        self._add_rows(portions, np.arange(count), np.ones(count), suppliers, suppliers)
         own = grouped(sourcing.lines, lambda line: line.supplier)
         self._contracts = {each: self._switch(lines, _fixed_cost(each, lines)) for each, lines in own.items()}
         for scope in spanning_scopes(sourcing):
@@ -122,7 +125,7 @@ class Choice:
         return np.unique(self._by_line["quantity"][self._numbered(lines)].indices).astype(np.intp)
 
     def _only_if(self, schedules: Indices, switch: int) -> None:
-        """One row for each source, since its schedules exclude each other."""
+        """One row for each source, which also keeps its schedules from being chosen together."""
         if len(schedules):
             rows = np.unique(self._schedules.source[schedules], return_inverse=True)[1]
             each = np.arange(rows.max() + 1)
@@ -143,10 +146,10 @@ class Choice:
         if len(columns):
             self._add_rows(np.zeros(len(columns), dtype=np.intp), columns, figures, least, most)
 
-    def _add_rows(self, rows: Indices, columns: Indices, figures: Vector, least: float, most: float) -> None:
+    def _add_rows(self, rows: Indices, columns: Indices, figures: Vector, least: ArrayLike, most: ArrayLike) -> None:
         count = int(rows.max()) + 1
         self._entries.append((rows + self._height, columns, figures))
-        self._limits.append(np.repeat([[least], [most]], count, axis=1).astype(float))
+        self._limits.append(np.array([np.broadcast_to(each, count) for each in (least, most)], dtype=float))
         self._height += count
 
 

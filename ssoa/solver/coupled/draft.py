@@ -15,12 +15,9 @@ from ssoa.solver.coupled.reduction import reduced
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import FEASIBILITY, ROUNDING, Indices, Mask, Program, Vector
 from ssoa.solver.request import Request
-from ssoa.solver.solver import LEAN, Solver
 
 # Breaking a row by a typical column's worth costs this many times what such a column does.
 _PENALTY = 2.0
-# To complete a guess is to fill in what follows from it, so a row is broken only at this many times its penalty.
-_LAST_RESORT, _COMPLETING_GAP = 100, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +89,7 @@ class Draft:
     ) -> Attempt:
         """Solve for these columns, to a share of what they cost. With `afresh`, any solution replaces their values."""
         before = self.state
-        program, rows = self._around(before, columns, gives)
+        program, rows = self.program_over(before, columns, gives)
         rest, present = reduced(program), before.values[columns]
         penalties = (self.penalty[before.broken] * before.misses)[np.isin(before.broken, rows)].sum()
         cutoff = (self.cost[columns] * present).sum() + penalties - (program.costs[0] * rest.settled).sum()
@@ -105,19 +102,6 @@ class Draft:
         gain = self._merge(before, columns, values[: len(columns)], gives, afresh)
         return Attempt(gain is not None, gain or 0.0, found.status == "optimal")
 
-    def complete(self, guess: Vector, deadline: Deadline) -> bool:
-        """Keep these values, and solve for those that are NaN. Whether that makes it whole."""
-        columns = np.flatnonzero(np.isnan(guess))
-        values = np.clip(np.nan_to_num(guess), self.program.lower, self.program.upper)
-        give = Give(self.structure.elastic, _LAST_RESORT * self.penalty)
-        rest = reduced(self._around(self.state_at(values), columns, [give])[0])
-        slack = _COMPLETING_GAP * abs(float((self.cost * values).sum()))
-        request = Request(rest.program.costs[0], gap=_COMPLETING_GAP, absolute_gap=slack, deadline=deadline)
-        if (found := Solver(rest.program, LEAN).solve(request).values) is not None:
-            values[columns] = rest.restore(found)[: len(columns)]
-        self.state = self.state_at(values)
-        return found is not None and self.is_whole
-
     def state_at(self, values: Vector) -> State:
         program = self.program
         activity = program.matrix @ values
@@ -126,7 +110,7 @@ class Draft:
         broken = broken[misses[broken] > FEASIBILITY + ROUNDING * (self.structure.entries[broken] @ np.abs(values))]
         return State(values, activity, float((self.cost * values).sum()), broken, misses[broken])
 
-    def _around(self, state: State, columns: Indices, gives: Sequence[Give]) -> tuple[Program, Indices]:
+    def program_over(self, state: State, columns: Indices, gives: Sequence[Give]) -> tuple[Program, Indices]:
         """The program over these columns, and then one for each way to break a row. With it, its rows."""
         whole, entries = self.program, self.structure.by_column[:, columns]
         rows, places = np.unique(entries.indices, return_inverse=True)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ssoa.parallel import core_count
 from ssoa.solver.coupled.bound import lagrangian_bound
+from ssoa.solver.coupled.completion import complete
 from ssoa.solver.coupled.dive import dive
 from ssoa.solver.coupled.draft import Draft
 from ssoa.solver.coupled.first_order import Relaxation
@@ -170,9 +171,10 @@ class _Solve:
             started, draft = time.time(), self._draft()
             late = Deadline.after(_SECONDS_TO_COMPLETE if self.standing.values is None else 0)
             deadline = max(self.deadline.share(0.5), late, key=lambda each: each.moment)
-            is_whole = self._await(partial(draft.complete, guess, deadline))
+            is_whole = self._await(partial(complete, draft, self.solver.around, guess, deadline))
             if not (is_whole and self._repair(draft, started, self.deadline)):
                 self.guess = guess if self.guess is None else self.guess
+                self.standing.is_doubtful |= not is_whole
                 return is_whole or deadline.passed
         return True
 
@@ -204,6 +206,8 @@ class _Solve:
         root, noise = self._await(self._root.result), self._random().normal(0, 0 if is_first else _NOISE, len(unwanted))
         dived = self._meanwhile(lambda: dive(structure, root, draft.worth, deadline, noise, unwanted))
         is_placed = self._meanwhile(lambda: place_parts(draft, self.solver.around, root, dived, deadline))
+        if self.solver.is_outline and not is_placed:  # the parts that were placed still make a guess
+            self.standing.closest = draft.state.values
         if not (is_placed and self._repair(draft, started, deadline)):
             self.standing.is_doubtful = True
             return None
@@ -211,17 +215,15 @@ class _Solve:
         return draft
 
     def _repair(self, draft: Draft, begun: float, deadline: Deadline) -> bool:
-        spent = time.time() - begun
-        # What an outline cannot mend soon, the whole program has more ways to.
-        enough = Deadline.after(
-            2 * spent if self.solver.is_outline else _LEAST_LIFE * max(spent, 1) * max(self.builds, 1)
-        )
+        """It gives up once a new draft may do better."""
+        spent, solver = time.time() - begun, self.solver
+        if solver.is_outline:  # what it cannot mend soon, the whole program has more ways to
+            seconds = 2 * spent
+        else:
+            seconds = max(_LEAST_LIFE * max(spent, 1) * max(self.builds, 1), solver.seconds_to_build)
+        enough = replace(deadline, moment=min(deadline.moment, time.time() + seconds))
         self._note(draft)
-        self._work(
-            draft,
-            Repair(draft, self.solver.around).step,
-            lambda: not len(draft.state.broken) or enough.passed or deadline.passed,
-        )
+        self._work(draft, Repair(draft, solver.around).step, lambda: not len(draft.state.broken) or enough.passed)
         return not len(draft.state.broken)
 
     def _improve(self, draft: Draft) -> None:
