@@ -1,6 +1,7 @@
 """Chooses the weights of the next passes, until every goal is proved."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,8 @@ _TIGHTENING = 0.4
 _EFFORTS = (Effort(100, exact_quantities=False), Effort(500, exact_quantities=False), Effort(2500))
 # Passes of one round cannot learn from each other. Their number is fixed, so that no result depends on the cores.
 _PASSES_A_ROUND = 16
+# Where time is short, a round is planned to take this share of it.
+_ROUND_SHARE = 0.4
 _MOST_ROUNDS = 40
 # For a pass that only has to get things started.
 _FIRST_GAP = 0.01
@@ -52,6 +55,7 @@ class BlockSearch(PlainSearch):
         """False once a block is infeasible or unbounded, which the whole model then confirms."""
         self._hard = False
         """True once a block has stopped short of its gap."""
+        self._seconds_a_pass = 0.0
 
     def minimize_all(self, goals: Sequence[Goal], deadline: Deadline) -> list[Solution]:
         if new := [goal for goal in goals if goal not in self._tried]:
@@ -87,18 +91,23 @@ class BlockSearch(PlainSearch):
         while unproved and self._usable and not deadline.passed:
             if len(goals) > 1:
                 report_progress("Solving the parts of the model", len(goals) - len(unproved), len(goals))
-            weightings, unproved = self._plan_round(unproved)
+            weightings, unproved = self._plan_round(unproved, self._passes_within(deadline))
             if weightings:
                 self._run(weightings, deadline)
 
-    def _plan_round(self, unproved: list[_Progress]) -> tuple[list[Weighting], list[_Progress]]:
+    def _passes_within(self, deadline: Deadline) -> int:
+        """A round that the deadline cuts short proves nothing, since some of the blocks go unsolved."""
+        fitting = _ROUND_SHARE * deadline.remaining / (self._seconds_a_pass or 1e-9)
+        return int(max(min(fitting, _PASSES_A_ROUND), 1))
+
+    def _plan_round(self, unproved: list[_Progress], most: int) -> tuple[list[Weighting], list[_Progress]]:
         if self._approximation is None:
             goal = unproved[0].goal
             return [Weighting(goal.weights, _EFFORTS[0], gap=_BLOCKS_SHARE * goal.gap or _FIRST_GAP)], unproved
         weightings: list[Weighting] = []
         still_open = []
         for progress in unproved:
-            if len(weightings) < _PASSES_A_ROUND:
+            if len(weightings) < most:
                 if (weighting := self._next_weighting(progress, self._approximation)) is None:
                     continue
                 if not any(_is_near(weighting, other, self._approximation.sizes) for other in weightings):
@@ -140,10 +149,12 @@ class BlockSearch(PlainSearch):
         return Weighting(mix.weights, _EFFORTS[stalls], absolute_gaps=gaps, starts=self._pool.solutions(choice))
 
     def _run(self, weightings: Sequence[Weighting], deadline: Deadline) -> None:
+        started = time.time()
         for found in self._pricing.run(weightings, deadline):
             self._usable &= all(each.status in ("optimal", "time_limit") for each in found.solutions)
             self._hard |= any(each.status == "time_limit" for each in found.solutions)
             self._pool.add(found)
+        self._seconds_a_pass = (time.time() - started) / len(weightings)
         self._approximation = self._pool.approximation() if self._usable and self._pool.covers_every_block else None
 
     def _bound(self, goal: Goal, approximation: Approximation) -> float:
