@@ -50,7 +50,7 @@ def recommend(tables: Tables, settings: Settings) -> Recommendation:
     new = pl.col("quantity") - pl.col("committed")
     as_agreed = pl.when(new > 0).then(pl.col("spend") - pl.col("committed") * pl.col("agreed_price"))
     lines = evaluator.priced(orders).with_columns(
-        new=new, new_spend=pl.coalesce(as_agreed, (pl.col("spend") * new / pl.col("quantity")).fill_nan(0))
+        new=new, new_spend=pl.coalesce(as_agreed, (pl.col("spend") * (new / pl.col("quantity"))).fill_nan(0))
     )
     prices = evaluator.items.select("item", "reference_price")
     return Recommendation(

@@ -65,6 +65,7 @@ PURCHASE_ORDERS = Table(
         Column("quoted_price", "number", "The price of one of those, in the supplier's currency."),
         Column("quoted_amount", "number", "Their product, to the cent."),
         Column("quoted_currency", "text", "That currency."),
+        Column("quoted_freight", "number", "The freight that the plan counts on for the line, in that currency."),
     ),
     key=("approval", "order_number", "line"),
 )

@@ -17,7 +17,7 @@ from ssoa.ordering.actions import actions_for
 from ssoa.ordering.checked_plan import CheckedPlan
 from ssoa.ordering.documents import file_names, write_documents
 from ssoa.ordering.own_orders import OwnOrders
-from ssoa.ordering.purchase_orders import purchase_orders, withdrawn, without_own_orders
+from ssoa.ordering.purchase_orders import purchase_orders, with_freight, withdrawn, without_own_orders
 from ssoa.ordering.standing import obstacle
 from ssoa.periods import is_before
 from ssoa.settings import Settings
@@ -110,9 +110,8 @@ def _tables(
     replaced = earlier.filter(approval=last)
     plan = without_own_orders(plan, history.of_approvals("approved_orders", [last]), replaced)
     lines, series = plan.to_place(next_run), f"{plan.settings.replan.order_prefix}-{first}"
-    orders = purchase_orders(
-        lines, {**plan.tables, **{name: run.input(name) for name in _DESCRIBING}}, series, earlier, last
-    )
+    described = {**plan.tables, **{name: run.input(name) for name in _DESCRIBING}}
+    orders = with_freight(purchase_orders(lines, described, series, earlier, last), plan, described)
     actions = pl.concat([actions_for(plan, orders, run["order_book"]), ACTIONS.frame(withdrawn(orders, replaced))])
     record = {
         "as_of": run.facts["as_of"],

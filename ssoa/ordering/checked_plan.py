@@ -7,7 +7,7 @@ import polars as pl
 from ssoa.allocation.destinations import at_their_sites
 from ssoa.allocation.evaluator import LINE, Audit, Evaluator
 from ssoa.allocation.evaluator.lines import HAIR, SHIPMENT, is_counted, summed
-from ssoa.allocation.evaluator.shipments import by_shipment
+from ssoa.allocation.evaluator.shipments import UNIT_FREIGHT, by_shipment
 from ssoa.allocation.evaluator.term import UNIT_PRICE
 from ssoa.allocation.tables import complete_tables
 from ssoa.dictionary import Tables
@@ -24,7 +24,7 @@ class CheckedPlan:
     evaluator: Evaluator
     audit: Audit
     orders: pl.DataFrame
-    """One row a shipment, with `already_ordered` and `agreed_price`, and the days to order and to deliver."""
+    """One row a shipment, with `already_ordered`, `agreed_price`, `unit_freight`, and its days."""
 
     @classmethod
     def of(cls, tables: Tables, settings: Settings, orders: pl.DataFrame) -> "CheckedPlan":
@@ -37,7 +37,9 @@ class CheckedPlan:
         units = pl.when(is_counted(tables, settings.allocation)).then((units - HAIR).ceil().abs()).otherwise(units)
         rows = (
             priced.shipments.filter(pl.col("quantity") > 0)
-            .select(*SHIPMENT, "quantity", "spend", "order_by", "needs_quote", due_date="due")
+            .select(
+                *SHIPMENT, "quantity", "spend", "order_by", "needs_quote", due_date="due", unit_freight=UNIT_FREIGHT
+            )
             .join(prices, on=LINE, maintain_order="left")
             .join(placed, on=SHIPMENT, how="left", nulls_equal=True, maintain_order="left")
             .with_columns(unit_price=UNIT_PRICE, already_ordered=units)

@@ -14,7 +14,7 @@ from ssoa.store.names import safe_name
 _FOR_IMPORT = {
     **{name: name for name in ("order_number", "revision", "line", "supplier", "supplier_name", "item", "description")},
     **{name: name for name in ("site", "period", "order_by", "due_date")},
-    **{name: f"quoted_{name}" for name in ("quantity", "unit", "price", "amount", "currency")},
+    **{name: f"quoted_{name}" for name in ("quantity", "unit", "price", "amount", "currency", "freight")},
 }
 # The most letters of four bytes that leave room for the order's number in a file's name.
 _NAME_LETTERS = 40
@@ -52,7 +52,7 @@ def _file_name(number: str, supplier: str) -> str:
 
 def _content(lines: pl.DataFrame, approval: Row) -> dict[str, object]:
     """The approval's note is for the buyer's own people, and is not on the order."""
-    totals = lines.group_by("quoted_currency", maintain_order=True).agg(pl.sum("quoted_amount"))
+    totals = lines.group_by("quoted_currency", maintain_order=True).agg(pl.sum("quoted_amount", "quoted_freight"))
     rows = [
         [
             str(line["line"]),
@@ -71,10 +71,15 @@ def _content(lines: pl.DataFrame, approval: Row) -> dict[str, object]:
     headings = ["Line", "Item", "Description", "Deliver to", "Due", "Quantity", "Unit", "Price", "Amount", "Currency"]
     return {
         "lines": grid(headings, rows, 5),
-        "totals": [f"{currency or ''} {amount:,.2f}".strip() for currency, amount in totals.iter_rows()],
+        "totals": [_money(currency, amount) for currency, amount, _ in totals.iter_rows()],
+        "freight": [_money(currency, freight) for currency, _, freight in totals.iter_rows() if freight],
         "day": phrases.period(str(approval["approved_at"].date())),
         "approved_by": approval["approved_by"],
     }
+
+
+def _money(currency: str | None, amount: float) -> str:
+    return f"{currency or ''} {amount:,.2f}".strip()
 
 
 def _exactly(figure: float, decimals: int) -> str:

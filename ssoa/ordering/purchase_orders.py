@@ -71,6 +71,21 @@ def withdrawn(orders: pl.DataFrame, replaced: pl.DataFrame) -> Iterator[Row]:
         yield action("cancel", line | {"quantity": cut}, line["spend"] * cut / line["quantity"], detail)
 
 
+def with_freight(orders: pl.DataFrame, plan: CheckedPlan, tables: Tables) -> pl.DataFrame:
+    """Each line with the `quoted_freight` that the plan counts on, in the line's currency."""
+    # What one unit of the case's money comes to on each line.
+    ones = orders.unique(LINE).select(*LINE, unit_price=1.0, quantity=1.0)
+    rate = (pl.col("quoted_quantity") * pl.col("quoted_price")).fill_null(1)
+    rates = order_details({**tables, "orders": ones}).select(*LINE, rate=rate)
+    freight = plan.orders.join(rates, on=LINE).select(*SHIPMENT, unit_freight=pl.col("unit_freight") * pl.col("rate"))
+    rows = orders.join(freight, on=SHIPMENT, nulls_equal=True, maintain_order="left")
+    return rows.with_columns(quoted_freight=_to_the_cent(pl.col("quantity") * pl.col("unit_freight")))[orders.columns]
+
+
+def _to_the_cent(amount: pl.Expr) -> pl.Expr:
+    return amount.round(7).round(2, mode="half_away_from_zero")
+
+
 def _in_suppliers_terms(lines: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     # One unit of each line shows the supplier's unit and price, however the line is split among sites.
     units = lines.unique(LINE).select(*LINE, "unit_price", quantity=1.0)
@@ -81,7 +96,7 @@ def _in_suppliers_terms(lines: pl.DataFrame, tables: Tables) -> pl.DataFrame:
         quoted_price=pl.coalesce("quoted_price", pl.col("unit_price").round_sig_figs(10)),
         quoted_currency=pl.coalesce("quoted_currency", "currency"),
     )
-    amount = (pl.col("quoted_quantity") * pl.col("quoted_price")).round(7).round(2, mode="half_away_from_zero")
+    amount = _to_the_cent(pl.col("quoted_quantity") * pl.col("quoted_price"))
     return rows.with_columns(quoted_amount=amount).drop("unit", "currency", "unit_price")
 
 

@@ -38,3 +38,8 @@ def test_a_frozen_order_keeps_its_price_even_without_an_offer(offers):
     sections = {"as_of": MONTHS[0], "replan": {"frozen_periods": 1}}
     solved = Case([10, 10], offers, periods=MONTHS, previous_orders=previous, sections=sections).solve()
     assert solved["orders"]["supplier", "unit_price"].rows() == [("S1", 10), ("S2", 11)]
+
+
+def test_without_open_orders_exactly_nothing_is_committed():
+    solved = Case([9], [offer("S1", 0.1)]).solve().tables
+    assert solved["orders"]["committed_spend"].to_list() == [0]

@@ -111,7 +111,7 @@ def test_numbered_periods_place_the_first(tmp_path):
 def test_an_order_is_in_the_suppliers_unit_and_currency_and_names_stay_text(tmp_path):
     name = "=cmd|../../<script>é"
     files = {
-        "offers": f"supplier,item,price,currency,unit\n{name},Bolt,25,USD,box\n",
+        "offers": f"supplier,item,price,currency,unit,freight\n{name},Bolt,25,USD,box,3\n",
         "units": "item,unit,factor\nBolt,box,50\n",
         "items": "item,unit\nBolt,pcs\n",
         "exchange_rates": "currency,rate\nUSD,0.9\n",
@@ -120,12 +120,13 @@ def test_an_order_is_in_the_suppliers_unit_and_currency_and_names_stay_text(tmp_
     out = month(case, 1).out
     approval = ssoa.approve(case)
     (line,) = listed(approval)
-    assert [float(line[column]) for column in ("quantity", "price", "amount")] == [2, 25, 50]
+    assert [float(line[column]) for column in ("quantity", "price", "amount", "freight")] == [2, 25, 50, 6]
     assert (line["unit"], line["currency"], line["supplier"]) == ("box", "USD", f"'{name}")
     assert approval["purchase_orders"]["quantity", "spend"].row(0) == (100, pytest.approx(45))
     assert {file.parent for file in approval.files} == {out / "approved" / "2027-01"}
     page = approval.files[0].read_text(encoding="utf-8")
     assert ("<script>" in page, "&lt;script&gt;é" in page, "USD 50.00" in page) == (False, True, True)
+    assert "add USD 6.00" in page
 
 
 def test_each_line_goes_to_its_site_and_each_site_keeps_its_own_stock(tmp_path):
@@ -133,10 +134,11 @@ def test_each_line_goes_to_its_site_and_each_site_keeps_its_own_stock(tmp_path):
         f"Bolt,{site},2027-0{m},{units}\n" for site, units in (("Hull", 30), ("Leeds", 70)) for m in (1, 2, 3)
     )
     files = {"demand": "item,site,period,quantity\n" + needs, "stock": "item,site,quantity\nBolt,Hull,70\n"}
+    files["freight"] = "supplier,site,cost\nAlder,Hull,1\nAlder,Leeds,2\n"
     case = write_case(tmp_path, offers="supplier,item,price,lead_time\nAlder,Bolt,10,20\n", case=CHEAPEST, **files)
     assert month(case, 1)["actions"].filter(action="short")["site", "quantity"].rows() == [("Leeds", 70)]
     (line,) = listed(ssoa.approve(case))
-    assert (line["site"], line["quantity"]) == ("Leeds", "70")
+    assert (line["site"], line["quantity"], line["freight"]) == ("Leeds", "70", "140")
     february = month(case, 2)
     assert february["opening_stock"]["site", "quantity"].rows() == [("Hull", 40), ("Leeds", 0)]
     assert february["actions"]["site", "period", "quantity"].rows() == [
