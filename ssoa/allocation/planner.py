@@ -116,6 +116,7 @@ class Planner:
                 partial(layout_of, self.model, compiled),
                 partial(self._outliner.outline, self.model, compiled),
                 partial(previous_quantities, self.model, compiled),
+                self._outliner.is_started,
             )
             search = search_for(compiled.program, insight)
         if not isinstance(search, CoupledSearch):

@@ -30,8 +30,11 @@ _HEAD_START = 2.0
 # Up to this many columns it always has its full time, since its answer is the same on every run. Beyond the second
 # number, it is not asked again once it has lost.
 _SMALL, _LARGE = 5000, 20_000
-# A level of the front is begun only with this many times the seconds that a solution takes to build.
-_BUILDS_A_LEVEL = 1.6
+# In multiples of the time that a solution takes to build: what an end of the front needs, what a level that is built
+# afresh needs, and what one needs that is only improved from its neighbours.
+_BUILDS_AN_END, _BUILDS_A_LEVEL, _BUILDS_TO_IMPROVE = 3.0, 1.6, 0.4
+# The best score fills the best suppliers to the brim, and its outline takes far longer than that of the least cost.
+_OUTLINES_AN_END = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,8 @@ class Insight:
     outline: Callable[[], Outline | None] = lambda: None
     previous: Callable[[], Vector | None] = lambda: None
     """The main quantities of an earlier solution, and NaN for the other columns."""
+    has_head_start: bool = False
+    """The outline's search is under way, so it may have a solution even if time is up."""
 
 
 class _Proof(NamedTuple):
@@ -74,16 +79,31 @@ class CoupledSearch(PlainSearch):
         return OutlineSearch(outline) if outline else None
 
     @property
+    def _faithful(self) -> OutlineSearch | None:
+        return self._outline if self._outline and self._outline.is_faithful else None
+
+    @property
     def _seconds_to_build(self) -> float:
-        is_faithful = self._outline is not None and self._outline.is_faithful
-        return (self._outline.solvers if self._outline and is_faithful else self._solvers).seconds_to_build
+        return (self._faithful or self._solvers).seconds_to_build
+
+    @property
+    def seconds_an_end(self) -> float:
+        if not self.is_hard:
+            return 0.0
+        return (_OUTLINES_AN_END if self._faithful else _BUILDS_AN_END) * self._seconds_to_build
+
+    @property
+    def seconds_a_level(self) -> float:
+        if not self.is_hard:
+            return 0.0
+        return (_BUILDS_A_LEVEL if self._faithful else _BUILDS_TO_IMPROVE) * self._seconds_to_build
 
     def _find_hard(self) -> None:
         self.is_hard, self.goals_at_once = True, 1
         self._races &= self.program.width <= _LARGE
 
     def prepare(self, goals: Sequence[Goal], deadline: Deadline) -> None:
-        """When time is short, a few levels that are solved well make a better front than many that are not."""
+        """As many levels as there is time for are built afresh. The sweep then only improves on what is known."""
         if not self.is_hard:
             return
         for done, goal in enumerate(spread(goals)[1:] + list(goals[:1])):
@@ -104,7 +124,7 @@ class CoupledSearch(PlainSearch):
         patience = deadline if self._known else max(deadline, self.patience, key=lambda each: each.moment)
         if start is not None and self.is_hard and request.is_met(score, bound):
             return Solution("optimal", start, score, min(bound, score))
-        if patience.passed:
+        if patience.passed and not (self.is_empty and self._insight.has_head_start):
             return Solution("time_limit", start, score, min(bound, score))
         standing = Standing(bound=bound)
         exact = self._race(goal, standing, deadline, patience)
@@ -169,10 +189,8 @@ class CoupledSearch(PlainSearch):
         if self.is_empty and (previous := self._insight.previous()) is not None:
             guides.append(lambda *_: iter([previous]))
         if afresh and (outline := self._outline) and outline.suits(goal):
-            is_rushed = self.is_empty or deadline.remaining < _BUILDS_A_LEVEL * solver.seconds_to_build
-            if outline.is_faithful or is_rushed:
-                guides.append(partial(outline.guesses, goal, self.is_empty))
-                afresh = not outline.is_faithful
+            guides.append(partial(outline.guesses, goal))
+            afresh = not outline.is_faithful
         request = goal.request(self.program, deadline, start)
         solver.solve(request, row_upper, standing, patience=patience, watch=watch, afresh=afresh, guides=guides)
         if standing.was_misled:

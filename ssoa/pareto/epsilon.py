@@ -45,13 +45,17 @@ def sweep(study: Study, ends: list[Candidate], ranges: Ranges, points: int) -> l
         answered.append(
             (np.where(np.arange(len(weights)) == others[0], reached.best, study.limits), ends[others[0]].outcome)
         )
+    deadline = study.deadline.share(_SWEEPING_WHEN_HARD if study.search.is_hard else _SWEEPING)
+    if (seconds := study.search.seconds_a_level) and deadline.remaining < seconds * points ** len(others):
+        # A few levels that are solved well make a better front than many that are not.
+        points = min(points, 2 + int((deadline.remaining / seconds) ** (1 / len(others))))
+        study.cut_short = True
     goals = [
         Goal(weights, caps, study.gap, offset=-float(weights[others] @ caps[others]))
         for caps in _grid(study.limits, others, ranges, reached, points)
     ]
     goals = _unanswered(goals, answered)
-    share = _SWEEPING_WHEN_HARD if study.search.is_hard else _SWEEPING
-    levels = _Levels(study, study.unit(first), answered, len(goals), study.deadline.share(share))
+    levels = _Levels(study, study.unit(first), answered, len(goals), deadline)
     study.search.prepare(goals, levels.deadline.share(_PREPARING))
     unproved = levels.solve(goals)
     if levels.hurried:  # those that ran out of their share of the time get what the others have left over

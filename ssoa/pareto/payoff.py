@@ -52,8 +52,7 @@ def payoff_table(study: Study, signs: Vector) -> list[Candidate]:
     for index, goal in enumerate(goals):
         if study.search.is_hard and leaders:
             goal = goals[index] = _with_regard_to_others(goal, np.abs(program.evaluate(leaders[0])), study.traded)
-        share = _SHARE_WHEN_HARD if study.search.is_hard else _SHARE_OF_TIME
-        found = study.solve(goal, share=1 if study.traded == 1 else share / study.traded)
+        found = study.solve(goal, _share_of_an_end(study))
         if found.values is None:
             raise explain_failure(study, found, signs)
         leaders.append(found.values)
@@ -70,6 +69,16 @@ def payoff_table(study: Study, signs: Vector) -> list[Candidate]:
             values = _break_ties_by_weight(study, first, values, bound, np.where(sizes > 0, sizes, 1.0))
         ends.append(study.candidate(values, goal, bound, goal.weights))
     return ends
+
+
+def _share_of_an_end(study: Study) -> float:
+    if study.traded == 1:
+        return 1.0
+    if not study.search.is_hard:
+        return _SHARE_OF_TIME / study.traded
+    # An end that falls far short would hide much of the trade-off, so it may take the time of the levels.
+    needed = study.search.seconds_an_end / max(study.deadline.remaining, 1e-9)
+    return max(_SHARE_WHEN_HARD / study.traded, min(needed, _SHARE_OF_TIME / (study.traded - 1)))
 
 
 def _with_regard_to_others(goal: Goal, sizes: Vector, traded: int) -> Goal:

@@ -75,6 +75,16 @@ class Search(ABC):
     def is_empty(self) -> bool:
         return not self._known
 
+    @property
+    def seconds_an_end(self) -> float:
+        """With less time than this, the best of another objective is hardly worth looking for."""
+        return 0.0
+
+    @property
+    def seconds_a_level(self) -> float:
+        """The same for a level between the ends."""
+        return 0.0
+
     @abstractmethod
     def minimize(self, goal: Goal, deadline: Deadline) -> Solution: ...
 

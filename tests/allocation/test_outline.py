@@ -11,6 +11,7 @@ import pytest
 from benchmarks import coupled_cases
 from ssoa.allocation.model.layout import layout_of, previous_quantities
 from ssoa.allocation.outline import Outliner
+from ssoa.allocation.outline.portions import portions_of
 from ssoa.allocation.outline.schedules import schedules_of
 from ssoa.allocation.solve import new_planner
 from ssoa.allocation.tables import complete_tables
@@ -19,10 +20,10 @@ from ssoa.pareto.outline import OutlineSearch
 from ssoa.solver import Deadline, Request, Solver
 from ssoa.solver.coupled import CoupledSolver, Standing
 from ssoa.solver.coupled.completion import complete
-from ssoa.solver.coupled.neighbourhoods import Neighbourhoods
 from ssoa.solver.coupled.draft import Draft
 from ssoa.solver.coupled.head_start import HeadStart
 from ssoa.solver.coupled.layout import Structure
+from ssoa.solver.coupled.neighbourhoods import Neighbourhoods
 from tests.allocation.cases import Case, offer, order, rule
 from tests.support import settings
 
@@ -105,7 +106,7 @@ def test_an_item_that_no_supplier_can_serve_alone_is_left_to_the_whole_model():
     planner = new_planner(complete_tables(case.tables), case.settings)
     compiled, outline = outlined(planner)
     goal = Goal(np.ones(1), np.full(1, math.inf))
-    plan, _ = first_solution(planner, compiled, partial(OutlineSearch(outline).guesses, goal, True))
+    plan, _ = first_solution(planner, compiled, partial(OutlineSearch(outline).guesses, goal))
     assert plan.audit.orders["supplier", "item", "quantity"].sort(pl.all()).rows() == [
         ("S1", "A", 6),
         ("S1", "B", 10),
@@ -113,15 +114,62 @@ def test_an_item_that_no_supplier_can_serve_alone_is_left_to_the_whole_model():
     ]
 
 
-def test_a_guess_that_cannot_be_completed_is_no_obstacle():
+@pytest.mark.parametrize(
+    ("demand", "limit", "portions"),
+    [
+        ([10], {"measure": "share", "per": "supplier+item", "max": 0.6}, [(2, [5])]),
+        ([12], {"measure": "share", "per": "supplier+item", "max": 0.4}, [(3, [4])]),
+        ([10], {"measure": "suppliers", "per": "item", "min": 2}, [(2, [5])]),
+        (
+            [4, 6, 5, 5],
+            {"measure": "share", "per": "supplier+item", "max": 0.7},
+            [(1, [4, 6, 0, 0]), (1, [0, 0, 5, 5])],
+        ),
+        ([4, 6], {"measure": "share", "per": "supplier+item+period", "max": 0.7}, [(2, [2, 3])]),
+        ([10], {"measure": "share", "per": "supplier+item", "max": 0.6, "penalty": 1}, [(1, [10])]),
+    ],
+)
+def test_an_item_is_shared_among_as_few_suppliers_as_its_rules_allow(demand, limit, portions):
+    case = Case(demand, [offer(supplier, 1) for supplier in ("S1", "S2", "S3")], rules=[rule(**limit)])
+    sourcing = new_planner(complete_tables(case.tables), case.settings).model.sourcing
+    assert [(each.suppliers, each.need.tolist()) for each in portions_of(sourcing)] == portions
+
+
+@pytest.mark.parametrize(("failing", "was_misled"), [("A", False), ("ABCD", True)])
+def test_a_guess_that_breaks_an_items_own_limits_is_no_obstacle(failing, was_misled):
+    offers = [offer(supplier, price, item) for item in "ABCD" for supplier, price in (("S1", 1), ("S2", 2), ("S3", 3))]
+    case = Case({item: [10] for item in "ABCD"}, offers, rules=[rule("suppliers", max=2)])
+    planner = new_planner(complete_tables(case.tables), case.settings)
+    compiled = planner.compile()
+    guess, lines = np.full(compiled.program.width, np.nan), planner.model.quantity
+    wanted = [(7 if line.item.name in failing else 10) * (line.supplier.name == "S2") for line in lines]
+    guess[compiled.columns(lines.values())] = wanted
+    plan, standing = first_solution(planner, compiled, lambda *_: iter([guess]))
+    assert (plan.cost, standing.was_misled) == (40 if was_misled else 70, was_misled)
+
+
+def test_a_plan_is_made_of_the_head_start_even_if_building_the_model_took_all_the_time(monkeypatch):
+    monkeypatch.setattr("ssoa.allocation.outline.outliner._MANY_LINES", 0)
+    monkeypatch.setattr("ssoa.allocation.outline.outliner.core_count", lambda: 2)
+    monkeypatch.setattr("ssoa.pareto.coupled._SMALL", 0)
+    monkeypatch.setattr("ssoa.pareto.coupled._MOST_SWITCHES", 0)
+    take = HeadStart.take
+    monkeypatch.setattr(HeadStart, "take", lambda self, _: take(self, Deadline.after(600)))
+    tables = complete_tables(coupled_cases.as_tables(coupled_cases.tender(2, 16, 30, 2)))
+    planner = new_planner(tables, settings(allocation={"objectives": {"cost": 1}}), Deadline.after(600))
+    plan = planner.plan_at(planner.trade_off({"cost": 1}, Deadline.after(0)).recommended)
+    assert (plan.audit.breaches, plan.audit.orders["item"].n_unique()) == ((), 30)
+
+
+def test_an_item_that_must_have_two_suppliers_gets_them_from_the_outline():
     offers = [offer(supplier, price, item) for item in "AB" for supplier, price in (("S1", 1), ("S2", 2), ("S3", 3))]
     rules = [rule("suppliers", max=2), rule("share", "Split", per="supplier+item", max=0.6)]
     case = Case({"A": [10], "B": [10]}, offers, rules=rules)
     planner = new_planner(complete_tables(case.tables), case.settings)
     compiled, outline = outlined(planner)
     goal = Goal(np.ones(1), np.full(1, math.inf))
-    plan, standing = first_solution(planner, compiled, partial(OutlineSearch(outline).guesses, goal, True))
-    assert (plan.cost, standing.was_misled) == (28, True)
+    plan, standing = first_solution(planner, compiled, partial(OutlineSearch(outline).guesses, goal))
+    assert (plan.cost, standing.was_misled) == (28, False)
 
 
 @pytest.mark.parametrize(("demand", "orders"), [(10, [("S2", 10)]), (12, [("S2", 12)])])

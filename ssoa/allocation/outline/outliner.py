@@ -44,6 +44,10 @@ class Outliner:
             with suppress(OSError):  # it is then searched here, later
                 self._head_start = HeadStart(*self._parts[1:], deadline)
 
+    @property
+    def is_started(self) -> bool:
+        return self._head_start is not None
+
     def stop(self) -> None:
         if self._head_start:
             self._head_start.stop()
@@ -58,8 +62,7 @@ class Outliner:
         figures = np.pad(figures, ((0, 0), (0, program.width - len(schedules.item))))
         program = replace(program, costs=np.where(is_money[:, None], program.costs, figures), offsets=offsets)
         is_faithful = len(self._sourcing.periods) == 1 and not self._sourcing.previous
-        head_start = self._head_start.take if self._head_start else None
-        return Outline(program, layout, orders.guess, is_money, is_faithful, head_start)
+        return Outline(program, layout, orders.guess, is_money, is_faithful, self._head_start)
 
 
 class _Orders:

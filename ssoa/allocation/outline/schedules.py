@@ -67,7 +67,8 @@ class _Grid:
     def _laid_out(self, figures: ArrayLike) -> Vector:
         grid = np.zeros(self._shape)
         grid[self._cells] = figures
-        return grid[self.source]
+        rows: Vector = grid[self.source]
+        return rows
 
     def _breaks(self, lines: Sequence[Line]) -> Iterator[tuple[Vector, Vector]]:
         """Each line's first break, then its second. A line with fewer repeats its list price from nothing on."""

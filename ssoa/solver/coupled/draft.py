@@ -89,7 +89,7 @@ class Draft:
     ) -> Attempt:
         """Solve for these columns, to a share of what they cost. With `afresh`, any solution replaces their values."""
         before = self.state
-        program, rows = self.program_over(before, columns, gives)
+        program, rows = self.program_over(before, columns, gives, self.structure.part[columns])
         rest, present = reduced(program), before.values[columns]
         penalties = (self.penalty[before.broken] * before.misses)[np.isin(before.broken, rows)].sum()
         cutoff = (self.cost[columns] * present).sum() + penalties - (program.costs[0] * rest.settled).sum()
@@ -110,15 +110,20 @@ class Draft:
         broken = broken[misses[broken] > FEASIBILITY + ROUNDING * (self.structure.entries[broken] @ np.abs(values))]
         return State(values, activity, float((self.cost * values).sum()), broken, misses[broken])
 
-    def program_over(self, state: State, columns: Indices, gives: Sequence[Give]) -> tuple[Program, Indices]:
-        """The program over these columns, and then one for each way to break a row. With it, its rows."""
+    def program_over(
+        self, state: State, columns: Indices, gives: Sequence[Give], parts: Indices
+    ) -> tuple[Program, Indices]:
+        """The program over these columns, and then one for each way to break a row. With it, its rows.
+
+        Of the parts' own rows, only those of `parts` have to hold.
+        """
         whole, entries = self.program, self.structure.by_column[:, columns]
         rows, places = np.unique(entries.indices, return_inverse=True)
         matrix = sparse.csc_array((entries.data, places, entries.indptr), (len(rows), len(columns)))
         own, part = matrix @ state.values[columns], self.structure.row_part[rows]
         floor, ceiling = (limits[rows] - (state.activity[rows] - own) for limits in (whole.row_lower, whole.row_upper))
         # A part that is still to be placed keeps its own rows only roughly. A link must merely not make them worse.
-        elsewhere = (part != NONE) & ~np.isin(part, self.structure.part[columns])
+        elsewhere = (part != NONE) & ~np.isin(part, parts)
         floor[elsewhere], ceiling[elsewhere] = np.minimum(floor, own)[elsewhere], np.maximum(ceiling, own)[elsewhere]
         blocks, costs, most = [matrix], [self.cost[columns]], [whole.upper[columns]]
         for give in gives:

@@ -11,10 +11,12 @@ import threading
 import time
 import weakref
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import IO
 
+from ssoa.solver.coupled.crew import Standing
 from ssoa.solver.coupled.layout import Layout
-from ssoa.solver.coupled.solver import CoupledSolver, Standing
+from ssoa.solver.coupled.solver import CoupledSolver
 from ssoa.solver.deadline import Deadline
 from ssoa.solver.program import Program, Vector
 from ssoa.solver.request import Request
@@ -22,11 +24,17 @@ from ssoa.solver.request import Request
 _POLL_SECONDS, _BETWEEN_REPORTS = 0.05, 0.5
 
 
+@dataclass(eq=False)
+class _Reports:
+    latest: Vector | None = None
+    seconds: float = 0.0
+
+
 class HeadStart:
     """It minimises the first objective. The process ends at the deadline, or once this object is used or dropped."""
 
     def __init__(self, program: Program, layout: Layout, deadline: Deadline) -> None:
-        self._latest: list[Vector] = []
+        self._reports = _Reports()
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
@@ -36,25 +44,34 @@ class HeadStart:
         )
         self.stop = weakref.finalize(self, process.kill)
         task = pickle.dumps((program, layout, deadline.moment))
-        self._listener = threading.Thread(target=_listen, args=(process, task, self._latest), daemon=True)
+        self._listener = threading.Thread(target=_listen, args=(process, task, self._reports), daemon=True)
         self._listener.start()
 
+    @property
+    def seconds(self) -> float:
+        """How long its first values took."""
+        return self._reports.seconds
+
     def take(self, deadline: Deadline) -> Vector | None:
-        """Waits for its first values, and returns its latest. They break rows if it has found none that do not."""
-        while not (self._latest or deadline.passed) and self._listener.is_alive():
+        """Its latest values, once it has any. They may break rows. Only the first call gets them."""
+        if not self.stop.alive:
+            return None
+        while self._reports.latest is None and not deadline.passed and self._listener.is_alive():
             self._listener.join(_POLL_SECONDS)
         self.stop()
-        return self._latest[0] if self._latest else None
+        return self._reports.latest
 
 
-def _listen(process: "subprocess.Popen[bytes]", task: bytes, latest: list[Vector]) -> None:
+def _listen(process: "subprocess.Popen[bytes]", task: bytes, reports: _Reports) -> None:
+    started = time.time()
     assert process.stdin is not None
     assert process.stdout is not None
     with suppress(OSError, EOFError, pickle.UnpicklingError), process:
         process.stdin.write(task)
         process.stdin.flush()
         while True:
-            latest[:] = [pickle.load(process.stdout)]
+            reports.latest = pickle.load(process.stdout)
+            reports.seconds = reports.seconds or time.time() - started
 
 
 def _search(given: IO[bytes], reports: IO[bytes]) -> None:
