@@ -174,9 +174,3 @@ class Planner:
             if flattery > _AGREEMENT * max(abs(claimed), 100):
                 raise AssertionError(f"The model puts {name} at {claimed}, and the evaluator at {audit.figures[name]}")
         return Plan(audit, gap, solution, compiled)
-
-    def goes_short(self, plan: Plan) -> bool:
-        """Whether the model leaves more unmet than lead times force it to."""
-        short = {each: units for each, units in self.model.unmet.items() if each.item.shortage_cost is not None}
-        unmet = plan.solution[plan.compiled.columns(short.values())]
-        return bool((unmet > np.array([each.unreachable for each in short]) + DUST).any())

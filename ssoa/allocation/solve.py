@@ -106,9 +106,7 @@ def solve_or_explain(
     except TimeLimitError as error:
         problem = Problem("Raise it, or allow a wider `gap`.", setting="allocation.time_limit")
         raise NoPlanInTimeError(error.message, [problem], planner) from None
-    # The model counts safety stock that is drawn as demand that goes short, until it is told that it may draw it.
-    may_draw = solved[2].audit.draws_safety_stock and (planner.model.second_stage or planner.goes_short(solved[2]))
-    if may_draw and (eased := _with_shortfalls(tables, settings, deadline)):
+    if solved[2].audit.draws_safety_stock and (eased := _with_shortfalls(tables, settings, deadline)):
         # The plan is sound as it is. The next one also refills the stock that it draws.
         with suppress(InfeasibleError, TimeLimitError):
             return solve_or_explain(eased, settings, deadline, share)

@@ -34,10 +34,12 @@ def find_shortfalls(tables: Tables, settings: Settings, deadline: Deadline) -> p
         return None
     sourcing = read_sourcing(tables, settings.with_allocation(plan_for="mean"))
     least = _least_given_up(sourcing.without_rules(None), deadline.share(0.5))
-    ruled = _least_given_up(sourcing, deadline) if least and sourcing.scopes else None
-    if least and ruled and all(_sum(ours) <= _sum(theirs) + _DUST for ours, theirs in zip(ruled, least, strict=True)):
+    if not least or (settings.allocation.plan_for != "scenarios" and _sum(least[0]) + _sum(least[2]) <= _DUST):
+        return None
+    ruled = _least_given_up(sourcing, deadline) if sourcing.scopes else None
+    if ruled and all(_sum(ours) <= _sum(theirs) + _DUST for ours, theirs in zip(ruled, least, strict=True)):
         least = ruled
-    lost, short, drawn = least or ({}, {}, {})
+    lost, short, drawn = least
     if settings.allocation.plan_for == "scenarios":
         lost |= {each: units - each.unreachable for each, units in short.items() if each.point.safety_stock}
     rows = [
