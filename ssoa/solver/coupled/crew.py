@@ -89,7 +89,7 @@ class Crew:
     def note(self, draft: Draft) -> None:
         state, standing = draft.state, self.standing
         if len(state.broken):
-            if (miss := float((state.misses / draft.structure.step[state.broken]).sum())) < standing.miss:
+            if (miss := draft.miss_of(state)) < standing.miss:
                 standing.closest, standing.miss = state.values, miss
         elif (objective := state.cost + self.request.offset) < standing.objective:
             standing.values, standing.objective = state.values, objective

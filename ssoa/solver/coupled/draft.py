@@ -18,6 +18,8 @@ from ssoa.solver.request import Request
 
 # Breaking a row by a typical column's worth costs this many times what such a column does.
 _PENALTY = 2.0
+# To do without a link is as hard as to move this many typical columns.
+_LINK_TOO_MANY = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +103,12 @@ class Draft:
             return Attempt(False, 0.0, found.status == "optimal")
         gain = self._merge(before, columns, values[: len(columns)], gives, afresh)
         return Attempt(gain is not None, gain or 0.0, found.status == "optimal")
+
+    def miss_of(self, state: State) -> float:
+        """By how many typical steps it misses its rows."""
+        structure = self.structure
+        hardness = np.where(structure.counting[state.broken], _LINK_TOO_MANY, 1)
+        return float((hardness * state.misses / structure.step[state.broken]).sum())
 
     def state_at(self, values: Vector) -> State:
         program = self.program

@@ -52,6 +52,10 @@ _WORTH_BOUNDING = 0.4
 _SECONDS_TO_COMPLETE = 10
 # Until a draft has been built, that is expected to take this many times as long as the relaxation did.
 _ROOTS_A_BUILD = 10
+# An outline that misses its rows by this many typical steps for each try is left for the whole program to repair.
+_NEAR_MISS, _MOST_OUTLINES = 0.5, 8
+# One that misses them by more than this gets only a short repair.
+_HOPELESS = 4
 # How far later dives stray from the relaxation's order of the links.
 _NOISE = 0.15
 
@@ -60,7 +64,7 @@ class CoupledSolver:
     """What it finds depends on the clock and the cores. Every solution holds, and every bound is proved."""
 
     def __init__(self, program: Program, layout: Layout, *, is_outline: bool = False) -> None:
-        """An outline's solutions are only guesses at another program's. So it gets no bound, and only one draft."""
+        """An outline's solutions are only guesses at another program's. So it gets no bound, and need not hold."""
         self.is_outline, self.threads = is_outline, min(core_count(), _MOST_THREADS)
         self.structure = Structure(program, layout)
         self.around = Neighbourhoods(self.structure)
@@ -121,12 +125,22 @@ class _Solve:
             self._build()
         elif afresh and self.has_time_for(_WORTH_BOUNDING) and not crew.is_over:
             _ = self._root
-        if not self.solver.is_outline:
+        if self.solver.is_outline:
+            self._finish_outline()
+        else:
             self._improve_and_rebuild()
-        elif standing.values is not None:
-            self._improve_until(lambda: False, self._draft(standing.values))
         if crew.bounding and crew.bounding.done():
             crew.bounding.result()  # raises what went wrong in it
+
+    def _finish_outline(self) -> None:
+        """A poor choice of links is hard to repair, and an outline's drafts are cheap. So it tries several."""
+        standing = self.standing
+        while standing.values is None and self.builds < _MOST_OUTLINES and not self.crew.is_over:
+            if standing.miss < _NEAR_MISS * self.builds:
+                return
+            self._build()
+        if standing.values is not None:
+            self._improve_until(lambda: False, self._draft(standing.values))
 
     def _improve_and_rebuild(self) -> None:
         while not self.crew.is_over:
@@ -203,7 +217,7 @@ class _Solve:
         """It gives up once a new draft may do better."""
         spent, solver = time.time() - begun, self.solver
         if solver.is_outline:  # what it cannot mend soon, the whole program has more ways to
-            seconds = 2 * spent
+            seconds = spent * (0.5 if draft.miss_of(draft.state) > _HOPELESS else 2)
         else:
             seconds = max(_LEAST_LIFE * max(spent, 1) * max(self.builds, 1), solver.seconds_to_build)
         enough = replace(deadline, moment=min(deadline.moment, time.time() + seconds))
