@@ -1,6 +1,9 @@
 """Sets the links' switches a few at a time, as the relaxation suggests."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy import sparse
 
 from ssoa.solver.coupled.covers import Covers
 from ssoa.solver.coupled.first_order import Relaxation
@@ -57,6 +60,15 @@ def dive(
         covers.settle(forced, relaxation.values[forced] > 0.5)
         relaxation = relaxation.advanced(*_STEPS, deadline, (push * pushed)[relaxation.columns])
     return relaxation
+
+
+def with_headroom(structure: Structure, relaxation: Relaxation, share: float) -> Relaxation:
+    """As if the parts took this share more of each limit that spans them. A dive then leaves room to spare."""
+    matrix, rows = relaxation.program.matrix, relaxation.rows
+    is_limit = (structure.elastic & ~structure.counting)[rows] & np.isinf(relaxation.program.row_lower)
+    grows = np.repeat(is_limit, np.diff(matrix.indptr)) & (matrix.data > 0)
+    larger = sparse.csr_array((matrix.data * (1 + share * grows), matrix.indices, matrix.indptr), matrix.shape)
+    return replace(relaxation, program=replace(relaxation.program, matrix=larger))
 
 
 def in_doubt(switches: Vector) -> Mask:

@@ -14,7 +14,7 @@ from ssoa.parallel import core_count
 from ssoa.solver.coupled.bound import lagrangian_bound
 from ssoa.solver.coupled.completion import complete
 from ssoa.solver.coupled.crew import Crew, Result, Standing
-from ssoa.solver.coupled.dive import dive
+from ssoa.solver.coupled.dive import dive, with_headroom
 from ssoa.solver.coupled.draft import Draft
 from ssoa.solver.coupled.first_order import Relaxation
 from ssoa.solver.coupled.improvement import Improvement
@@ -53,9 +53,11 @@ _SECONDS_TO_COMPLETE = 10
 # Until a draft has been built, that is expected to take this many times as long as the relaxation did.
 _ROOTS_A_BUILD = 10
 # An outline that misses its rows by this many typical steps for each try is left for the whole program to repair.
-_NEAR_MISS, _MOST_OUTLINES = 0.5, 8
+_NEAR_MISS, _MOST_OUTLINES = 0.2, 8
 # One that misses them by more than this gets only a short repair.
 _HOPELESS = 4
+# Each draft that overfills its limits makes the next dive leave this share more of them free, up to the second share.
+_HEADROOM, _MOST_HEADROOM = 0.15, 0.35
 # How far later dives stray from the relaxation's order of the links.
 _NOISE = 0.15
 
@@ -105,7 +107,7 @@ class _Solve:
     def __init__(self, solver: CoupledSolver, program: Program, crew: Crew) -> None:
         self.solver, self.program, self.crew = solver, program, crew
         self.request, self.standing = crew.request, crew.standing
-        self.builds = 0
+        self.builds, self.headroom = 0, 0.0
         self.guess: Vector | None = None
         """One that led to no solution. The first dive still prefers its links."""
 
@@ -199,16 +201,21 @@ class _Solve:
         self.builds += 1
         if is_first and self.guess is not None:
             unwanted = structure.idle_links(self.guess)
-        root, noise = (
-            self.crew.wait_for(self._root.result),
-            self.crew.random().normal(0, 0 if is_first else _NOISE, len(unwanted)),
-        )
-        dived = self._meanwhile(lambda: dive(structure, root, draft.worth, deadline, noise, unwanted))
+        root, headroom = self.crew.wait_for(self._root.result), self.headroom * (self.standing.values is None)
+        noise = self.crew.random().normal(0, 0 if is_first else _NOISE / (3 if headroom else 1), len(unwanted))
+
+        def choose_links() -> Relaxation:
+            start = with_headroom(structure, root, headroom).advanced(*_ROOT_STEPS, deadline) if headroom else root
+            return dive(structure, start, draft.worth, deadline, noise, unwanted)
+
+        dived = self._meanwhile(choose_links)
         is_placed = self._meanwhile(lambda: place_parts(draft, self.solver.around, root, dived, deadline))
         if self.solver.is_outline and not (is_placed or deadline.passed):  # the other parts still make a guess
             self.standing.closest = draft.state.values
         is_built = is_placed and self._repair(draft, started, deadline)
         self.standing.is_doubtful |= not is_built
+        if not (is_built or structure.counting[draft.state.broken].any()):
+            self.headroom = min(self.headroom + _HEADROOM, _MOST_HEADROOM)
         if is_first:  # one that came to nothing shows that it takes at least this long
             self.solver.seconds_to_build = max(time.time() - started, 0 if is_built else self.solver.seconds_to_build)
         return draft if is_built else None
