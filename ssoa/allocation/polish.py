@@ -44,7 +44,7 @@ class Polisher:
         with self._capped[0].bounded(
             columns, ordered, np.where(is_short, self._compiled.program.upper[columns], ordered)
         ):
-            fuller = self._bettered(plan, 0.0, _brief(deadline))
+            fuller = self._bettered(plan, 0.0, deadline.within(_SECONDS))
         return fuller if fuller.evaluated_cost < plan.evaluated_cost else plan
 
     def _deferred(self, plan: Plan, deadline: Deadline) -> Plan:
@@ -55,7 +55,7 @@ class Polisher:
             return plan
         others = self._shipments_besides(rests)
         with self._capped[0].bounded(others, plan.solution[others], plan.solution[others]):
-            return self._bettered(plan, 0.0, _brief(deadline), self._held(rests))
+            return self._bettered(plan, 0.0, deadline.within(_SECONDS), self._held(rests))
 
     def _evened(self, plan: Plan, deadline: Deadline) -> Plan:
         """With the same orders and the same total on each offer, but each unit in the latest order that can take it."""
@@ -73,7 +73,9 @@ class Polisher:
         solver = Solver(rest.program)
         for costs in program.costs:
             solver.add_row(costs[rest.columns], upper=float(costs @ (values - rest.settled)))
-        found = solver.minimize(held[rest.columns], gap=_STOCK_GAP, time_limit=_brief(deadline).remaining).values
+        found = solver.minimize(
+            held[rest.columns], gap=_STOCK_GAP, time_limit=deadline.within(_SECONDS).remaining
+        ).values
         if found is None or held @ (later := rest.restore(found)) > held @ values - DUST:
             return plan
         return plan if program.broken_rows(later).any() else self._planner.plan_from(self._compiled, later, plan.gap)
@@ -124,7 +126,3 @@ class Polisher:
         held = np.zeros(self._compiled.program.width)
         held[self._compiled.columns(self._model.excess[each] for each in rests)] = 1
         return held
-
-
-def _brief(deadline: Deadline) -> Deadline:
-    return Deadline.after(min(deadline.remaining, _SECONDS))

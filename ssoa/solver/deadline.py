@@ -33,5 +33,9 @@ class Deadline:
         """An earlier deadline, which leaves the rest of the time to later work."""
         return replace(self, moment=time.time() + self.remaining * fraction)
 
+    def within(self, seconds: float) -> "Deadline":
+        """This one, or that many seconds from now if that is sooner."""
+        return replace(self, moment=min(self.moment, time.time() + seconds))
+
     def unless(self, halt: threading.Event) -> "Deadline":
         return replace(self, halts=(*self.halts, halt))

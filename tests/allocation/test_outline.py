@@ -1,6 +1,7 @@
 """The outline against the evaluator and against exact solves of the whole model."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +22,7 @@ from ssoa.solver import Deadline, Request, Solver
 from ssoa.solver.coupled import CoupledSolver, Standing
 from ssoa.solver.coupled.completion import complete
 from ssoa.solver.coupled.draft import Draft
+from ssoa.solver.coupled.exchange import exchange
 from ssoa.solver.coupled.head_start import HeadStart
 from ssoa.solver.coupled.layout import Structure
 from ssoa.solver.coupled.neighbourhoods import Neighbourhoods
@@ -85,6 +87,20 @@ def test_a_solution_of_the_outline_completes_to_a_plan_that_keeps_every_rule(row
     assert complete(draft, Neighbourhoods(draft.structure), outline.guess(best.values), Deadline())
     assert not len(draft.state.broken)
     assert planner.plan_from(compiled, draft.state.values, 1.0).cost == pytest.approx(best.objective, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_exchanges_bring_the_cheapest_schedules_within_capacities_and_shares(seed):
+    rows = coupled_cases.year(seed, 6, 30, 4)
+    _, outline = outlined(planner_for(rows | {"rules": [each for each in rows["rules"] if each["rule"] != "Panel"]}))
+    structure = Structure(program := outline.program, outline.layout)
+    limitless = np.where(structure.elastic, np.inf, 0)
+    free = replace(program, row_lower=program.row_lower - limitless, row_upper=program.row_upper + limitless)
+    cheapest = Solver(replace(free, lower=np.where(structure.switch, 1, 0))).minimize(program.costs[0]).values
+    draft = Draft(structure, program, cheapest)
+    assert len(draft.state.broken)
+    exchange(draft, np.random.default_rng(0), Deadline.after(600))
+    assert (draft.is_whole, program.broken_rows(draft.state.values).any()) == (True, False)
 
 
 def test_the_outline_keeps_a_floor_on_the_score():

@@ -54,8 +54,11 @@ class Structure:
         """For each row, how far one column of typical size moves it."""
         self.counting: Mask = self.entries @ ~self.switch == 0
         """The rows over switches alone."""
-        defining = (program.row_lower == program.row_upper) & (self.entries @ (self.link & ~program.integer) > 0)
-        self.elastic: Mask = (self.row_part == NONE) & ~defining & ~(self.counting & (lengths == 2))
+        self.defining: Mask = (program.row_lower == program.row_upper) & (
+            self.entries @ (self.link & ~program.integer) > 0
+        )
+        """The rows that say what a total is."""
+        self.elastic: Mask = (self.row_part == NONE) & ~self.defining & ~(self.counting & (lengths == 2))
         """The rows that may be broken on the way: those that span parts, but define no total and imply no switch."""
         among_links = self.counting & (self.entries @ ~self.link == 0) & ((matrix < 0).sum(axis=1) == 0)
         self.link_counts = np.flatnonzero(self.elastic & among_links & np.isfinite(program.row_upper))

@@ -16,6 +16,7 @@ from ssoa.solver.coupled.completion import complete
 from ssoa.solver.coupled.crew import Crew, Result, Standing
 from ssoa.solver.coupled.dive import dive, with_headroom
 from ssoa.solver.coupled.draft import Draft
+from ssoa.solver.coupled.exchange import exchange
 from ssoa.solver.coupled.first_order import Relaxation
 from ssoa.solver.coupled.improvement import Improvement
 from ssoa.solver.coupled.layout import Layout, Structure
@@ -224,10 +225,11 @@ class _Solve:
         """It gives up once a new draft may do better."""
         spent, solver = time.time() - begun, self.solver
         if solver.is_outline:  # what it cannot mend soon, the whole program has more ways to
+            self.crew.wait_for(partial(exchange, draft, self.crew.random(), deadline.within(spent)))
             seconds = spent * (0.5 if draft.miss_of(draft.state) > _HOPELESS else 2)
         else:
             seconds = max(_LEAST_LIFE * max(spent, 1) * max(self.builds, 1), solver.seconds_to_build)
-        enough = replace(deadline, moment=min(deadline.moment, time.time() + seconds))
+        enough = deadline.within(seconds)
         self.crew.note(draft)
         self.crew.work(draft, Repair(draft, solver.around).step, lambda: not len(draft.state.broken) or enough.passed)
         return not len(draft.state.broken)
