@@ -68,8 +68,9 @@ class _Exchanges:
         parts = structure.part[chosen]
         taken, given_up = structure.columns_of(parts), np.repeat(chosen, structure.widths[parts])
         change, own_change = (each[:, taken] - each[:, given_up] for each in (self._columns, self._own_columns))
-        at = change.indices
-        loss = _by_column(change, self._weights[at] * (self.misses(at, self.levels[at] + change.data) - missed[at]))
+        at = change.indices.astype(np.intp)
+        worse = self.misses(at, self.levels[at] + change.data) - missed[at]
+        loss = _by_column(change, self._weights[at] * worse)
         loss += _COST_WEIGHT * (draft.cost[taken] - draft.cost[given_up]) / draft.worth
         breaches = _by_column(own_change, own_change.data > self._own_room[own_change.indices])
         self._steps += 1
