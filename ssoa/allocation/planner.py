@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import cast
@@ -85,19 +86,20 @@ class Planner:
         settings, traded = self.model.settings, len(weights) > 1 or "cost" not in weights
         names = {name: self.money if name == "cost" and steered else name for name in weights}
         traded |= "evaluated_cost" in names.values()
-        return trade_off(
-            self.model.pyomo,
-            self.model.objectives,
-            weights={names[name]: weight for name, weight in weights.items()},
-            points=settings.points,
-            normalize=settings.normalize and bool(settings.objectives),
-            bounds={names[name]: pair for name, pair in settings.bounds.items() if name in weights},
-            limits=self.limits,
-            max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
-            gap=settings.gap,
-            time_limit=deadline.remaining,
-            search=partial(self._search, patience or deadline),
-        )
+        with closing(self._outliner):
+            return trade_off(
+                self.model.pyomo,
+                self.model.objectives,
+                weights={names[name]: weight for name, weight in weights.items()},
+                points=settings.points,
+                normalize=settings.normalize and bool(settings.objectives),
+                bounds={names[name]: pair for name, pair in settings.bounds.items() if name in weights},
+                limits=self.limits,
+                max_extra=("cost", settings.max_extra_cost) if traded and settings.max_extra_cost is not None else None,
+                gap=settings.gap,
+                time_limit=deadline.remaining,
+                search=partial(self._search, patience or deadline),
+            )
 
     def solver(self, compiled: CompiledModel) -> Solver:
         """The compiled model alone lacks the cuts that hold up the cost of a second stage."""
@@ -120,7 +122,7 @@ class Planner:
             )
             search = search_for(compiled.program, insight)
         if not isinstance(search, CoupledSearch):
-            self._outliner.stop()
+            self._outliner.close()
         search.patience, search.watcher, self._last = patience, partial(self._report, compiled), (compiled, search)
         return search
 

@@ -48,7 +48,8 @@ class Outliner:
     def is_started(self) -> bool:
         return self._head_start is not None
 
-    def stop(self) -> None:
+    def close(self) -> None:
+        """Ends the search on the other core, if it is still going."""
         if self._head_start:
             self._head_start.stop()
 
