@@ -61,7 +61,12 @@ class Server:
         self.process, self.url, self.api, self.case = process, process.url, f"{process.url}/api", case
 
     def post(self, path, **body):
-        return httpx.post(f"{self.api}/{path}", json=body, timeout=60).raise_for_status().json()
+        """The server answers 503 while its SQLite file is locked, and Prefect's own client then asks again too."""
+        for _ in range(30):
+            if (answer := httpx.post(f"{self.api}/{path}", json=body, timeout=60)).status_code != 503:
+                break
+            time.sleep(1)
+        return answer.raise_for_status().json()
 
     def flow_runs(self, name):
         return self.post("flow_runs/filter", flow_runs={"name": {"like_": name}}, sort="START_TIME_ASC")
