@@ -166,12 +166,12 @@ class Planner:
         return compile_model(self.model.pyomo, list(self.model.objectives.values()))
 
     def plan_from(self, compiled: CompiledModel, solution: Vector, gap: float) -> Plan:
-        claims = zip(compiled.objectives, compiled.objective_values(solution).tolist(), strict=True)
+        names = [objective.name for objective in compiled.objectives]
         audit = self.audit(solution[compiled.columns(self.model.shipped.values())])
         if audit.breaches:
             raise AssertionError(f"The model's plan breaks a limit: {audit.breaches[0]}")
         # Within its gap the model may pay for a switch that no order needs, but it may never flatter a plan.
-        for name, claimed in ((objective.name, claimed) for objective, claimed in claims):
+        for name, claimed in zip(names, compiled.objective_values(solution).tolist(), strict=True):
             flattery = (audit.figures[name] - claimed) * OBJECTIVES[name].sign
             if flattery > _AGREEMENT * max(abs(claimed), 100):
                 raise AssertionError(f"The model puts {name} at {claimed}, and the evaluator at {audit.figures[name]}")

@@ -48,6 +48,12 @@ class Solved:
     rule_costs: Sequence[RuleCost]
     alternatives: Alternatives
 
+    @property
+    def proposed(self) -> tuple[int, Plan]:
+        """The plan that is recommended unless another is adopted, with its number."""
+        plans = [plan for method, plan in self.plans if method != "alternative"]
+        return len(plans), plans[-1]
+
 
 def solve_front(tables: Tables, settings: Settings) -> Solved:
     allocation, deadline = settings.allocation, Deadline.after(settings.allocation.time_limit)

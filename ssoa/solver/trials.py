@@ -22,7 +22,7 @@ _BRIEF_SECONDS, _BRIEF_SHARE = 10, 0.15
 
 
 def briefly(deadline: Deadline) -> Deadline:
-    return Deadline.after(min(deadline.share(_BRIEF_SHARE).remaining, _BRIEF_SECONDS))
+    return deadline.share(_BRIEF_SHARE).within(_BRIEF_SECONDS)
 
 
 class Trials(Generic[Key]):

@@ -17,8 +17,8 @@ def crumb_notices(solved: Solved) -> Iterator[Problem]:
     """About the plan that is recommended unless another is adopted."""
     if solved.planner.model.settings.min_award_value:
         return
-    plans = [plan for method, plan in solved.plans if method != "alternative"]
-    if not (crumbs := find_crumbs(solved.planner, plans[-1], Deadline.after(_SECONDS))):
+    number, plan = solved.proposed
+    if not (crumbs := find_crumbs(solved.planner, plan, Deadline.after(_SECONDS))):
         return
     count, needed = len(crumbs.awards), crumbs.needed
     places = (
@@ -26,7 +26,7 @@ def crumb_notices(solved: Solved) -> Iterator[Problem]:
         for supplier, item, spend in crumbs.awards["supplier", "item", "spend"].iter_rows()
     )
     listing = in_a_row(places, 3)
-    sentences = [f"Plan {len(plans)} has {counted(count, 'award')} under {percent(CRUMB)} of the item: {listing}."]
+    sentences = [f"Plan {number} has {counted(count, 'award')} under {percent(CRUMB)} of the item: {listing}."]
     if needed:
         sentences.append(f"The item's other suppliers cannot take over {needed:,} of them.")
     if crumbs.cost is None:

@@ -56,10 +56,8 @@ def _on_time_limit(solved: Solved, settings: Settings) -> Iterator[Problem]:
     messages, cause = [], "Ctrl-C" if is_interrupted() else "The time limit"
     if solved.trade_off.front.status == "partial":
         widest = max(plan.gap for _, plan in solved.plans)
-        number, own = [(at, plan.gap) for at, (method, plan) in enumerate(solved.plans, 1) if method != "alternative"][
-            -1
-        ]
-        best = f", and plan {number} within {percent(own)}" if percent(own) != percent(widest) else ""
+        number, plan = solved.proposed
+        best = f", and plan {number} within {percent(plan.gap)}" if percent(plan.gap) != percent(widest) else ""
         messages.append(f"{cause} cut the trade-off short. Its plans are proved within {percent(widest)}{best}.")
     if settings.risk.transfer and "risk" in solved.planner.model.sourcing.measured and solved.transfer is None:
         messages.append(f"{cause} left no time for the risk transfer, so the plan is recommended without it.")
